@@ -1,0 +1,20 @@
+"""Settings shared by the tests and by the examples in the docstrings."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import mssig
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+_untimed = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
+settings.register_profile("seeded", derandomize=True, max_examples=40, **_untimed)
+settings.register_profile("thorough", derandomize=False, max_examples=500, **_untimed)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+
+@pytest.fixture(autouse=True)
+def _doctest_names(doctest_namespace):
+    doctest_namespace["ms"] = mssig

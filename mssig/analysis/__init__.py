@@ -1,0 +1,1 @@
+"""Reliability, its decomposition, orders, ageing, importance and design."""

@@ -1,0 +1,1 @@
+"""Layered decision diagrams: ordering, building, combining and sweeping. Knows nothing of reliability."""

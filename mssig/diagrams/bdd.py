@@ -1,0 +1,186 @@
+"""The bridge to OxiDD: Boolean operations there, layered diagrams here."""
+
+import os
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
+
+from mssig import limits
+from mssig.diagrams.builder import ACCEPT, OPEN, REJECT, OverBudget, build, build_in_bulk
+from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
+from mssig.progress import Progress
+
+__all__ = ["BDDFunction", "BDDManager", "imported", "minimal_solutions", "reordered", "run"]
+
+#: A computation yields the share of its work that is done and its latest result. The last one is the answer.
+Computation: TypeAlias = Callable[[BDDManager], Iterator[tuple[float, BDDFunction]]]
+
+_QUICK_NODES = 2**17  # within this budget, a computation ends before anyone reaches for Ctrl-C
+_SHALLOW = 400  # variables for which OxiDD's recursion fits any thread's stack
+_BYTES_PER_NODE = 48  # the node, its unique table with room to grow, and its share of the operation cache
+_settings = threading.Lock()
+
+
+def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
+    """The layered diagram of a BDD computation in which variable i is ``order[i]``."""
+    if budget is None:
+        try:
+            return run(order, computation, _QUICK_NODES)
+        except OverBudget:
+            pass
+    wanted, most = budget or limits.limit("bdd_nodes"), limits.limit("bdd_nodes")
+    capacity = min(wanted, most, 2**31)
+    if capacity > _QUICK_NODES or limits.limit("memory"):
+        capacity = min(capacity, limits.memory_budget() // _BYTES_PER_NODE)
+    # OxiDD recurses once for each variable, on the stack of the thread that calls it.
+    stack = 2**24 + 2**12 * (len(order) // 4)
+    done, stopped = 0.0, threading.Event()
+
+    def compute() -> BDDFunction | Array:
+        nonlocal done
+        manager = _manager(capacity, stack)
+        manager.add_vars(len(order))
+        result = manager.false()
+        for done, result in computation(manager):  # noqa: B007
+            if stopped.is_set():
+                return manager.false()
+        return result if capacity <= _QUICK_NODES and result.node_count() < 500 else _table(manager, result)
+
+    try:
+        quick = capacity <= _QUICK_NODES and len(order) <= _SHALLOW
+        result = compute() if quick else _on_own_thread(compute, stack, lambda: done)
+    except DDMemoryError:
+        if budget is not None:
+            raise OverBudget(done) from None
+        name = "bdd_nodes" if capacity == most else "memory"
+        raise limits.too_large(name, f"The decision diagram needs more than {capacity:,} nodes") from None
+    finally:
+        stopped.set()
+    return _from_table(order, result) if isinstance(result, np.ndarray) else _from_function(order, result)
+
+
+def imported(manager: BDDManager, diagram: Diagram, positions: Sequence[int]) -> BDDFunction:
+    """A diagram as a BDD in which its layer i reads the variable ``positions[i]``."""
+    below = [manager.false(), manager.true()]
+    for position, layer in zip(reversed(positions), reversed(diagram.layers), strict=True):
+        choose = manager.var(position).ite
+        below = [choose(below[high], below[low]) for low, high in zip(*layer.tolist(), strict=True)]
+    return below[diagram.root]
+
+
+def reordered(diagram: Diagram, order: Order, budget: int | None) -> Diagram:
+    """The same function with its variables in another order."""
+    position = {variable: i for i, variable in enumerate(order)}
+    positions = [position[variable] for variable in diagram.variables]
+    return run(order, lambda manager: iter([(1.0, imported(manager, diagram, positions))]), budget)
+
+
+def minimal_solutions(diagram: Diagram) -> Diagram:
+    """The diagram that accepts the minimal true sets of a monotone function."""
+
+    def computation(manager: BDDManager) -> Iterator[tuple[float, BDDFunction]]:
+        true = minimal = [manager.false(), manager.true()]
+        for position in reversed(range(len(diagram.layers))):
+            choose = manager.var(position).ite
+            nodes = list(zip(*diagram.layers[position].tolist(), strict=True))
+            # A minimal set has this variable only if the rest of the set is not enough without it.
+            minimal = [choose(true[low].imp_strict(minimal[high]), minimal[low]) for low, high in nodes]
+            true = [choose(true[high], true[low]) for low, high in nodes]
+            yield 1 - position / len(diagram.layers), minimal[FALSE]
+        yield 1.0, minimal[diagram.root]
+
+    return run(diagram.variables, computation, None)
+
+
+def _manager(capacity: int, stack: int) -> BDDManager:
+    # Left alone, OxiDD reserves a gigabyte of stack for its worker, which counts against a cap on memory.
+    with _settings:
+        ours = "OXIDD_STACK_SIZE" not in os.environ
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(stack))
+        try:
+            return BDDManager(max(capacity, 16), max(min(capacity // 8, 2**21), 256), 1)
+        finally:
+            if ours:
+                del os.environ["OXIDD_STACK_SIZE"]
+
+
+def _on_own_thread(
+    compute: Callable[[], BDDFunction | Array], stack: int, done: Callable[[], float]
+) -> BDDFunction | Array:
+    """Run on a deep stack, while this thread stays free to show progress and to hear Ctrl-C."""
+    future: Future[BDDFunction | Array] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(compute())
+        except BaseException as error:
+            # Without its traceback, the error does not keep a full manager alive.
+            future.set_exception(error.with_traceback(None))
+
+    with _settings:
+        usual = threading.stack_size(stack)
+        try:
+            threading.Thread(target=work, daemon=True).start()
+        finally:
+            threading.stack_size(usual)
+    with Progress("Combining the gates", 1.0) as progress:
+        shown = 0.0
+        while wait([future], timeout=0.1).not_done:
+            progress.advance(-shown + (shown := done()))
+    return future.result()
+
+
+def _table(manager: BDDManager, function: BDDFunction) -> Array:
+    """Rows of (low child, high child, variable) for the nodes: the two constants first, the root last."""
+    constants = np.array([[FALSE, FALSE, -1], [TRUE, TRUE, -1]], dtype=np.int32)
+    if function.node_var() is None:
+        return constants[[FALSE, TRUE, int(function.valid())]]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "nodes.dddmp")
+        manager.export_dddmp(path, [function], ascii=True)
+        limits.check_memory(4 * path.stat().st_size, "The decision diagram")
+        header, _, body = path.read_bytes().partition(b"\n.nodes\n")
+    # DDDMP numbers nodes from 1, children first, and variables by their place in the list ".ids".
+    ids = next(line for line in header.splitlines() if line.startswith(b".ids"))
+    variables = np.array(ids.split()[1:], dtype=np.int32)
+    first, _, body = body.split(b"\n", 2)
+    rows = np.fromstring(body[: body.rindex(b".end")], dtype=np.int32, sep=" ").reshape(-1, 4)
+    children = rows[:, [3, 2]] - 1
+    if first.split()[1] == b"T":
+        children = np.where(children > TRUE, children, TRUE - children)
+    return np.concatenate([constants, np.column_stack([children, variables[rows[:, 1]]])])
+
+
+def _from_table(order: Order, table: Array) -> Diagram:
+    children, variable = np.ascontiguousarray(table[:, :2].T), table[:, 2].copy()
+    if variable[-1] < 0:
+        return Diagram((), (), int(children[0, -1])).padded(order)
+
+    def step(layer: int, nodes: Array, value: int) -> tuple[Array, Array]:
+        moved = np.where(variable[nodes] == layer, children[value][nodes], nodes)
+        return moved, np.minimum(moved[0], OPEN)
+
+    return build_in_bulk(order, np.array([len(table) - 1], dtype=np.int32), step, reduce=False)
+
+
+def _from_function(order: Order, function: BDDFunction) -> Diagram:
+    if function.node_var() is None:
+        return Diagram((), (), int(function.valid())).padded(order)
+
+    def step(layer: int, node: BDDFunction, value: int) -> object:
+        if node.node_var() != layer:
+            return node
+        child = node.cofactor_true() if value else node.cofactor_false()
+        assert child is not None
+        if child.node_var() is None:
+            return ACCEPT if child.valid() else REJECT
+        return child
+
+    return build(order, function, step, reduce=False)

@@ -1,0 +1,81 @@
+"""The sweep that counts a diagram's true assignments, sorted by how often they take each kind of value.
+
+Each node carries a polynomial with one variable for each kind. The exponents are laid out along one axis, so
+that multiplying by a variable is a shift.
+"""
+
+import sys
+from collections.abc import Sequence
+from math import ceil, log2, prod
+
+import numpy as np
+
+from mssig import limits
+from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
+
+__all__ = ["count_by_kind", "count_by_size"]
+
+# Rough running times, in seconds, which only choose between two routes to the same integers.
+_PER_NODE, _PER_BIT = 1e-7, 6e-11
+_COMPILED_PER_LAYER, _LOADING_THE_COMPILER = 6e-5, 0.7
+
+
+def count_by_size(diagram: Diagram) -> list[int]:
+    """How many sets of 0, 1, ..., n true variables make the function true."""
+    n = len(diagram.layers)
+    counts = count_by_kind(diagram, [(None, 0)] * n, 1).tolist()
+    return [*counts, *[0] * (n + 1 - len(counts))]
+
+
+def count_by_kind(diagram: Diagram, kinds: Sequence[Sequence[int | None]], dimensions: int) -> Array:
+    """Counts of the true assignments, as an array of Python integers with one axis for each kind.
+
+    The value b of layer i is of the kind ``kinds[i][b]``, or of none. Entry ``[c0, c1, ...]`` counts the
+    assignments with ``c0`` values of kind 0, and so on. An axis may end where only zeros would follow.
+    """
+    shape = [1 + sum(kind in own for own in kinds) for kind in range(dimensions)]
+    bits = ceil(sum(log2(len(own)) for own in kinds)) + 1
+    if not _quick(diagram, prod(shape), bits):
+        shape = [1 + _most_of(kind, diagram, kinds) for kind in range(dimensions)]
+    entries = prod(shape)
+    limits.check("tensor_entries", entries, "The table of counts has {} entries")
+    limits.check_memory(entries * (bits // 2 + 64), "The table of counts")
+    strides = {kind: prod(shape[kind + 1 :]) for kind in range(dimensions)}
+    shifts = [[0 if kind is None else strides[kind] for kind in own] for own in kinds]
+    if _quick(diagram, entries, bits):
+        counts = _count_in_one_integer(diagram, shifts, entries, bits)
+    else:
+        from mssig.diagrams.residues import count_by_residues
+
+        counts = count_by_residues(diagram, shifts, entries)
+    return np.array(counts, dtype=object).reshape(shape)
+
+
+def _quick(diagram: Diagram, entries: int, bits: int) -> bool:
+    """Whether Python's integers would finish before the compiled route."""
+    overhead = _COMPILED_PER_LAYER * (10 + len(diagram.layers))
+    if "mssig.diagrams.residues" not in sys.modules:
+        overhead += _LOADING_THE_COMPILER
+    return diagram.size * (_PER_NODE + _PER_BIT * min(entries * bits, 10**30)) < overhead
+
+
+def _most_of(kind: int, diagram: Diagram, kinds: Sequence[Sequence[int | None]]) -> int:
+    """The most values of this kind in any true assignment."""
+    most = np.array([-(2**30), 0], dtype=np.int32)
+    for layer, own in zip(reversed(diagram.layers), reversed(kinds), strict=True):
+        most = (most[layer] + np.array([k == kind for k in own], dtype=np.int32)[:, None]).max(axis=0)
+    return max(0, int(most[diagram.root]))
+
+
+def _count_in_one_integer(diagram: Diagram, shifts: list[list[int]], entries: int, bits: int) -> list[int]:
+    """Kronecker substitution: a polynomial is one integer, with a field wide enough for any coefficient."""
+    field = ceil(bits / 8)
+    values = [FALSE, TRUE]
+    for layer, own in zip(reversed(diagram.layers), reversed(shifts), strict=True):
+        totals = [0] * layer.shape[1]
+        for children, shift in zip(layer.tolist(), own, strict=True):
+            distance = 8 * field * shift
+            totals = [total + (values[child] << distance) for total, child in zip(totals, children, strict=True)]
+        values = totals
+    packed = values[diagram.root].to_bytes(entries * field, "little")
+    return [int.from_bytes(packed[i : i + field], "little") for i in range(0, len(packed), field)]

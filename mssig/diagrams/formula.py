@@ -1,0 +1,198 @@
+"""Boolean formulas: gates over variables and over other sources."""
+
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from typing import Any, Literal, NamedTuple
+
+from mssig.diagrams import bdd
+from mssig.diagrams.bdd import BDDFunction, BDDManager
+from mssig.diagrams.diagram import Diagram, Order
+from mssig.diagrams.formula_order import formula_orders
+from mssig.diagrams.source import Dual, Source
+from mssig.labels import Label, in_natural_order
+
+__all__ = ["Circuit", "Formula", "Gate", "dual_of"]
+
+
+class Gate(NamedTuple):
+    """`value` is the label of a variable, the embedded source, or the k of ``atleast``."""
+
+    kind: Literal["variable", "source", "atleast", "not", "xor"]
+    value: Any
+    inputs: tuple[int, ...] = ()
+
+
+class Circuit:
+    """Gates under construction. Each method gives a gate's number, and equal gates share one."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[Gate, int] = {}
+
+    def variable(self, label: Label) -> int:
+        return self._add(Gate("variable", label))
+
+    def constant(self, value: bool) -> int:
+        return self.at_least(0 if value else 1, ())
+
+    def all_of(self, inputs: Iterable[int]) -> int:
+        distinct = set(inputs)
+        return self.at_least(len(distinct), distinct)
+
+    def any_of(self, inputs: Iterable[int]) -> int:
+        return self.at_least(1, set(inputs))
+
+    def at_least(self, k: int, inputs: Iterable[int]) -> int:
+        """True when k or more inputs are. An input that is listed twice counts twice."""
+        listed = tuple(sorted(inputs))
+        if k <= 0 or k > len(listed):
+            return self._add(Gate("atleast", int(k > 0)))
+        return listed[0] if len(listed) == 1 else self._add(Gate("atleast", k, listed))
+
+    def negation(self, gate: int) -> int:
+        return self._add(Gate("not", None, (gate,)))
+
+    def parity(self, inputs: Iterable[int]) -> int:
+        """True when an odd number of inputs are."""
+        listed = tuple(sorted(inputs))
+        return self._add(Gate("xor", None, listed)) if listed else self.constant(False)
+
+    def include(self, source: Source) -> int:
+        """The gate for a whole source. A formula's gates are copied, so that sources never nest deeply."""
+        if not isinstance(source, Formula):
+            return self._add(Gate("source", source))
+        copies: list[int] = []
+        for gate in source.gates:
+            copies.append(self._add(Gate(gate.kind, gate.value, tuple(sorted(copies[i] for i in gate.inputs)))))
+        return copies[-1]
+
+    def formula(self, output: int) -> "Formula":
+        """The function of one gate, with only the gates that it needs."""
+        gates, needed = list(self._numbers), {output}
+        for number in range(output, -1, -1):
+            if number in needed:
+                needed.update(gates[number].inputs)
+        if len(needed) == len(gates):
+            return Formula(gates)
+        renumber = {old: new for new, old in enumerate(sorted(needed))}
+        return Formula([Gate(*gates[g][:2], tuple(renumber[i] for i in gates[g].inputs)) for g in renumber])
+
+    def _add(self, gate: Gate) -> int:
+        return self._numbers.setdefault(gate, len(self._numbers))
+
+
+class Formula(Source):
+    """Gates in an order in which each follows its inputs. The last is the output."""
+
+    rigidity = 1
+    reserves_budget = True
+
+    def __init__(self, gates: Sequence[Gate]) -> None:
+        self.gates = tuple(gates)
+        self._embedded: list[Source] = [gate.value for gate in gates if gate.kind == "source"]
+        labels = [gate.value for gate in gates if gate.kind == "variable"]
+        self.variables = in_natural_order(labels + [v for source in self._embedded for v in source.variables])
+
+    def evaluate(self, true: Set[Label]) -> bool:
+        values: list[bool] = []
+        for kind, value, inputs in self.gates:
+            if kind == "variable":
+                values.append(value in true)
+            elif kind == "source":
+                values.append(value.evaluate(true))
+            else:
+                count = sum([values[i] for i in inputs])
+                values.append(count >= value if kind == "atleast" else count % 2 == (kind == "xor"))
+        return values[-1]
+
+    def is_positive(self) -> bool:
+        """Whether every variable is under an even number of negations only, which makes it monotone."""
+        signs: list[set[bool]] = [set() for _ in self.gates]
+        signs[-1].add(True)
+        for gate, own in zip(reversed(self.gates), reversed(signs), strict=True):
+            if gate.kind in ("variable", "source") and False in own:
+                return False
+            passed = {True, False} if gate.kind == "xor" else {sign != (gate.kind == "not") for sign in own}
+            for i in gate.inputs:
+                signs[i] |= passed
+        return True
+
+    def orders(self) -> Iterator[Order]:
+        leaves: list[Order] = [
+            (value,) if kind == "variable" else next(value.orders()) if kind == "source" else ()
+            for kind, value, _ in self.gates
+        ]
+        own = formula_orders([gate.inputs for gate in self.gates], leaves, self.variables)
+        if self._embedded:
+            # Each of the least flexible parts leads once, and the other variables follow it.
+            parts = sorted(self._embedded, key=lambda source: (-source.rigidity, -len(source.variables)))
+            leads = [next(part.orders()) for part in parts]
+            rest = [*(v for lead in leads for v in lead), *(first := next(own))]
+            yield from (tuple(dict.fromkeys([*lead, *rest])) for lead in leads[:3] if parts[0].rigidity)
+            yield first
+        yield from own
+
+    def build(self, order: Order, budget: int | None) -> Diagram:
+        position = {variable: i for i, variable in enumerate(order)}
+        parts = {
+            source: source.diagram(tuple(sorted(source.variables, key=position.__getitem__)), budget)
+            for source in self._embedded
+        }
+        last_use = {i: number for number, gate in enumerate(self.gates) for i in gate.inputs}
+
+        def computation(manager: BDDManager) -> Iterator[tuple[float, BDDFunction]]:
+            values: dict[int, BDDFunction] = {}
+            for number, (kind, value, inputs) in enumerate(self.gates):
+                if kind == "variable":
+                    result = manager.var(position[value])
+                elif kind == "source":
+                    result = bdd.imported(manager, parts[value], [position[v] for v in parts[value].variables])
+                elif kind == "not":
+                    result = ~values[inputs[0]]
+                elif kind == "xor":
+                    result = _folded(operator.xor, [values[i] for i in inputs])
+                else:
+                    result = _at_least(manager, value, [values[i] for i in inputs])
+                for i in inputs:
+                    if last_use[i] == number:
+                        values.pop(i, None)
+                values[number] = result
+                yield number / len(self.gates), result
+
+        return bdd.run(order, computation, budget)
+
+
+def dual_of(source: Source) -> Source:
+    """The function ``not f(not x)``, in the form that is closest to the source's own."""
+    if isinstance(source, Dual):
+        return source.original
+    if not isinstance(source, Formula) or any(gate.kind == "xor" for gate in source.gates):
+        return Dual(source)
+    swap: dict[str, Callable[[Gate], Any]] = {
+        "atleast": lambda gate: len(gate.inputs) + 1 - gate.value,
+        "source": lambda gate: dual_of(gate.value),
+    }
+    return Formula([g._replace(value=swap[g.kind](g)) if g.kind in swap else g for g in source.gates])
+
+
+def _deepest_first(functions: list[BDDFunction]) -> list[BDDFunction]:
+    """Combining from the bottom of the order upwards shares what is already built."""
+    return sorted(functions, key=lambda function: function.node_var() or 0, reverse=True)
+
+
+def _folded(combine: Callable[[BDDFunction, BDDFunction], BDDFunction], functions: list[BDDFunction]) -> BDDFunction:
+    functions = _deepest_first(functions)
+    while len(functions) > 1:  # in pairs, so that a long list is not folded into one ever larger diagram
+        functions = [*map(combine, functions[::2], functions[1::2]), *functions[len(functions) & ~1 :]]
+    return functions[0]
+
+
+def _at_least(manager: BDDManager, k: int, functions: list[BDDFunction]) -> BDDFunction:
+    if not functions:
+        return manager.false() if k else manager.true()
+    if k in (1, len(functions)):
+        return _folded(operator.or_ if k == 1 else operator.and_, functions)
+    reached = [manager.true()] + [manager.false()] * k
+    for seen, function in enumerate(_deepest_first(functions), 1):
+        for j in range(min(seen, k), max(0, k - (len(functions) - seen) - 1), -1):
+            reached[j] = function.ite(reached[j - 1], reached[j])
+    return reached[k]

@@ -1,0 +1,57 @@
+"""Diagrams that walk several diagrams of one order side by side."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mssig.diagrams.builder import OPEN, build_in_bulk
+from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
+from mssig.labels import Label
+
+__all__ = ["counterexample", "decreasing_pair", "nested_product"]
+
+
+def nested_product(diagrams: Sequence[Diagram]) -> Diagram:
+    """All of m diagrams hold, each on its own set of a chain ``A1 ⊇ ... ⊇ Am``.
+
+    A variable has the value b, from 0 to m, when it lies in the first b sets.
+    """
+    if len(diagrams) == 1:
+        return diagrams[0]
+    return _product(diagrams, [[int(j < b) for j in range(len(diagrams))] for b in range(len(diagrams) + 1)])
+
+
+def counterexample(premise: Diagram, conclusion: Diagram) -> frozenset[Label] | None:
+    """A set on which `premise` holds and `conclusion` does not, with no such subset; or None."""
+    return next(_product([premise, conclusion.complement()], [[0, 0], [1, 1]]).solutions(), None)
+
+
+def decreasing_pair(diagram: Diagram) -> tuple[frozenset[Label], frozenset[Label]] | None:
+    """A set on which the function is true and a superset on which it is false; None if it is monotone."""
+
+    def step(layer: int, pairs: Array, value: int) -> tuple[Array, Array]:
+        children = diagram.layers[layer]
+        moved = np.stack([children[int(value == 1), pairs[0]], children[int(value > 0), pairs[1]]])
+        outcome = np.where((moved[0] == TRUE) & (moved[1] == FALSE), TRUE, OPEN)
+        outcome[(moved[0] == FALSE) | (moved[1] == TRUE)] = FALSE
+        if value == 2:  # One differing variable is enough, so walks that have parted need not part again.
+            outcome[pairs[0] != pairs[1]] = FALSE
+        return moved, outcome
+
+    breaches = build_in_bulk(diagram.variables, np.array([diagram.root] * 2), step, arity=3)
+    for values in breaches.assignments():
+        chosen = list(zip(diagram.variables, values, strict=True))
+        return frozenset(v for v, b in chosen if b == 1), frozenset(v for v, b in chosen if b > 0)
+    return None
+
+
+def _product(diagrams: Sequence[Diagram], patterns: list[list[int]]) -> Diagram:
+    """The conjunction in which the value b sends diagram j along its branch ``patterns[b][j]``."""
+
+    def step(layer: int, states: Array, value: int) -> tuple[Array, Array]:
+        walks = zip(diagrams, patterns[value], states, strict=True)
+        moved = np.stack([diagram.layers[layer][branch][nodes] for diagram, branch, nodes in walks])
+        return moved, np.where(moved.min(axis=0) == FALSE, FALSE, np.minimum(moved.max(axis=0), OPEN))
+
+    roots = np.array([diagram.root for diagram in diagrams])
+    return build_in_bulk(diagrams[0].variables, roots, step, arity=len(patterns))

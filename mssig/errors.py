@@ -1,0 +1,30 @@
+"""The two errors that the package raises."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+
+__all__ = ["InputError", "TooLargeError", "one_of", "suggestion"]
+
+
+class InputError(ValueError):
+    """The input is wrong. The message says what, where and how to mend it."""
+
+
+class TooLargeError(RuntimeError):
+    """The problem is past a limit. The message names the limit, how to raise it and what to use instead."""
+
+
+def suggestion(word: object, known: Collection[object]) -> str:
+    """A sentence that offers the closest known word, with a leading space; empty if none is close."""
+    folded = {str(name).casefold(): name for name in known}
+    close = get_close_matches(str(word).casefold(), folded, n=1)
+    return f" Did you mean {folded[close[0]]!r}?" if close else ""
+
+
+def one_of(value: object, choices: Collection[str], option: str) -> str:
+    """The choice that `value` spells, in any letter case."""
+    for choice in choices:
+        if isinstance(value, str) and value.strip().casefold() == choice.casefold():
+            return choice
+    listed = ", ".join(map(repr, choices))
+    raise InputError(f"{option} must be one of {listed}, not {value!r}.{suggestion(value, choices)}")

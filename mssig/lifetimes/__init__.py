@@ -1,0 +1,1 @@
+"""Laws of the component lifetimes and the relative quality function."""

@@ -1,0 +1,129 @@
+"""Adjustable limits, checked before the work or the allocation that would pass them."""
+
+import os
+import sys
+from contextlib import AbstractContextManager, ExitStack, suppress
+from pathlib import Path
+
+from mssig.errors import InputError, TooLargeError, suggestion
+
+__all__ = ["check", "check_memory", "get_limits", "limit", "memory_budget", "set_limits", "too_large"]
+
+_DEFAULTS = {
+    "file_size": 256 * 2**20,
+    "nesting_depth": 10_000,
+    "components": 100_000,
+    "function_calls": 2**22,
+    "bdd_nodes": 2**25,
+    "diagram_width": 5_000_000,
+    "diagram_nodes": 200_000_000,
+    "tensor_entries": 20_000_000,
+    "operations": 2 * 10**12,
+    "memory": 0,  # zero stands for most of what is free
+}
+_ESTIMATORS = (
+    "estimate the result with ms.estimate_signature, ms.estimate_joint_signature or "
+    "ms.estimate_survival_signature (--samples on the command line)"
+)
+# Asking the operating system costs more than a small problem does.
+_ALWAYS_FREE = 32 * 2**20
+_chosen: dict[str, int] = {}
+
+
+def limit(name: str) -> int:
+    """The limit in force: from `set_limits`, or else the environment, or else the default."""
+    if name in _chosen:
+        return _chosen[name]
+    text = os.environ.get(_variable(name))
+    return _DEFAULTS[name] if text is None else _whole(text, _variable(name))
+
+
+def get_limits() -> dict[str, int]:
+    """The limits in force, by name. `file_size` and `memory` are in bytes.
+
+    Examples
+    --------
+    >>> ms.get_limits()["components"]
+    100000
+    """
+    return {name: limit(name) for name in _DEFAULTS} | {"memory": memory_budget()}
+
+
+def set_limits(**limits: float | str) -> AbstractContextManager[object]:
+    """Change limits: for good when called plainly, or for the length of a ``with`` block.
+
+    The names are those of `get_limits`. The environment variable ``MSSIG_LIMIT_<NAME>`` sets one as well.
+
+    Examples
+    --------
+    >>> with ms.set_limits(components=3):
+    ...     ms.series(4)
+    Traceback (most recent call last):
+    mssig.errors.TooLargeError: The system has 4 components, past the limit components = 3. ...
+    """
+    for name in limits:
+        if name not in _DEFAULTS:
+            known = ", ".join(_DEFAULTS)
+            raise InputError(f"Unknown limit {name!r}.{suggestion(name, _DEFAULTS)} The limits are {known}.")
+    restore = ExitStack()
+    restore.callback(_chosen.update, dict(_chosen))
+    restore.callback(_chosen.clear)
+    _chosen.update({name: _whole(value, f"The limit {name}") for name, value in limits.items()})
+    return restore
+
+
+def too_large(name: str, what: str, instead: str | None = _ESTIMATORS) -> TooLargeError:
+    """The error for passing the limit `name`. `what` opens the sentence and `instead` closes the advice."""
+    value = memory_budget() if name == "memory" else limit(name)
+    return TooLargeError(
+        f"{what}, past the limit {name} = {value:,}. Raise it with ms.set_limits({name}=...) or the "
+        f"environment variable {_variable(name)}{f', or {instead}' if instead else ''}."
+    )
+
+
+def check(name: str, needed: float, what: str, instead: str | None = _ESTIMATORS) -> None:
+    """Raise `TooLargeError` if `needed` passes the limit. A ``{}`` in `what` stands for the amount."""
+    if needed > limit(name):
+        raise too_large(name, what.replace("{}", _amount(needed), 1), instead)
+
+
+def check_memory(needed: float, what: str, instead: str | None = _ESTIMATORS) -> None:
+    """Raise `TooLargeError` unless `needed` more bytes can be allocated for `what`."""
+    if (needed > _ALWAYS_FREE or limit("memory")) and needed > memory_budget():
+        raise too_large("memory", f"{what} needs {_amount(needed)} bytes", instead)
+
+
+def memory_budget() -> int:
+    """The bytes that one step may allocate: the user's limit, or four fifths of what this process can get."""
+    if chosen := limit("memory"):
+        return chosen
+    import psutil
+
+    used = psutil.Process().memory_info()
+    free = [psutil.virtual_memory().available]
+    if sys.platform != "win32":
+        import resource
+
+        for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, getattr(used, "data", 0))):
+            if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                free.append(cap - taken)
+    for container_cap in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            free.append(int(Path(container_cap).read_text()) - used.rss)
+    return max(0, int(min(free)) * 4 // 5)
+
+
+def _variable(name: str) -> str:
+    return f"MSSIG_LIMIT_{name.upper()}"
+
+
+def _amount(number: float) -> str:
+    whole = int(min(number, 10**300))
+    return f"{whole:,}" if whole < 10**15 else f"more than 10^{len(str(whole - 1)) - 1}"
+
+
+def _whole(value: float | str, what: str) -> int:
+    with suppress(TypeError, ValueError, OverflowError):
+        if (number := int(float(value))) > 0:
+            return number
+    raise InputError(f"{what} must be a positive number, not {value!r}.")

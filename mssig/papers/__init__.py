@@ -1,0 +1,1 @@
+"""Each paper's claims, as checks that run."""

@@ -1,0 +1,38 @@
+"""Numbers as users give them, read exactly."""
+
+import re
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+
+from mssig.errors import InputError
+
+__all__ = ["as_fraction", "as_whole", "is_exact"]
+
+# Fraction("1e999999999") would compute that power.
+_HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9_]{4,}")
+
+
+def is_exact(value: object) -> bool:
+    """Whether the value is written exactly: an integer, a fraction, a decimal or text, but not a float."""
+    return isinstance(value, Rational | Decimal | str)
+
+
+def as_fraction(value: object, what: str) -> Fraction:
+    """The number that `value` spells. A float means its shortest decimal, so 0.2 is 1/5."""
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, Real | Decimal | str) and not _HUGE_EXPONENT.search(text := str(value)):
+        with suppress(ValueError, ZeroDivisionError):
+            return Fraction(re.sub(r"\s*/\s*", "/", text))
+    raise InputError(f"{what} must be a finite number, such as 2, 0.25 or '1/3', not {value!r}.")
+
+
+def as_whole(value: object, what: str, least: int = 1, most: int | None = None) -> int:
+    """An integer within the bounds."""
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if whole and isinstance(value, Integral) and least <= int(value) and (most is None or int(value) <= most):
+        return int(value)
+    bounds = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise InputError(f"{what} must be a whole number {bounds}, not {value!r}.")

@@ -1,0 +1,1 @@
+"""One-system, survival and joint signatures; conversions; generating functions; estimates."""

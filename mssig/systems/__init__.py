@@ -1,0 +1,1 @@
+"""Binary, multistate and probabilistic structures; families; networks; the catalogue."""
