@@ -1,0 +1,59 @@
+"""The labelled arrays in which signatures are returned."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from mssig.diagrams.diagram import Array
+from mssig.errors import InputError
+from mssig.systems.multistate import MultistateSystem, as_system
+from mssig.systems.system import System
+
+__all__ = ["by_level", "failure_dims", "indexed", "structure_result"]
+
+
+def failure_dims(count: int) -> tuple[str, ...]:
+    """The dimensions of a joint signature of this many systems."""
+    return tuple(f"k{j}" for j in range(1, count + 1))
+
+
+def indexed(values: Array, dims: Sequence[str], first: int, name: str, **attrs: Any) -> xr.DataArray:
+    """An array whose coordinates count up from `first` along every dimension."""
+    array = _frame(tuple(dims), values.shape, first).copy(deep=False, data=values)
+    array.name, array.attrs = name, attrs
+    return array
+
+
+def structure_result(values: Any, dims: Sequence[str], first: int, name: str, exact: bool | None) -> xr.DataArray:
+    """Exact values of a structure quantity: as they are, or each rounded once if `exact` is False."""
+    table = np.asarray(values, dtype=object)
+    if exact is None or exact:
+        return indexed(table, dims, first, name, method="exact count", exact=True)
+    try:
+        rounded = table.astype(float)
+    except OverflowError:
+        raise InputError(f"Some values of {name} are too large for floats. Leave out exact=False.") from None
+    error = float(np.spacing(np.abs(rounded).max()) / 2)
+    return indexed(rounded, dims, first, name, method="exact count, rounded", exact=False, error=error)
+
+
+def by_level(system: object, compute: Callable[[System], xr.DataArray]) -> xr.DataArray:
+    """The result for a binary system, or those for a multistate system's levels along a dimension `level`."""
+    if not isinstance(system, MultistateSystem):
+        return compute(as_system(system))
+    results = [compute(level) for level in system.decompose()]
+    stacked = xr.concat(results, dim="level").assign_coords(level=np.arange(1, system.m + 1))
+    for bound in ("error", "standard_error"):
+        if bound in stacked.attrs:
+            stacked.attrs[bound] = max(float(np.max(result.attrs[bound])) for result in results)
+    return stacked
+
+
+@lru_cache(maxsize=256)
+def _frame(dims: tuple[str, ...], shape: tuple[int, ...], first: int) -> xr.DataArray:
+    """Building the index is most of the cost of a small result, and indexes are immutable, so they are shared."""
+    coords = {dim: np.arange(first, first + size) for dim, size in zip(dims, shape, strict=True)}
+    return xr.DataArray(np.broadcast_to(0, shape), dims=dims, coords=coords)

@@ -1,0 +1,122 @@
+"""Structures that work while a network can carry a demand from its source to its sink."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence, Set
+from fractions import Fraction
+from math import ceil, inf, lcm
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from mssig import limits
+from mssig.diagrams.builder import OPEN, build_in_bulk
+from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
+from mssig.diagrams.graph_order import edge_order, low_width_order
+from mssig.diagrams.source import Source
+from mssig.errors import InputError
+from mssig.labels import Label
+from mssig.rationals import as_fraction
+from mssig.systems.network import Network, labelled_edges
+
+__all__ = ["Flow", "flows_of"]
+
+
+class Flow(Source):
+    """The maximum flow through the working links is at least `demand`. All amounts are integers."""
+
+    rigidity = 2
+
+    def __init__(self, network: Network, ends: tuple[int, int], capacities: Sequence[int], demand: int) -> None:
+        self.network, self.ends, self.capacities, self.demand = network, ends, tuple(capacities), demand
+        self.variables = network.link_labels
+
+    def maximum(self, working: Set[Label]) -> int:
+        """The maximum flow through these links."""
+        arcs: Counter[tuple[int, int]] = Counter()
+        for (u, v), label, capacity in zip(self.network.links, self.variables, self.capacities, strict=True):
+            if label in working and u != v:
+                arcs[u, v] += capacity
+                arcs[v, u] += 0 if self.network.directed else capacity
+        graph = nx.DiGraph([(u, v, {"capacity": capacity}) for (u, v), capacity in arcs.items()])
+        graph.add_nodes_from(self.ends)
+        return int(nx.maximum_flow_value(graph, *self.ends))
+
+    def evaluate(self, true: Set[Label]) -> bool:
+        return self.maximum(true) >= self.demand
+
+    def implies(self, other: Source) -> bool:
+        same = isinstance(other, Flow) and all(
+            getattr(self, name) == getattr(other, name) for name in ("network", "ends", "capacities")
+        )
+        return same and isinstance(other, Flow) and self.demand >= other.demand
+
+    def orders(self) -> Iterator[Order]:
+        links = self.network.links
+        yield tuple(self.variables[e] for e in edge_order(low_width_order(len(self.network.nodes), links), links))
+
+    def build(self, order: Order, budget: int | None) -> Diagram:
+        """By the max-flow min-cut theorem.
+
+        A state has one row for each way of putting the frontier's vertices on the source's side (0) or the
+        sink's (1). It holds the least capacity, up to the demand, that such a cut has crossed so far.
+        """
+        demand, (source, sink) = self.demand, self.ends
+        listed = zip(self.variables, self.network.links, self.capacities, strict=True)
+        links = {label: (u, v, min(capacity, demand)) for label, (u, v), capacity in listed if u != v and capacity}
+        spare: Counter[int] = Counter()
+        for u, v, capacity in links.values():
+            spare.update({u: capacity, v: capacity})
+        plan: list[tuple[list[int], list[int], dict[int, int]]] = []
+        frontier: list[int] = []
+        for label in order:
+            u, v, capacity = links.get(label, (source, sink, 0))
+            during = frontier + [x for x in (u, v) if x not in frontier and x not in self.ends]
+            spare.subtract({u: capacity, v: capacity})
+            plan.append((frontier, during, {x: min(spare[x], demand) for x in (*during, *self.ends)}))
+            frontier = [x for x in during if spare[x]]
+        widest = max(len(during) for _, during, _ in plan)
+        limits.check("diagram_width", 4**widest, f"A cut through {widest} nodes needs a layer of {{}} or more")
+
+        def step(layer: int, states: Array, works: int) -> tuple[Array, Array]:
+            before, during, left = plan[layer]
+            cuts = states.reshape((2,) * len(before) + (1,) * (len(during) - len(before)) + (-1,))
+            cuts = np.broadcast_to(cuts, (2,) * len(during) + cuts.shape[-1:])
+            if works and order[layer] in links:
+                u, v, capacity = links[order[layer]]
+                side = {source: 0, sink: 1, **dict(zip(during, np.indices(cuts.shape[:-1]), strict=True))}
+                crossed = np.less(side[u], side[v]) if self.network.directed else np.not_equal(side[u], side[v])
+                cuts = np.minimum(cuts + np.asarray(crossed)[..., None].astype(cuts.dtype) * capacity, demand)
+            for axis, vertex in reversed(list(enumerate(during))):
+                # Changing sides later costs a vertex at most the capacity of its remaining links.
+                cuts = np.minimum(cuts, np.flip(cuts, axis) + left[vertex]) if left[vertex] else cuts.min(axis)
+            cuts = cuts.reshape(-1, cuts.shape[-1])
+            outcome = np.where(cuts.min(axis=0) >= demand, TRUE, OPEN)
+            outcome[(cuts[0] + left[sink] < demand) | (cuts[-1] + left[source] < demand)] = FALSE
+            return cuts, outcome
+
+        dtype = np.int16 if demand < 2**13 else np.int64 if demand < 2**61 else object
+        return build_in_bulk(order, np.zeros(1, dtype=dtype), step, budget=budget)
+
+
+def flows_of(
+    graph: Any, source: Hashable, sink: Hashable, demands: Sequence[Fraction], attribute: str
+) -> tuple[list[Flow], Order]:
+    """One structure for each of the ascending demands, and the components: the edges in the graph's order."""
+    network = Network.of(graph)
+    ends = network.vertices([source], "source", graph)[0], network.vertices([sink], "sink", graph)[0]
+    if ends[0] == ends[1]:
+        raise InputError(f"The source and the sink are the same node, {source!r}.")
+    edges, capacities = labelled_edges(graph), []
+    for label in network.link_labels:
+        if (value := edges[label][2].get(attribute)) is None:
+            raise InputError(f"The edge {label!r} has no attribute {attribute!r}. Use math.inf for no bound.")
+        capacities.append(demands[-1] if value == inf else as_fraction(value, f"The capacity of edge {label!r}"))
+        if capacities[-1] < 0:
+            raise InputError(f"The capacity of edge {label!r} is {value}; it cannot be negative.")
+    scale = lcm(*(capacity.denominator for capacity in capacities))
+    whole = [int(capacity * scale) for capacity in capacities]
+    flows = [Flow(network, ends, whole, ceil(demand * scale)) for demand in demands]
+    if (most := Fraction(flows[0].maximum(set(edges)), scale)) < demands[-1]:
+        raise InputError(f"The demand {demands[-1]} is never met: with every edge working the flow is {most}.")
+    return flows, tuple(edges)

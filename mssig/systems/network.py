@@ -1,0 +1,93 @@
+"""A networkx graph, reduced to numbered vertices and labelled links."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mssig.errors import InputError, suggestion
+from mssig.labels import Label, as_label, natural_key, show_set
+
+__all__ = ["Network", "labelled_edges", "node_label"]
+
+
+@dataclass(frozen=True)
+class Network:
+    """Vertices are numbered in natural order of name, so that nothing depends on how the graph was listed."""
+
+    nodes: tuple[Hashable, ...]
+    links: tuple[tuple[int, int], ...]
+    link_labels: tuple[Label, ...]
+    directed: bool
+
+    @classmethod
+    def of(cls, graph: Any) -> "Network":
+        """A snapshot of the graph, with the links in natural order of label."""
+        import networkx as nx
+
+        if not isinstance(graph, nx.Graph):
+            raise InputError(f"Expected a networkx graph, not {type(graph).__name__}. ms.read_graph reads files.")
+        nodes = tuple(sorted(graph, key=lambda node: natural_key(node_label(node))))
+        number = {node: i for i, node in enumerate(nodes)}
+        edges = sorted(labelled_edges(graph).items(), key=lambda item: natural_key(item[0]))
+        links = tuple((number[u], number[v]) for _, (u, v, _) in edges)
+        return cls(nodes, links, tuple(label for label, _ in edges), graph.is_directed())
+
+    def vertices(self, names: Iterable[Hashable], role: str, graph: Any) -> list[int]:
+        """The numbers of the named nodes. `graph` supplies the labels that several nodes share."""
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            raise InputError(f"Give the {role}s as a list of nodes, such as ['s', 't'], not {names!r}.")
+        number = {node: i for i, node in enumerate(self.nodes)}
+        found = []
+        for name in names:
+            if not isinstance(name, Hashable):
+                raise InputError(f"The {role} {name!r} is not a node of the graph.")
+            if name in number:
+                found.append(number[name])
+                continue
+            matches = [node for node, label in graph.nodes(data="label") if label == name]
+            if len(matches) > 1:
+                candidates = ", ".join(map(repr, matches))
+                raise InputError(
+                    f"The {role} {name!r} is ambiguous: several nodes have that label. Use one of {candidates}."
+                )
+            if not matches:
+                raise InputError(
+                    f"The {role} {name!r} is not a node of the graph.{suggestion(name, self.nodes)} "
+                    f"The nodes are {show_set(self.nodes, 12)}."
+                )
+            found.append(number[matches[0]])
+        return found
+
+
+def node_label(node: Hashable) -> Label:
+    """A node's label as a component: itself if it is an integer or a string, and otherwise its text."""
+    try:
+        return as_label(node)
+    except InputError:
+        return str(node)
+
+
+def labelled_edges(graph: Any) -> dict[Label, tuple[Hashable, Hashable, Mapping[str, Any]]]:
+    """The edges as (u, v, attributes), in the graph's order, by component label.
+
+    The label is the attribute ``component`` if there is one. Otherwise it is ``u-v`` (``u->v`` in a digraph),
+    followed by ``#2``, ``#3``, ... for parallel edges.
+    """
+    edges: dict[Label, tuple[Hashable, Hashable, Mapping[str, Any]]] = {}
+    seen: Counter[str] = Counter()
+    for u, v, attributes in graph.edges(data=True):
+        if attributes.get("component") is not None:
+            label = as_label(attributes["component"])
+        else:
+            ends = [node_label(u), node_label(v)]
+            stem = "{}->{}".format(*ends) if graph.is_directed() else "{}-{}".format(*sorted(ends, key=natural_key))
+            seen[stem] += 1
+            label = stem if seen[stem] == 1 else f"{stem}#{seen[stem]}"
+        if label in edges:
+            raise InputError(
+                f"The edges {edges[label][:2]} and {(u, v)} are both labelled {label!r}. "
+                "Give each its own value of the attribute 'component'."
+            )
+        edges[label] = (u, v, attributes)
+    return edges

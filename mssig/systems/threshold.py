@@ -1,0 +1,57 @@
+"""Structures that work when the working weights reach a threshold."""
+
+from collections.abc import Hashable, Iterator, Mapping, Set, Sized
+from fractions import Fraction
+from itertools import accumulate
+from math import ceil, lcm
+
+from mssig.diagrams.builder import ACCEPT, REJECT, build
+from mssig.diagrams.diagram import Diagram, Order
+from mssig.diagrams.source import Source
+from mssig.errors import InputError
+from mssig.labels import Label, as_components, by_component, natural_key
+from mssig.rationals import as_fraction
+
+__all__ = ["Threshold", "read_weights"]
+
+
+class Threshold(Source):
+    """Weights and threshold are held as integers on a common scale."""
+
+    def __init__(self, weights: Mapping[Label, Fraction | int], threshold: Fraction | int) -> None:
+        scale = lcm(*(weight.denominator for weight in weights.values()))
+        self.weights = {label: int(weight * scale) for label, weight in weights.items()}
+        self.threshold = ceil(threshold * scale)
+        self.variables = tuple(weights)
+
+    def evaluate(self, true: Set[Label]) -> bool:
+        return sum(weight for label, weight in self.weights.items() if label in true) >= self.threshold
+
+    def orders(self) -> Iterator[Order]:
+        yield tuple(sorted(self.variables, key=lambda label: (-self.weights[label], natural_key(label))))
+
+    def implies(self, other: Source) -> bool:
+        return isinstance(other, Threshold) and self.weights == other.weights and self.threshold >= other.threshold
+
+    def build(self, order: Order, budget: int | None) -> Diagram:
+        weights = [self.weights[label] for label in order]
+        still_to_come = [*accumulate(reversed(weights), initial=0)][-2::-1]
+
+        def step(layer: int, missing: int, works: int) -> Hashable:
+            missing -= works * weights[layer]
+            return ACCEPT if missing <= 0 else REJECT if missing > still_to_come[layer] else missing
+
+        return build(order, self.threshold, step, budget=budget)
+
+
+def read_weights(weights: object, what: str) -> dict[Label, Fraction]:
+    """Non-negative exact numbers by component, from a mapping or from a sequence for 1..n."""
+    if not isinstance(weights, Sized):
+        raise InputError(f"Give one {what} for each component, as a sequence or as a mapping.")
+    components = as_components(list(weights.keys()) if hasattr(weights, "keys") else len(weights))
+    exact = {}
+    for label, value in zip(components, by_component(weights, components, f"The {what} list"), strict=True):
+        exact[label] = as_fraction(value, f"The {what} of component {label!r}")
+        if exact[label] < 0:
+            raise InputError(f"The {what} of component {label!r} is {value}; it cannot be negative.")
+    return exact
