@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mssig.analysis.reliability import as_probabilities
 from mssig.signatures.single import counts_of, power_coefficients
 from mssig.systems.multistate import as_system
+from mssig.systems.probability import as_probabilities
 from mssig.systems.system import System
 
 __all__ = ["ReliabilityPolynomial", "reliability_polynomial"]

@@ -1,32 +1,33 @@
 """The probability that a system works, or has failed, when its components are independent."""
 
 from fractions import Fraction
-from math import prod
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 
 from mssig.diagrams.diagram import FALSE, TRUE, Array
-from mssig.diagrams.weighing import weigh
 from mssig.errors import InputError
 from mssig.labels import Label, by_component
-from mssig.rationals import as_fraction, is_exact
 from mssig.signatures.arrays import by_level
 from mssig.signatures.single import counts_of
-from mssig.systems.multistate import MultistateSystem, as_system
-from mssig.systems.system import System, diagram_of
+from mssig.systems.multistate import MultistateSystem, binary_systems
+from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.probability import as_probabilities, state_probability
+from mssig.systems.system import System
 
-__all__ = ["as_probabilities", "component_probabilities", "reliability", "unreliability"]
+__all__ = ["component_probabilities", "labelled", "reliability", "through_links", "unreliability"]
+
+AnySystem: TypeAlias = System | MultistateSystem | ProbabilisticSystem
 
 
-def reliability(system: System | MultistateSystem, p: Any) -> Any:
+def reliability(system: AnySystem, p: Any) -> Any:
     """The probability that the system works, when each component works with probability p, independently.
 
     Parameters
     ----------
     system
-        A multistate system gives one value for each `level`.
+        A multistate system gives one value for each `level`. With unreliable links this is ``h_a(p) = h(a·p)``.
     p
         One common probability, which gives a number; an array of common probabilities, which gives a
         `DataArray` over `p`; or a mapping by component. A list or tuple with exactly one entry for each
@@ -43,7 +44,7 @@ def reliability(system: System | MultistateSystem, p: Any) -> Any:
     return _probability(system, p, TRUE)
 
 
-def unreliability(system: System | MultistateSystem, q: Any) -> Any:
+def unreliability(system: AnySystem, q: Any) -> Any:
     """The probability that the system has failed, when each component has failed with probability q.
 
     The arguments are as in `reliability`. The result is a sum over the failed states, with no subtraction, so
@@ -55,18 +56,6 @@ def unreliability(system: System | MultistateSystem, q: Any) -> Any:
     '1.000000e-21'
     """
     return _probability(system, q, FALSE)
-
-
-def as_probabilities(values: Any, what: str) -> Array:
-    """An array of numbers in [0, 1]: fractions if all are written exactly, and otherwise floats."""
-    array = np.asarray(values, dtype=None if isinstance(values, np.ndarray | xr.DataArray) else object)
-    if array.dtype.kind != "f":
-        exact = all(map(is_exact, array.flat))
-        fractions = np.array([as_fraction(value, what) for value in array.flat], dtype=object)
-        array = fractions.reshape(array.shape)
-    if (outside := ~np.asarray((array >= 0) & (array <= 1))).any():
-        raise InputError(f"{what} must lie between 0 and 1, not {array[outside][0]}.")
-    return array if array.dtype == object and exact else array.astype(float)
 
 
 def component_probabilities(values: Any, components: tuple[Label, ...], what: str) -> tuple[Array, bool]:
@@ -88,48 +77,53 @@ def component_probabilities(values: Any, components: tuple[Label, ...], what: st
     return stacked if all(array.dtype == object for array in own) else stacked.astype(float), False
 
 
-def _probability(system: System | MultistateSystem, given: Any, target: int) -> Any:
-    name, dim = ("reliability", "p") if target == TRUE else ("unreliability", "q")
-    components = system.components if isinstance(system, MultistateSystem) else as_system(system).components
+def labelled(values: Array, given: Any, chances: Array | None, dim: str, name: str) -> xr.DataArray:
+    """Values over the probabilities that the user gave: `chances` if they are common to all components."""
+    exact = values.dtype == object
+    attrs = {"method": "diagram sweep" if exact else "diagram sweep in floats", "exact": exact}
+    if isinstance(given, xr.DataArray) and chances is not None:
+        return xr.DataArray(values, coords=given.coords, dims=given.dims, name=name, attrs=attrs)
+    coords = {dim: chances} if chances is not None and chances.ndim == 1 else None
+    return xr.DataArray(values, coords=coords, dims=[dim] if coords else None, name=name, attrs=attrs)
+
+
+def through_links(system: ProbabilisticSystem, failed: Array, working: Array) -> tuple[Array, Array]:
+    """The two probabilities of each component together with its link."""
+    links = as_probabilities(list(system.links.values()), "A link").reshape(-1, *[1] * (working.ndim - 1))
+    if links.dtype != object or working.dtype != object:
+        failed, working = failed.astype(float), working.astype(float)
+        return failed + working * (1 - links).astype(float), working * links.astype(float)
+    return failed + working * (1 - links), working * links
+
+
+def _probability(system: AnySystem, given: Any, state: int) -> Any:
+    name, dim = ("reliability", "p") if state == TRUE else ("unreliability", "q")
+    structure = system.system if isinstance(system, ProbabilisticSystem) else system
+    components = binary_systems([structure])[0].components
     chances, common = component_probabilities(given, components, f"The probability {dim}")
+    own = np.broadcast_to(chances, (len(components), *chances.shape)) if common else chances
+    failed, working = (1 - own, own) if state == TRUE else (own, 1 - own)
+    if isinstance(system, ProbabilisticSystem):
+        failed, working = through_links(system, failed, working)
 
     def of_level(level: System) -> xr.DataArray:
-        values = _common(level, chances, target) if common else _individual(level, chances, target)
-        exact = values.dtype == object
-        attrs = {"method": "diagram sweep", "exact": exact}
-        attrs |= {} if exact else {"relative_error": 3 * level.n * float(np.finfo(float).eps)}
-        if isinstance(given, xr.DataArray) and common:
-            return xr.DataArray(values, coords=given.coords, dims=given.dims, name=name, attrs=attrs)
-        coords = {dim: chances} if common and chances.ndim == 1 else None
-        return xr.DataArray(values, coords=coords, dims=[dim] if coords else None, name=name, attrs=attrs)
+        if common and chances.dtype == object and structure is system:
+            values = _from_counts(level, working[:1], state).reshape(chances.shape)
+        else:
+            values = state_probability(level, failed, working, state)
+        result = labelled(values, given, chances if common else None, dim, name)
+        return result if values.dtype == object else result.assign_attrs(error=4 * level.n * np.finfo(float).eps.item())
 
-    result = by_level(system, of_level)
+    result = by_level(structure, of_level)
     return result if result.ndim else result.item()
 
 
-def _common(system: System, chances: Array, target: int) -> Array:
-    if chances.dtype != object:
-        return _individual(system, np.broadcast_to(chances, (system.n, *chances.shape)), target)
+def _from_counts(system: System, reliabilities: Array, state: int) -> Array:
     values = []
-    for chance in chances.flat:
-        p = chance if target == TRUE else 1 - chance
+    for p in reliabilities.flat:
         total, power = 0, 1
         for count in counts_of(system):  # Horner's rule for sum counts[i] p^i (1 - p)^(n - i), in integers
             total, power = total * (p.denominator - p.numerator) + count * power, power * p.numerator
         works = Fraction(total, p.denominator**system.n)
-        values.append(works if target == TRUE else 1 - works)
-    return np.array(values, dtype=object).reshape(chances.shape)
-
-
-def _individual(system: System, chances: Array, target: int) -> Array:
-    """`chances` are those of working if `target` is TRUE, and those of having failed otherwise."""
-    diagram = diagram_of(system)
-    row = {label: i for i, label in enumerate(system.components)}
-    own: Any = chances[[row[label] for label in diagram.variables]]
-    whole: Any = 1
-    if chances.dtype == object:  # Integers over one denominator spare a gcd at every node.
-        own, whole = np.frompyfunc(Fraction.as_integer_ratio, 1, 2)(own)
-    total = weigh(diagram, np.stack([whole - own, own] if target == TRUE else [own, whole - own], axis=1), target)
-    if chances.dtype != object:
-        return np.minimum(total, 1.0)
-    return np.asarray(np.frompyfunc(Fraction, 2, 1)(total, prod(whole)), dtype=object)
+        values.append(works if state == TRUE else 1 - works)
+    return np.array(values, dtype=object)
