@@ -1,8 +1,10 @@
 """Whether a system of i.i.d. components inherits their increasing, or decreasing, failure rate."""
 
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal
 
-from mssig.analysis.criteria import breach, density, level_by_level, ratio_falls, show_ranges, show_witness
+from mssig.analysis.criteria import Ranges, breach, density, level_by_level, ratio_falls, show_ranges, show_witness
 from mssig.errors import one_of
 from mssig.signatures.mixed import Signature, as_signature, path_polynomial
 from mssig.signatures.rational_function import RationalFunction, in_lowest_terms, ring
@@ -84,9 +86,14 @@ def _hazards(signature: Signature) -> tuple[Any, Any]:
     return density(paths, len(signature)).left_shift(1), paths
 
 
+@lru_cache(maxsize=128)  # neighbours in the catalogue share a few signatures
+def _breach(signature: Signature, ageing: str) -> tuple[tuple[Fraction, ...], Ranges] | None:
+    return breach((1 if ageing == "IFR" else -1) * ratio_falls(*_hazards(signature)), 2)
+
+
 def _preserves(signature: Signature, ageing: str) -> Verdict:
-    sign, wrong = (1, "falls") if ageing == "IFR" else (-1, "rises")
-    if (found := breach(sign * ratio_falls(*_hazards(signature)), 2)) is None:
+    wrong = "falls" if ageing == "IFR" else "rises"
+    if (found := _breach(signature, ageing)) is None:
         reason = f"The system preserves {ageing}: its hazard rate over a component's never {wrong} with time."
         return Verdict(True, reason, details={"ranges": ()})
     witness, ranges = found

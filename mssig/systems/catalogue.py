@@ -1,0 +1,113 @@
+"""Every coherent system of a small order, up to relabelling.
+
+A structure is held as its truth table in one 64-bit word: bit s is its state when the working set is the binary
+number s. The least table among all the relabellings stands for them.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from mssig.diagrams.diagram import Array
+from mssig.errors import TooLargeError
+from mssig.rationals import as_whole
+from mssig.systems.system import System
+
+__all__ = ["LARGEST_ORDER", "catalogue_counts", "catalogue_paths", "coherent_systems"]
+
+LARGEST_ORDER = 6
+
+
+def coherent_systems(n: int) -> tuple[System, ...]:
+    """The coherent systems on the components 1..n, one for each class under relabelling, for n up to 6.
+
+    They are generated, not stored, and come in order of their number of path sets: series first, parallel last.
+    There are 1, 2, 5, 20, 180 and 16,143 of them. A larger order raises `TooLargeError`.
+
+    Examples
+    --------
+    >>> [len(ms.coherent_systems(n)) for n in range(1, 6)]
+    [1, 2, 5, 20, 180]
+    >>> ms.coherent_systems(3)[1]
+    ms.System.from_paths([[1, 2], [1, 3]])
+    """
+    return tuple(map(System.from_paths, catalogue_paths(n)))
+
+
+def catalogue_paths(n: int) -> list[list[list[int]]]:
+    """The minimal path sets of each system of the catalogue, shortest first."""
+    n = _as_order(n)
+    minimal = tables = _tables(n)
+    for i in range(n):
+        minimal = minimal & ~((tables & _without(i, n)) << (1 << i))
+    sets = [(s, [i + 1 for i in range(n) if s >> i & 1]) for s in range(1 << n)]
+    sets.sort(key=lambda entry: (len(entry[1]), entry[1]))
+    return [[members for s, members in sets if table >> s & 1] for table in minimal.tolist()]
+
+
+def catalogue_counts(n: int) -> Array:
+    """The path counts of the catalogue: a row for each system, over the sizes 0..n."""
+    n = _as_order(n)
+    of_size = [sum(1 << s for s in range(1 << n) if s.bit_count() == size) for size in range(n + 1)]
+    return np.bitwise_count(_tables(n)[:, None] & np.array(of_size, dtype=np.uint64))
+
+
+def _as_order(n: int) -> int:
+    if (n := as_whole(n, "The order n")) > LARGEST_ORDER:
+        raise TooLargeError(
+            f"The catalogue ends at order {LARGEST_ORDER}, a limit that cannot be raised: order {n} has hundreds of "
+            "millions of systems or more. Draw some at random with mssig.testing.coherent_systems."
+        )
+    return n
+
+
+@cache
+def _tables(n: int) -> Array:
+    # Some relabelling makes the last component the most often critical, and the structure with it working least.
+    smaller = _monotone(n - 1)
+    tables = _joined(smaller, _least_relabellings(smaller, n - 1), n)
+    critical = np.array([np.bitwise_count((tables ^ (tables >> (1 << i))) & _without(i, n)) for i in range(n)])
+    tables = _least_relabellings(tables[critical.all(axis=0) & (critical[-1] == critical.max(axis=0))], n)
+    return tables[np.argsort(np.bitwise_count(tables), kind="stable")]
+
+
+def _monotone(n: int) -> Array:
+    """All the monotone functions of n variables, constants included."""
+    tables = np.array([0, 1], dtype=np.uint64)
+    for size in range(1, n + 1):
+        tables = _joined(tables, tables, size)
+    return tables
+
+
+def _joined(failed: Array, working: Array, n: int) -> Array:
+    """The monotone functions that are one of `failed` with component n failed and one of `working` otherwise."""
+    low, high = np.nonzero(failed[:, None] & ~working == 0)
+    return failed[low] | working[high] << (1 << n - 1)
+
+
+def _least_relabellings(tables: Array, n: int) -> Array:
+    least = tables.copy()
+    only_first = [_without(i + 1, n) & ~_without(i, n) for i in range(n - 1)]
+    for i in _plain_changes(n):
+        moved = (tables ^ (tables >> (1 << i))) & only_first[i]
+        tables = tables ^ moved ^ (moved << (1 << i))
+        np.minimum(least, tables, out=least)
+    return np.unique(least)
+
+
+def _plain_changes(n: int) -> Iterator[int]:
+    """The swaps of places i and i + 1 that go through all n! orders (Steinhaus, Johnson and Trotter)."""
+    if n < 2:
+        return
+    sweep = range(n - 2, -1, -1)
+    yield from sweep
+    for inner in _plain_changes(n - 1):
+        yield inner + (sweep.step < 0)
+        sweep = sweep[::-1]
+        yield from sweep
+
+
+def _without(i: int, n: int) -> int:
+    """The table of the working sets that lack component i + 1."""
+    return sum(1 << s for s in range(1 << n) if not s >> i & 1)
