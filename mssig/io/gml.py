@@ -108,7 +108,7 @@ def _parse(text: str, path: Path) -> list[_Pair]:
 
 def _value(token: str) -> Any:
     if token[0] == '"':
-        return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
+        return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1]).strip()
     if re.fullmatch(r"[-+]?[0-9]{1,100}", token):
         return int(token)
     return float(token) if _REAL.fullmatch(token) else token

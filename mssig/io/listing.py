@@ -46,7 +46,11 @@ class Listing:
         graph.graph.update(self.attributes)
         graph.add_nodes_from((names[identifier], attributes) for identifier, attributes in self.nodes.items())
         components: dict[Label, str] = {}
-        for source, target, attributes, where in self.edges:
+        # networkx lists edges node by node. Sorting settles the rest, so that two formats give one order.
+        rank = {identifier: i for i, identifier in enumerate(names)}
+        for source, target, attributes, where in sorted(
+            self.edges, key=lambda e: sorted(rank.get(x, 0) for x in e[:2])
+        ):
             for end in (source, target):
                 if end not in names:
                     raise InputError(f"{where}: no node has the id {end!r}.{suggestion(end, names)}")

@@ -1,0 +1,140 @@
+"""Model files: systems, component types and lifetimes in TOML."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from mssig.errors import InputError
+from mssig.io.dependencies import in_dependency_order, show_cycle
+from mssig.io.entries import Entry, Fault, Names
+from mssig.io.model_systems import AnySystem, references, system_from_entry
+from mssig.io.text import FilePath, as_path, read_text
+from mssig.io.toml_text import line_of, parse_toml
+from mssig.labels import Label, show_set, union_of
+
+__all__ = ["FORMAT", "Model", "read_model", "types_from_entry"]
+
+#: The newest version of the format. It rises only when an older release would misread a file.
+FORMAT = 1
+
+_KEYS = ("format", "title", "description", "components", "systems", "levels", "types", "lifetimes")
+_BYTES_PER_BYTE = 60
+
+
+@dataclass(frozen=True)
+class Model:
+    """What a model file holds.
+
+    Attributes
+    ----------
+    systems
+        The binary, multistate and probabilistic systems by name, in the file's order.
+    types
+        The components of each type, or None.
+    lifetimes
+        The law of the component lifetimes, or None.
+
+    Examples
+    --------
+    >>> ms.Model({"pair": ms.parallel(2)}, types={"pump": (1, 2)})
+    Model(systems={'pair': ms.System.from_paths([[1], [2]])}, types={'pump': (1, 2)}, lifetimes=None)
+    """
+
+    systems: dict[str, AnySystem]
+    types: dict[str, tuple[Label, ...]] | None = None
+    lifetimes: Any = None
+
+
+def read_model(path: FilePath) -> Model:
+    """The systems, types and lifetimes in a TOML model file. docs/model-files.md describes the format.
+
+    Decimals are exact, and the files that a model names are found relative to it.
+
+    Raises
+    ------
+    InputError
+        With the file, the line and the key. An unknown key is an error, never ignored.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "plant.toml")
+    ...     _ = path.write_text('[systems.power]\\nexpression = "1 & (2 | 3)"')
+    ...     ms.read_model(path).systems
+    {'power': ms.System.from_paths([[1, 2], [1, 3]])}
+    """
+    file = as_path(path)
+    text = read_text(file, _BYTES_PER_BYTE)
+    try:
+        return _model(Entry(parse_toml(text, file), (), file.parent))
+    except Fault as fault:
+        line = line_of(text + "\n", fault.keys)
+        raise InputError(f"{file}{f', line {line}' if line else ''}{', ' if fault.keys else ': '}{fault}") from None
+
+
+def types_from_entry(table: Entry, components: tuple[Label, ...]) -> dict[str, tuple[Label, ...]]:
+    """Types that take each of the components exactly once."""
+    names, types = Names(components), {}
+    type_of: dict[Label, str] = {}
+    for name, entry in table.named().items():
+        types[name] = tuple(names.many(entry))
+        if not types[name]:
+            raise entry.fault("this type has no components.")
+        for label in types[name]:
+            if label in type_of:
+                raise entry.fault(f"the component {label!r} already has the type {type_of[label]!r}.")
+            type_of[label] = name
+    if missing := [label for label in components if label not in type_of]:
+        raise table.fault(f"the components {show_set(missing)} have no type. Each component needs exactly one.")
+    return types
+
+
+def _model(document: Entry) -> Model:
+    if (version := document.get("format")) and not 1 <= version.whole() <= FORMAT:
+        advice = "Upgrade mssig to read it" if version.whole() > FORMAT else "Formats are numbered from 1"
+        raise version.fault(f"the file is in format {version.value}, and this mssig reads up to {FORMAT}. {advice}.")
+    given = document.table(_KEYS)
+    tables = given["systems"].named() if "systems" in given else {}
+    if levels := given.get("levels"):
+        if "levels" in tables:
+            raise levels.fault("these levels make a system named 'levels', and there is one already.")
+        tables["levels"] = Entry({levels.keys[0]: levels.value}, (), document.folder)
+    if not tables:
+        raise document.fault("the model has no system. Add one, such as [systems.main] with paths = [[1, 2], [3]].")
+    systems = _systems(tables, Names(given["components"].components() if "components" in given else None))
+    components = union_of([system.components for system in systems.values()])
+    if not any(table.get("components") for table in [document, *tables.values()]):
+        _check_spelling(document, components)
+    types = types_from_entry(given["types"], components) if "types" in given else None
+    lifetimes = None
+    if "lifetimes" in given:
+        from mssig.io.model_laws import law_from_entry
+
+        lifetimes = law_from_entry(given["lifetimes"], components, types)
+    return Model(systems, types, lifetimes)
+
+
+def _systems(tables: dict[str, Entry], components: Names) -> dict[str, AnySystem]:
+    names = Names(list(tables), "system")
+
+    def needs(name: str) -> Iterator[str]:
+        tables[name].named()  # Only within a system does bare text name another.
+        return (str(names.one(entry)) for entry in references(tables[name]))
+
+    def cycle_error(cycle: list[str]) -> Exception:
+        return tables[cycle[0]].fault(f"the systems name one another in a cycle, {show_cycle(cycle)}.")
+
+    built: dict[str, AnySystem] = {}
+    for name in in_dependency_order(tables, needs, cycle_error):
+        built[name] = system_from_entry(tables[name], components, built)
+    return {name: built[name] for name in tables}
+
+
+def _check_spelling(document: Entry, components: tuple[Label, ...]) -> None:
+    numbers = {str(label) for label in components if isinstance(label, int)}
+    if twice := numbers.intersection(components):
+        raise document.fault(
+            f"the components {show_set(twice)} are written both with and without quotes, which would make two of "
+            "each. Write them one way, or list the 'components'."
+        )

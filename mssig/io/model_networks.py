@@ -1,0 +1,89 @@
+"""Networks in a model: listed in it or in a graph file, for connection or for flow."""
+
+from collections.abc import Hashable
+from decimal import Decimal
+from math import inf
+from typing import Any
+
+from mssig.io.entries import Entry, Names
+from mssig.io.graphs import node_named, nodes_named, read_graph
+from mssig.io.text import keyword
+from mssig.systems.multistate import MultistateSystem
+from mssig.systems.system import System
+
+__all__ = ["network_keys", "network_system"]
+
+_FLOW_KEYS = ("source", "sink", "demands", "demand", "capacity")
+
+
+def network_keys(table: Entry, inline: bool) -> tuple[str, ...]:
+    """The keys that may go with ``edges`` or ``graph``: those of a flow, or those of a connection."""
+    own = _FLOW_KEYS if table.get("demands") or table.get("demand") else ("terminals", "failing", "perfect")
+    if own is not _FLOW_KEYS and (stray := table.get("source") or table.get("sink") or table.get("capacity")):
+        raise stray.fault("this key belongs to a flow, which needs 'demands'. For a connection, give 'terminals'.")
+    return ("directed", *["nodes"][:inline], *(key for key in own if key != "capacity" or not inline))
+
+
+def network_system(table: Entry, given: dict[str, Entry], names: Names) -> System | MultistateSystem:
+    """The system of a table with ``edges`` or ``graph``."""
+    directed = given["directed"].flag() if "directed" in given else None
+    if "graph" in given:
+        with given["graph"].blamed():
+            graph = read_graph(given["graph"].file(), directed=directed)
+    else:
+        graph = _listed_graph(given, directed, names)
+
+    def node(entry: Entry) -> Hashable:
+        with entry.blamed():
+            return entry.value if entry.label() in graph else node_named(graph, str(entry.value))
+
+    def nodes(key: str) -> list[Hashable] | None:
+        if key not in given:
+            return None
+        if not isinstance(given[key].value, str):
+            return [node(entry) for entry in given[key].listed("a list of nodes")]
+        with given[key].blamed():
+            found = nodes_named(graph, given[key].value)
+        return list(graph) if found is None and key == "perfect" else found
+
+    if "demands" not in given and "demand" not in given:
+        failing = given["failing"].choice(("edges", "nodes", "both")) if "failing" in given else "edges"
+        return System.from_graph(graph, nodes("terminals"), failing=failing, perfect=nodes("perfect"))
+    if "source" not in given or "sink" not in given or ("demands" in given and "demand" in given):
+        raise table.fault("a flow needs 'source', 'sink', and either 'demands' or one 'demand'.")
+    demands = [given["demand"]] if "demand" in given else given["demands"].listed("a list of demands")
+    flow = MultistateSystem.from_flow(
+        graph,
+        node(given["source"]),
+        node(given["sink"]),
+        [demand.number() for demand in demands],
+        capacity=given["capacity"].text() if "capacity" in given else "capacity",
+    )
+    return flow.decompose()[0] if "demand" in given else flow
+
+
+def _listed_graph(given: dict[str, Entry], directed: bool | None, components: Names) -> Any:
+    """Each edge is ``[u, v]``, ``[u, v, component]`` or a table."""
+    import networkx as nx
+
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    nodes = Names(given["nodes"].components() if "nodes" in given else None, "node")
+    graph.add_nodes_from(nodes.declared or ())
+    for edge in given["edges"].listed("a list of edges (for a file, use the key 'graph')"):
+        if isinstance(edge.value, dict):
+            parts = edge.table(("from", "to", "component", "capacity"), ("from", "to"))
+        elif isinstance(edge.value, list) and len(edge.value) in (2, 3):
+            parts = dict(zip(("from", "to", "component"), edge.listed(), strict=False))
+        else:
+            raise edge.expected("[from, to], [from, to, component] or a table with those keys")
+        attributes: dict[str, Any] = {}
+        if "component" in parts:
+            attributes["component"] = components.one(parts["component"])
+        if capacity := parts.get("capacity"):
+            unbounded = isinstance(capacity.value, Decimal | str) and keyword(str(capacity.value)) in (
+                "inf",
+                "infinity",
+            )
+            attributes["capacity"] = inf if unbounded else capacity.number()
+        graph.add_edges_from([(nodes.one(parts["from"]), nodes.one(parts["to"]), attributes)])
+    return graph

@@ -1,0 +1,190 @@
+"""From the table that describes a system in a model to the system."""
+
+from collections.abc import Callable, Iterator, Mapping
+from inspect import Parameter, signature
+from typing import Any, TypeAlias
+
+from mssig.errors import TooLargeError, suggestion
+from mssig.io.entries import Entry, Names, placed_faults
+from mssig.io.fault_trees import read_fault_tree
+from mssig.io.model_gates import diagram_source, gate_source
+from mssig.io.model_networks import network_keys, network_system
+from mssig.io.sets import read_sets
+from mssig.io.text import keyword
+from mssig.labels import Label, show_set
+from mssig.systems.consecutive import consecutive, m_consecutive, n_f_k, within_consecutive
+from mssig.systems.families import bridge, k_out_of_n, parallel, series, weighted
+from mssig.systems.multistate import MultistateSystem, as_system
+from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.system import System, source_of
+
+__all__ = ["AnySystem", "references", "system_from_entry", "system_from_table"]
+
+AnySystem: TypeAlias = System | MultistateSystem | ProbabilisticSystem
+
+_FAMILIES: dict[str, Callable[..., System]] = {
+    family.__name__: family
+    for family in (
+        series,
+        parallel,
+        k_out_of_n,
+        bridge,
+        weighted,
+        consecutive,
+        n_f_k,
+        m_consecutive,
+        within_consecutive,
+    )
+}
+# Each way to give a structure, with the keys that always may go with it.
+_FORMS = {
+    "paths": (),
+    "cuts": (),
+    "expression": ("gates",),
+    "family": (),
+    "edges": (),
+    "graph": (),
+    "fault_tree": ("top",),
+    "diagram": (),
+    "system": (),
+    "levels": (),
+    "capacities": ("demands",),
+}
+_COMMON = ("components", "dual", "links", "description")
+_DEEPEST = 100  # keys from the top of a model to a system within systems
+
+
+def system_from_table(table: dict[str, Any]) -> AnySystem:
+    """The system of a table that names no file and no other system, such as `system_to_table` gives."""
+    with placed_faults():
+        return system_from_entry(Entry(table), Names(), {})
+
+
+def references(table: Entry) -> Iterator[Entry]:
+    """The names of other systems that a system's table holds, at any depth."""
+    waiting = [table]
+    while waiting:
+        if isinstance((entry := waiting.pop()).value, str):
+            yield entry
+        elif isinstance(entry.value, dict):
+            if (other := entry.get("system")) and isinstance(other.value, str):
+                yield other
+            if levels := entry.get("levels"):
+                waiting += reversed(_levels(levels))
+            if gates := entry.get("gates"):
+                waiting += [gate for gate in gates.named().values() if isinstance(gate.value, dict)]
+
+
+def system_from_entry(table: Entry, names: Names, others: Mapping[Any, AnySystem]) -> AnySystem:
+    """`names` has the components that the surroundings declare, and `others` the systems that can be named."""
+    if isinstance(table.value, str):
+        return others[table.value if table.value in others else Names(list(others), "system").one(table)]
+    if len(table.keys) > _DEEPEST:
+        raise TooLargeError("Systems nest too deeply within systems. Give the inner ones names of their own.")
+    form, given = _form(table)
+    if "components" in given:
+        names = Names(given["components"].components())
+    with table.blamed():
+        system = _structure(form, table, given, names, others)
+        if names.declared is not None:
+            system = _on_components(system, tuple(names.declared))
+        if "dual" in given and given["dual"].flag():
+            system = as_system(system, "A system with a dual").dual()
+    if links := given.get("links"):
+        with links.blamed():
+            system = as_system(system, "A system with links")
+            if not isinstance(links.value, dict | list):
+                return ProbabilisticSystem(system, links.number())
+            chances = Names(system.components).keyed(links)
+            return ProbabilisticSystem(system, {label: entry.real() for label, entry in chances.items()})
+    return system
+
+
+def _form(table: Entry) -> tuple[str, dict[str, Entry]]:
+    """Which form the table has, and its keys, all of which belong to that form."""
+    forms = list(dict.fromkeys(word for key in table.named() if (word := keyword(key)) in _FORMS))
+    if len(forms) > 1:
+        raise table.fault(f"a system has one structure, but this has both {forms[0]!r} and {forms[1]!r}.")
+    if not forms:
+        for key, entry in table.named().items():
+            if hint := suggestion(key, _FORMS) if keyword(key) not in _COMMON else "":
+                raise entry.fault(f"unknown key {key!r}.{hint}")
+        raise table.fault(f"the system needs one of the keys {', '.join(_FORMS)}. It has {show_set(table.named())}.")
+    form = forms[0]
+    own: tuple[str, ...] = _FORMS[form]
+    if form in ("edges", "graph"):
+        own = network_keys(table, form == "edges")
+    elif form == "family" and (family := table.get("family")):
+        own = tuple(signature(_FAMILIES[family.choice(_FAMILIES)]).parameters)
+    return form, table.table((form, *own, *_COMMON), own if form == "capacities" else ())
+
+
+def _structure(
+    form: str, table: Entry, given: dict[str, Entry], names: Names, others: Mapping[Any, AnySystem]
+) -> AnySystem:
+    main = given[form]
+
+    def binary(entry: Entry) -> System:
+        with entry.blamed():
+            return as_system(system_from_entry(entry, names, others))
+
+    if form in ("edges", "graph"):
+        return network_system(table, given, names)
+    if form == "family":
+        return _family(table, given, names)
+    with main.blamed():
+        if form in ("paths", "cuts"):
+            if isinstance(main.value, str):
+                sets = [[names.find(label, main) for label in members] for members in read_sets(main.file())]
+            else:
+                sets = [names.many(members) for members in main.listed("a list of sets, or the name of a file")]
+            return System.from_paths(sets) if form == "paths" else System.from_cuts(sets)
+        if form == "expression":
+            return System(gate_source(main, given.get("gates"), names, lambda entry: source_of(binary(entry))))
+        if form == "diagram":
+            return System(diagram_source(main, names))
+        if form == "fault_tree":
+            files = [entry.file() for entry in (main.listed() if isinstance(main.value, list) else [main])]
+            return read_fault_tree(*files, top=str(given["top"].label()) if "top" in given else None)
+        if form == "system":
+            return system_from_entry(Entry(main.text(), main.keys), names, others)
+        if form == "levels":
+            return MultistateSystem.from_levels([binary(level) for level in _levels(main)])
+    capacities = {label: entry.number() for label, entry in names.keyed(main).items()}
+    return MultistateSystem.from_capacities(capacities, [demand.number() for demand in given["demands"].listed()])
+
+
+def _levels(levels: Entry) -> list[Entry]:
+    """Level 1 first, from a list or from a table with the keys 1, 2, ..."""
+    if not isinstance(levels.value, dict):
+        return levels.listed("a list of systems, level 1 first")
+    numbered = Names(range(1, len(levels.value) + 1), "level").keyed(levels)
+    return [numbered[j] for j in range(1, len(numbered) + 1)]
+
+
+def _family(table: Entry, given: dict[str, Entry], names: Names) -> System:
+    family = _FAMILIES[given["family"].choice(_FAMILIES)]
+    readers: dict[str, Callable[[Entry], Any]] = {
+        "n": lambda entry: names.many(entry) if isinstance(entry.value, list) else entry.whole(),
+        "weights": lambda entry: {label: weight.number() for label, weight in names.keyed(entry).items()},
+        "threshold": Entry.number,
+        "circular": Entry.flag,
+        "kind": Entry.text,
+    }
+    arguments = {}
+    for name, parameter in signature(family).parameters.items():
+        if name in given:
+            arguments[name] = readers.get(name, Entry.whole)(given[name])
+        if name == "n" and names.declared and arguments.get("n", len(names.declared)) == len(names.declared):
+            arguments["n"] = names.declared
+        if name not in arguments and parameter.default is Parameter.empty:
+            raise table.fault(f"the family {family.__name__} needs the key {name!r}.")
+    return family(**arguments)
+
+
+def _on_components(system: AnySystem, components: tuple[Label, ...]) -> AnySystem:
+    if system.components == components:
+        return system
+    if isinstance(system, MultistateSystem):
+        return MultistateSystem.from_levels([level.with_components(components) for level in system.decompose()])
+    return as_system(system, "A system that is given other components").with_components(components)

@@ -1,0 +1,80 @@
+"""Systems and models, written as model files."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mssig import limits
+from mssig.errors import InputError
+from mssig.io.atomic import atomic_path
+from mssig.io.entries import Entry, placed_faults
+from mssig.io.model import FORMAT, Model, types_from_entry
+from mssig.io.model_systems import AnySystem
+from mssig.io.system_tables import system_to_table
+from mssig.io.text import FilePath, located
+from mssig.io.toml_text import toml_text
+from mssig.labels import as_labels, union_of
+
+__all__ = ["write_model"]
+
+
+def write_model(model: Model | AnySystem | Mapping[str, AnySystem], path: FilePath) -> None:
+    """Write a model file from which `read_model` gives equal systems, with their components in order.
+
+    The file stands alone, and replaces an earlier one only when it is complete. Sets, expressions, fault trees,
+    networks and thresholds are written as they were described, so even one too large to solve can be kept. A
+    function or an automaton is written as its decision diagram.
+
+    Parameters
+    ----------
+    model
+        A `Model`, a mapping of systems by name, or one system, which gets the name ``"system"``.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "bridge.toml")
+    ...     ms.write_model({"bridge": ms.bridge()}, path)
+    ...     print(path.read_text())
+    format = 1
+    <BLANKLINE>
+    [systems.bridge]
+    components = 5
+    paths = [[1, 2], [4, 5], [1, 3, 5], [2, 3, 4]]
+    """
+    if not isinstance(model, Model):
+        model = Model(dict(model) if isinstance(model, Mapping) else {"system": model})
+    data = toml_text(_document(model)).encode()
+    limits.check("file_size", len(data), "The model file would have {} bytes", None)
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(data)
+
+
+def _document(model: Model) -> dict[str, Any]:
+    if not model.systems:
+        raise InputError("A model needs at least one system.")
+    document: dict[str, Any] = {"format": FORMAT, "systems": {}}
+    for name, system in _by_name(model.systems, "system").items():
+        with located(f"Cannot write {name!r}"):
+            document["systems"][name] = system_to_table(system)
+    components = union_of([system.components for system in model.systems.values()])
+    with placed_faults():  # What could not be read back is refused now.
+        if model.types is not None:
+            types = _by_name(model.types, "type").items()
+            document["types"] = {name: as_labels(members, f"The type {name!r}") for name, members in types}
+            types_from_entry(Entry(document["types"], ("types",)), components)
+        if model.lifetimes is not None:
+            from mssig.io.law_tables import law_to_table
+            from mssig.io.model_laws import law_from_entry
+
+            document["lifetimes"] = law_to_table(model.lifetimes)
+            law_from_entry(Entry(document["lifetimes"], ("lifetimes",)), components, None)
+    return document
+
+
+def _by_name(values: Any, kind: str) -> dict[str, Any]:
+    if not isinstance(values, Mapping) or len(named := {str(key): value for key, value in values.items()}) < len(
+        values
+    ):
+        raise InputError(f"The {kind}s of a model must be a mapping in which each has a name of its own.")
+    return named

@@ -1,0 +1,186 @@
+"""From a system to a table of plain data that describes it, in the form that is closest to its own."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from mssig import limits
+from mssig.diagrams.compiler import compile_together
+from mssig.diagrams.formula import Formula, Gate
+from mssig.diagrams.source import Dual, Source
+from mssig.io.text import label_from_text, trimmed
+from mssig.labels import Label, natural_key
+from mssig.systems.connectivity import Connectivity
+from mssig.systems.expression import spell_label
+from mssig.systems.flow import Flow
+from mssig.systems.multistate import MultistateSystem, as_system
+from mssig.systems.network import Network, node_label
+from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.system import System, source_of
+from mssig.systems.threshold import Threshold
+
+__all__ = ["keyed_value", "labels_value", "number_value", "system_to_table"]
+
+_LISTED = 8  # components; a function of so few is easier to read as its minimal paths than as a diagram
+_INLINED = 80  # characters; a longer part of an expression becomes a gate with a name
+_BYTES_PER_NODE = 200
+
+
+def system_to_table(system: System | MultistateSystem | ProbabilisticSystem) -> dict[str, Any]:
+    """Data for JSON or TOML, naming no file, from which `system_from_table` gives an equal system."""
+    if isinstance(system, ProbabilisticSystem):
+        links = {label: number_value(chance) for label, chance in system.links.items()}
+        return system_to_table(system.system) | {"links": keyed_value(links)}
+    if isinstance(system, MultistateSystem):
+        table = _multistate([_described(source_of(level)) for level in system.decompose()])
+    else:
+        table = _described(source_of(as_system(system)))
+    return {"components": labels_value(system.components)} | table
+
+
+def labels_value(labels: Sequence[Label]) -> int | list[Label]:
+    """The labels as a list, or as n if they are 1..n."""
+    return len(labels) if list(labels) == list(range(1, len(labels) + 1)) else list(labels)
+
+
+def number_value(number: Fraction | float) -> Any:
+    """A number in the form that reads back as the same number of the same kind."""
+    if isinstance(number, float):
+        return {"float": float(number)}
+    return int(number) if number.denominator == 1 and abs(number) < 2**53 else str(number)
+
+
+def keyed_value(values: Mapping[Label, Any]) -> Any:
+    """Values by label as a table, or as pairs if the text of a label does not tell which label it is."""
+    if all(label_from_text(str(label)) == label for label in values):
+        return {str(label): value for label, value in values.items()}
+    return [[label, value] for label, value in values.items()]
+
+
+def _multistate(levels: list[dict[str, Any]]) -> dict[str, Any]:
+    """Levels that differ only in their demand share one description."""
+    for key in ("threshold", "demand"):
+        if (
+            all(key in level and level | {key: 0} == levels[0] | {key: 0} for level in levels)
+            and "dual" not in levels[0]
+        ):
+            demands = [level[key] for level in levels]
+            if len(set(demands)) == len(demands):
+                shared = {"capacities": levels[0]["weights"]} if key == "threshold" else levels[0]
+                return {name: value for name, value in shared.items() if name != key} | {"demands": demands}
+    return {"levels": levels}
+
+
+def _described(source: Source) -> dict[str, Any]:
+    if isinstance(source, Dual):
+        original = _described(source.original)
+        return original | {"dual": not original.get("dual")}
+    if isinstance(source, Formula):
+        return _sets(source.gates) or _gates(source)
+    if isinstance(source, Threshold):
+        if set(source.weights.values()) == {1}:
+            return {"family": "k_out_of_n", "k": source.threshold, "n": list(source.variables)}
+        weights = keyed_value({label: number_value(Fraction(weight)) for label, weight in source.weights.items()})
+        return {"family": "weighted", "weights": weights, "threshold": number_value(Fraction(source.threshold))}
+    if isinstance(source, Connectivity):
+        return _connection(source)
+    if isinstance(source, Flow):
+        return _flow(source)
+    if len(source.variables) <= _LISTED:
+        paths = [sorted(path, key=natural_key) for path in System(source).minimal_paths()]
+        return {"paths": sorted(paths, key=lambda path: (len(path), list(map(natural_key, path))))}
+    diagram = compile_together([source], source.variables)[0]
+    limits.check_memory(_BYTES_PER_NODE * diagram.size, "Writing the decision diagram", None)
+    layers = zip(diagram.variables, (layer[:, 2:].tolist() for layer in diagram.layers), strict=True)
+    return {"diagram": [{"component": label, "failed": low, "working": high} for label, (low, high) in layers]}
+
+
+def _sets(gates: Sequence[Gate]) -> dict[str, Any] | None:
+    """Paths or cuts, if the formula is a plain list of them."""
+    top = gates[-1]
+    if top.kind != "atleast" or not top.inputs or top.value not in (1, len(top.inputs)):
+        return None
+    sets = []
+    for gate in (gates[i] for i in top.inputs):
+        plain = gate.kind == "atleast" and gate.inputs and gate.value == (len(gate.inputs) if top.value == 1 else 1)
+        members = [gates[i] for i in gate.inputs] if plain else [gate]
+        if any(member.kind != "variable" for member in members):
+            return None
+        sets.append(sorted((member.value for member in members), key=natural_key))
+    return {"paths" if top.value == 1 else "cuts": sets}
+
+
+def _gates(formula: Formula) -> dict[str, Any]:
+    gates, prefix = formula.gates, "g"
+    named: dict[str, Any] = {}
+    uses = Counter(i for gate in gates for i in gate.inputs)
+    # An operand of NOT or XOR must be a name, not an expression.
+    needs_name = {i for gate in gates if gate.kind != "atleast" for i in gate.inputs}
+    stems = {trimmed(str(label)).rstrip("0123456789") for label in formula.variables}
+    while prefix in stems:
+        prefix += "_"
+    labels: dict[int, Label] = {}
+    texts: list[str] = []
+    for number, (kind, value, inputs) in enumerate(gates):
+        parts = [texts[i] for i in inputs]
+        definition: Any
+        if kind == "variable":
+            labels[number] = value
+            texts.append(spell_label(value))
+            continue
+        if kind == "source":
+            definition = _described(value)
+        elif kind != "atleast":
+            definition = {kind: labels[inputs[0]] if kind == "not" else [labels[i] for i in inputs]}
+        elif not inputs:
+            definition = value == 0
+        elif value in (1, len(inputs)):
+            definition = (" | " if value == 1 else " & ").join(parts)
+        else:
+            definition = f"atleast({value}, {', '.join(parts)})"
+        short = isinstance(definition, str) and len(definition) <= _INLINED
+        if isinstance(definition, str) and not uses[number]:
+            texts.append(definition)
+        elif short and uses[number] == 1 and number not in needs_name:
+            texts.append(f"({definition})" if value in (1, len(inputs)) else definition)
+        else:
+            labels[number] = name = f"{prefix}{len(named) + 1}"
+            named[name] = definition
+            texts.append(name)
+    return {"expression": texts[-1]} | ({"gates": named} if named else {})
+
+
+def _node_names(network: Network, failing: Sequence[Label | None]) -> list[Label]:
+    """A node that fails is named by its label. Any other keeps its text, unless that is taken."""
+    taken, names = set(failing), []
+    for node, label in zip(network.nodes, failing, strict=True):
+        name = node_label(node)
+        while label is None and name in taken:
+            name = f"{name}'"
+        taken.add(name)
+        names.append(name)
+    return names
+
+
+def _connection(source: Connectivity) -> dict[str, Any]:
+    network, names = source.network, _node_names(source.network, source.vertex_labels)
+    links = zip(network.links, source.link_labels, strict=True)
+    table: dict[str, Any] = {"directed": True} if network.directed else {}
+    table |= {"nodes": names, "edges": [[names[u], names[v], *[x][: x is not None]] for (u, v), x in links]}
+    table["terminals"] = [names[vertex] for vertex in source.terminals]
+    if any(label is not None for label in source.vertex_labels):
+        table["failing"] = "nodes" if None in source.link_labels else "both"
+        table["perfect"] = [name for name, label in zip(names, source.vertex_labels, strict=True) if label is None]
+    return table
+
+
+def _flow(source: Flow) -> dict[str, Any]:
+    network, names = source.network, _node_names(source.network, [None] * len(source.network.nodes))
+    edges = [
+        {"from": names[u], "to": names[v], "component": label, "capacity": number_value(Fraction(capacity))}
+        for (u, v), label, capacity in zip(network.links, network.link_labels, source.capacities, strict=True)
+    ]
+    ends = {"source": names[source.ends[0]], "sink": names[source.ends[1]]}
+    demand = number_value(Fraction(source.demand))
+    return {"directed": network.directed, "nodes": names, "edges": edges, **ends, "demand": demand}
