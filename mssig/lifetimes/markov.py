@@ -1,0 +1,219 @@
+"""Laws whose failure rates depend only on the working set, which is then a Markov chain."""
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mssig import limits
+from mssig.diagrams.diagram import Array
+from mssig.errors import InputError
+from mssig.labels import Components, Label, as_components, as_label, as_labels, by_component, check_known, show_set
+from mssig.lifetimes.couplings import Coupling
+from mssig.lifetimes.independent import Coupled
+from mssig.lifetimes.law import Law, as_number, keyed, written
+from mssig.lifetimes.margins import Margin
+from mssig.progress import Progress
+from mssig.rationals import as_fraction
+
+__all__ = ["Exponential", "LoadSharing"]
+
+Rate: TypeAlias = int | Fraction | float
+
+_CHECKED_AT_ONCE = 10  # components; the rates of a larger law are checked as they are used
+
+
+class Exponential(Coupled):
+    """Independent exponential lifetimes.
+
+    `rates` is a mapping by component, or a sequence for the components 1..n, of positive numbers. Text such as
+    ``"1/3"`` is read exactly, and in exact results a float stands for its shortest decimal.
+
+    Examples
+    --------
+    >>> law = ms.Exponential([1, 2, 3, 4, 5])
+    >>> [str(x) for x in ms.signature(ms.bridge(), lifetimes=law, exact=True).values]
+    ['0', '807/5005', '575/1144', '13459/40040', '0']
+    """
+
+    _rates: dict[Label, Rate]
+
+    def __init__(self, rates: Any) -> None:
+        from scipy import stats
+
+        own = {c: _as_rate(rate, f"The rate of component {c!r}") for c, rate in keyed(rates, "The rates").items()}
+        margins = {rate: Margin(stats.expon(scale=float(1 / rate))) for rate in set(own.values())}
+        super().__init__({label: margins[rate] for label, rate in own.items()}, Coupling())
+        vars(self).update(_rates=own, _exchangeable=len(margins) == 1)
+
+    @property
+    def rates(self) -> Mapping[Label, Rate]:
+        """The failure rate of each component."""
+        return MappingProxyType(self._rates)
+
+    def __repr__(self) -> str:
+        return f"ms.Exponential({ {label: written(rate) for label, rate in self._rates.items()} })"
+
+    def _content(self) -> Any:
+        return self._rates
+
+    def _rates_in(self, sets: Array, exact: bool) -> Array:
+        """As `LoadSharing._rates_in`."""
+        return _numbers(np.array(list(self._rates.values()), dtype=object), exact) * _members(sets, self.n)
+
+
+class LoadSharing(Law):
+    """Components that fail at constant rates between failures, the rates depending on which still work.
+
+    Parameters
+    ----------
+    rate
+        A function ``rate(component, working_set)``, called with the frozenset of working components and one of
+        its members. Or a table: ``{component: rates}``, with n rates each, for 0, 1, ..., n - 1 failed
+        components; or ``{(component, working_set): rate}``. Rates are positive, and read as in `Exponential`.
+    components
+        The labels, or their number. A table names its own.
+
+    Results visit the 2^n working sets, which serves up to about 20 components.
+
+    Examples
+    --------
+    >>> shared = ms.LoadSharing(lambda component, working: 6 / len(working), 3)
+    >>> ms.mean_lifetime(ms.parallel(3), shared)
+    0.5
+    >>> ms.LoadSharing({"a": [1, 3], "b": [2, "5/2"]})
+    ms.LoadSharing({'a': [1, 3], 'b': [2, '5/2']})
+    """
+
+    _rate: Any
+    _by_failures: bool
+
+    def __init__(self, rate: Callable[[Any, frozenset[Any]], Any] | Any, components: Components | None = None) -> None:
+        labels = None if components is None else as_components(components)
+        by_failures = False
+        if callable(rate):
+            if labels is None:
+                raise InputError("A rate function needs the components: write ms.LoadSharing(rate, components).")
+        elif isinstance(rate, Mapping) and any(isinstance(key, tuple) for key in rate):
+            rate = dict(_set_entry(key, value) for key, value in rate.items())
+            named = {label for _, working in rate for label in working}
+            check_known(named, labels := labels or as_components(named), "The table of rates")
+        else:
+            labels = labels or tuple(rate := keyed(rate, "rate, unless it is a function,"))
+            rows = zip(labels, by_component(rate, labels, "The table of rates"), strict=True)
+            rate, by_failures = {label: _row(label, row, len(labels)) for label, row in rows}, True
+        vars(self).update(components=labels, _rate=rate, _by_failures=by_failures)
+        if by_failures:
+            vars(self)["_exchangeable"] = len(set(rate.values())) == 1
+        elif self.n <= _CHECKED_AT_ONCE or not callable(rate):
+            table, members = self._table, _members(np.arange(2**self.n), self.n)
+            by_size = (table[members & (members.sum(axis=1, keepdims=True) == k + 1)] for k in range(self.n))
+            vars(self)["_exchangeable"] = all((rates == rates[0]).all() for rates in by_size)
+        else:
+            self._row_in([True] * self.n)
+
+    @property
+    def rate(self) -> Any:
+        """The function or the table that the law was made from."""
+        return self._rate if callable(self._rate) else MappingProxyType(self._rate)
+
+    def __repr__(self) -> str:
+        if callable(self._rate):
+            return f"ms.LoadSharing({getattr(self._rate, '__name__', self._rate)}, {list(self.components)})"
+        if self._by_failures:
+            return f"ms.LoadSharing({ {label: list(map(written, row)) for label, row in self._rate.items()} })"
+        table = {(c, tuple(x for x in self.components if x in on)): written(r) for (c, on), r in self._rate.items()}
+        return f"ms.LoadSharing({table}, {list(self.components)})"
+
+    def _content(self) -> Any:
+        return frozenset(self.components), self._rate
+
+    def _rates_in(self, sets: Array, exact: bool) -> Array:
+        """Each component's rate, or 0 if it has failed, in the working sets with these bit masks."""
+        if not self._by_failures:
+            return _numbers(self._table[sets], exact)
+        members = _members(sets, self.n)
+        return _numbers(self._table, exact)[np.minimum(self.n - members.sum(axis=1), self.n - 1)] * members
+
+    @cached_property
+    def _table(self) -> Array:
+        """The rates, with one row for each number of failures, or else for each working set."""
+        if self._by_failures:
+            return np.array(list(self._rate.values()), dtype=object).T
+        instead = "use ms.Empirical(law.sample(size)) as the law"
+        limits.check("function_calls", self.n * 2 ** (self.n - 1), "The law has {} rates", instead)
+        table = np.empty((2**self.n, self.n), dtype=object)
+        with Progress("Reading the rates", len(table)) as progress:
+            for mask, members in enumerate(_members(np.arange(len(table)), self.n)):
+                table[mask] = self._row_in(members.tolist())
+                progress.advance()
+        return table
+
+    def _row_in(self, members: list[bool]) -> list[Rate]:
+        working = frozenset(label for label, works in zip(self.components, members, strict=True) if works)
+        return [self._one_rate(label, working) if label in working else 0 for label in self.components]
+
+    def _one_rate(self, label: Label, working: frozenset[Label]) -> Rate:
+        if self._by_failures:
+            return self._rate[label][self.n - len(working)]
+        if not callable(self._rate) and (label, working) not in self._rate:
+            raise InputError(f"The table has no rate for component {label!r} while {show_set(working)} work.")
+        rate = self._rate(label, working) if callable(self._rate) else self._rate[label, working]
+        if type(rate) in (int, float, Fraction) and 1e-300 < rate < 1e300:
+            return rate
+        return _as_rate(rate, f"The rate of component {label!r} while {show_set(working)} work")
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Array:
+        lifetimes, now = np.empty((size, self.n)), np.zeros(size)
+        working, draws = np.ones((size, self.n), dtype=bool), np.arange(size)
+        for failures in range(self.n):
+            if self._by_failures:
+                rates = self._table[failures].astype(float) * working
+            else:
+                packed = np.packbits(working, axis=1)
+                _, first, which = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], True, True)
+                rates = np.array([self._row_in(members) for members in working[first].tolist()], dtype=float)[which]
+            waits = np.divide(rng.exponential(size=rates.shape), rates, out=np.full(rates.shape, np.inf), where=working)
+            failing = waits.argmin(axis=1)
+            # A wait too short to move the clock must still not make a tie.
+            now = np.maximum(now + waits[draws, failing], np.nextafter(now, np.inf))
+            lifetimes[draws, failing], working[draws, failing] = now, False
+        return lifetimes
+
+
+def _as_rate(value: object, what: str) -> Rate:
+    rate = as_number(value, what)
+    if not 1e-300 < rate < 1e300:
+        raise InputError(f"{what} must be positive{' and between 1e-300 and 1e300' * (rate > 0)}, not {value!r}.")
+    return rate
+
+
+def _row(label: Label, rates: object, n: int) -> tuple[Rate, ...]:
+    if isinstance(rates, str | Mapping) or not isinstance(rates, Iterable) or len(listed := list(rates)) != n:
+        raise InputError(f"Component {label!r} needs a list of {n} rates, for 0 to {n - 1} failures, not {rates!r}.")
+    return tuple(_as_rate(rate, f"The rate of component {label!r} after {k} failures") for k, rate in enumerate(listed))
+
+
+def _set_entry(key: object, rate: object) -> tuple[tuple[Label, frozenset[Label]], Rate]:
+    if not isinstance(key, tuple) or len(key) != 2:
+        raise InputError(f"A key of the table of rates must be a pair (component, working set), not {key!r}.")
+    label, working = as_label(key[0]), frozenset(as_labels(key[1], "A working set"))
+    if label not in working:
+        raise InputError(f"Component {label!r} has a rate for the working set {show_set(working)}, but is not in it.")
+    return (label, working), _as_rate(rate, f"The rate of component {label!r} while {show_set(working)} work")
+
+
+def _members(sets: Array, n: int) -> Array:
+    return (sets[:, None] >> np.arange(n, dtype=sets.dtype) & 1).astype(bool)
+
+
+def _numbers(rates: Array, exact: bool) -> Array:
+    """Floats, or FLINT's rationals."""
+    if not exact:
+        return rates.astype(float)
+    from flint import fmpq
+
+    return np.frompyfunc(lambda rate: fmpq(*as_fraction(rate, "A rate").as_integer_ratio()), 1, 1)(rates)
