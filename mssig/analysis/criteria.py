@@ -9,7 +9,7 @@ import xarray as xr
 from mssig.analysis.signs import negative_ranges, stretches
 from mssig.errors import InputError
 from mssig.labels import show_set
-from mssig.signatures.notation import show_number
+from mssig.signatures.notation import show_beside
 from mssig.systems.multistate import MultistateSystem
 from mssig.verdict import Verdict
 
@@ -41,7 +41,7 @@ def breach(polynomial: Any, points: int) -> tuple[tuple[Fraction, ...], Ranges] 
 def show_witness(witness: Sequence[Fraction | float], variable: str = "p") -> str:
     """``at p = 1/2``, or ``from p = 1/3 to p = 1/2``."""
     if len(witness) == 1:
-        return f"at {variable} = {show_number(witness[0])}"
+        return f"at {variable} = {show_beside(witness[0], 0)}"
     low, high = _apart(*witness)
     return f"from {variable} = {low} to {variable} = {high}"
 
@@ -82,4 +82,4 @@ def _levels(system: Any) -> Sequence[Any] | None:
 
 
 def _apart(low: Fraction | float, high: Fraction | float) -> tuple[str, str]:
-    return show_number(low, apart_from=high), show_number(high, apart_from=low)
+    return show_beside(low, high), show_beside(high, low)

@@ -10,7 +10,7 @@ from mssig.analysis.criteria import breach, density, level_by_level, ratio_falls
 from mssig.analysis.signs import stretches
 from mssig.errors import one_of
 from mssig.signatures.mixed import Signature, as_signature, lifted, path_polynomial, tail
-from mssig.signatures.notation import show_number
+from mssig.signatures.notation import show_beside
 from mssig.verdict import Verdict
 
 __all__ = ["CRITERIA", "ORDERS", "Crossing", "crossings", "is_smaller", "lifetime_margin", "signature_breach"]
@@ -48,7 +48,7 @@ class Crossing:
         return float((self.lower + self.upper) / 2)
 
     def __repr__(self) -> str:
-        return f"<Crossing at p = {show_number(self.lower)}: the {self.better_above} is more reliable above it>"
+        return f"<Crossing at p = {show_beside(self.lower, 0)}: the {self.better_above} is more reliable above it>"
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(repr(self)[1:-1])}.</p>"

@@ -13,9 +13,10 @@ from typing import Any
 from mssig import limits
 from mssig.progress import Progress
 
-__all__ = ["Root", "Stretch", "negative_ranges", "simplest_between", "stretches", "value_at"]
+__all__ = ["Root", "Stretch", "negative_ranges", "simplest_between", "stretches"]
 
 _PRECISION = Fraction(1, 10**12)
+_SMALL_DEGREE = 20
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Root:
     def cut(self, p: Fraction) -> None:
         """Move a bound to p, if that lies between them."""
         if self.lower < p < self.upper:
-            side = _sign(value_at(self.polynomial, p)) * self.sign_below
+            side = _sign_at(self.polynomial, p) * self.sign_below
             self.lower, self.upper = p if side >= 0 else self.lower, p if side <= 0 else self.upper
 
     def halve(self) -> None:
@@ -39,7 +40,7 @@ class Root:
     def sharpen(self, *others: Fraction) -> None:
         """Narrow the bounds to 12 digits of the distance to 0, 1 and `others`, and try for a rational root."""
         while self.upper - self.lower > _PRECISION * min(
-            min(abs(self.lower - p), abs(self.upper - p)) for p in (0, 1, *others)
+            min(abs(self.lower - p), abs(self.upper - p)) for p in (Fraction(0), Fraction(1), *others)
         ):
             self.halve()
         if self.lower < self.upper:
@@ -71,7 +72,7 @@ def stretches(polynomial: Any) -> list[Stretch]:
     found = []
     for start, end in pairwise(bounds):
         simplest = _simplest(start, end)
-        found.append(Stretch(start, end, simplest, _sign(value_at(whole, simplest))))
+        found.append(Stretch(start, end, simplest, _sign_at(whole, simplest)))
     return found
 
 
@@ -85,13 +86,6 @@ def negative_ranges(found: list[Stretch]) -> tuple[tuple[Fraction, Fraction], ..
             run[-1].end.sharpen(run[-1].simplest)
             ranges.append((run[0].start.upper, run[-1].end.lower))
     return tuple(ranges)
-
-
-def value_at(polynomial: Any, p: Fraction) -> Any:
-    """The value at the odds of a reliability below 1."""
-    from flint import fmpq
-
-    return polynomial(fmpq(p.numerator, p.denominator - p.numerator))
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
@@ -158,6 +152,18 @@ def _trimmed(coefficients: list[Any]) -> list[Any]:
 
 def _variations(coefficients: list[Any]) -> int:
     return sum(a != b for a, b in pairwise(c > 0 for c in coefficients if c))
+
+
+def _sign_at(polynomial: Any, p: Fraction) -> int:
+    """The sign at a reliability below 1. Ball arithmetic proves most signs, far sooner than fractions do."""
+    from flint import arb, ctx, fmpq
+
+    odds = fmpq(p.numerator, p.denominator - p.numerator)
+    for bits in (128, 1024, 8192) if polynomial.degree() > _SMALL_DEGREE else ():
+        with ctx.workprec(bits):
+            if sign := _sign(polynomial(arb(odds))):
+                return sign
+    return _sign(polynomial(odds))
 
 
 def _sign(value: Any) -> int:

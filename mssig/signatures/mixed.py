@@ -13,9 +13,9 @@ import xarray as xr
 
 from mssig import limits
 from mssig.errors import InputError
-from mssig.rationals import as_fraction, as_whole
+from mssig.rationals import as_fraction, as_whole, show_number
 from mssig.signatures.arrays import by_level, structure_result
-from mssig.signatures.notation import show_number
+from mssig.signatures.notation import show_beside
 from mssig.signatures.single import binomials, signature_of
 from mssig.systems.multistate import MultistateSystem, as_system
 
@@ -64,7 +64,7 @@ def as_signature(given: object, what: str = "The signature") -> Signature:
             )
     if (total := sum(masses, Fraction(0))) != 1:
         raise InputError(
-            f"{what} sums to {show_number(total, apart_from=1)}, not 1, so it cannot be read as an exact "
+            f"{what} sums to {show_beside(total, 1)}, not 1, so it cannot be read as an exact "
             f"probability vector. {advice}"
         )
     return masses

@@ -1,32 +1,31 @@
-"""Exact numbers, written so that a sentence stays short however long their digits are."""
+"""Signatures and neighbouring numbers, written so that a sentence stays short however long their digits are."""
 
 from collections.abc import Sequence
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from decimal import Context
 from fractions import Fraction
 
-__all__ = ["show_number", "show_vector"]
+from mssig.rationals import show_number
 
-_SHORT = 10**4
+__all__ = ["show_beside", "show_vector"]
+
+_LONGEST, _MOST_DIGITS = 8, 40
 
 
-def show_number(value: Fraction | int | float, *, apart_from: Fraction | int | float | None = None) -> str:
-    """A short fraction as it is, and any other number as a decimal with the digits that tell it from `apart_from`."""
-    if not isinstance(value, float) and abs(value.numerator) < _SHORT and value.denominator < _SHORT:
-        return str(value)
+def show_beside(value: Fraction | float, other: Fraction | float) -> str:
+    """A number with enough digits, up to 40, to tell it from `other` and from 1."""
     exact, digits = Fraction(value), 6
-    if 0 < 1 - exact < Fraction(1, 10**12):
-        return f"1 - {_rounded(1 - exact, digits):g}"
-    for other in (1, apart_from):
-        while other not in (None, exact) and digits < 40 and _rounded(exact, digits) == _rounded(other, digits):
-            digits += 2
-    return f"{_rounded(exact, digits):g}"
+    if 0 < abs(exact - 1) < 1e-12:
+        return f"1 {'+' if exact > 1 else '-'} {show_beside(abs(exact - 1), abs(Fraction(other) - 1))}"
+    gap = min(filter(None, (abs(exact - 1), abs(exact - Fraction(other)))), default=1)
+    while digits < _MOST_DIGITS and gap * 10 ** (digits - 2) < abs(exact):
+        digits += 1
+    text = show_number(value, _LONGEST, min(digits, 15))
+    if digits <= 15 or "/" in text:
+        return text
+    return f"{Context(digits).divide(*exact.as_integer_ratio()):g}"  # more digits than a float has
 
 
-def show_vector(values: Sequence[Fraction | int | float], most: int = 12) -> str:
+def show_vector(values: Sequence[Fraction], most: int = 12) -> str:
     """A signature as it appears in messages: ``(1/4, 3/4)``."""
     more = [f"... {len(values) - most} more"] if len(values) > most else []
-    return f"({', '.join([*map(show_number, values[:most]), *more])})"
-
-
-def _rounded(value: Fraction | int | float | None, digits: int) -> Decimal:
-    return Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(*Fraction(value or 0).as_integer_ratio())
+    return f"({', '.join([*(show_number(value, _LONGEST) for value in values[:most]), *more])})"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,25 +34,12 @@ class RationalFunction:
 
     def __call__(self, *arguments: Any) -> Any:
         """The value at numbers or arrays of them: exact for fractions, and otherwise a float."""
-        from flint import fmpq, fmpq_mpoly_ctx
-
         if len(arguments) != len(self.variables):
             raise InputError(f"Give one value for each of {', '.join(self.variables)}, not {len(arguments)}.")
-        above, below = self.polynomials(fmpq_mpoly_ctx.get(self.variables))
-        points, values, exact = np.broadcast(*(np.asarray(given, dtype=object) for given in arguments)), [], True
-        for point in points:
-            place = [fmpq(*as_fraction(*named).as_integer_ratio()) for named in zip(point, self.variables, strict=True)]
-            if not (divisor := below(*place)):
-                raise InputError(f"The function has a pole at ({', '.join(map(str, point))}).")
-            value, exact = above(*place) / divisor, exact and all(map(is_exact, point))
-            values.append((int(value.p), int(value.q)))
-        table = np.array([Fraction(p, q) if exact else p / q for p, q in values]).reshape(points.shape)
+        arrays = [np.asarray(given, dtype=object) for given in arguments]
+        points, exact = np.broadcast(*arrays), all(is_exact(entry) for array in arrays for entry in array.flat)
+        table = np.array([self._value(point, exact) for point in points]).reshape(points.shape)
         return table if points.ndim else table.item()
-
-    def polynomials(self, context: Any) -> tuple[Any, Any]:
-        """The numerator and the denominator as polynomials of a FLINT context."""
-        parts = self.numerator, self.denominator
-        return tuple(context.from_dict({tuple(term[:-1]): term[-1] for term in part}) for part in parts)
 
     def latex(self) -> str:
         """The function as LaTeX, without dollar signs."""
@@ -64,6 +52,23 @@ class RationalFunction:
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
+
+    def _value(self, point: tuple[Any, ...], exact: bool) -> Fraction | float:
+        from flint import arb, ctx, fmpq, fmpq_mpoly_ctx
+
+        place = [fmpq(*as_fraction(*named).as_integer_ratio()) for named in zip(point, self.variables, strict=True)]
+        parts = [{tuple(term[:-1]): term[-1] for term in part} for part in (self.numerator, self.denominator)]
+        if not exact:
+            with ctx.workprec(128):  # ball arithmetic is far quicker at a high degree, and says when it falls short
+                balls = [arb(x) for x in place]
+                above, below = (sum((prod(map(pow, balls, k)) * c for k, c in part.items()), arb(0)) for part in parts)
+                if (value := above / below).is_finite() and value.rel_accuracy_bits() > 64:
+                    return float(value)
+        above, below = (fmpq_mpoly_ctx.get(self.variables).from_dict(part)(*place) for part in parts)
+        if not below:
+            raise InputError(f"The function has a pole at ({', '.join(map(str, point))}).")
+        quotient = Fraction(int((value := above / below).p), int(value.q))
+        return quotient if exact else float(quotient)
 
     def _written(self, terms: Terms, power: str) -> str:
         text = ""

@@ -14,8 +14,9 @@ from mssig import limits
 from mssig.diagrams.builder import ACCEPT, REJECT, build
 from mssig.diagrams.source import Stored
 from mssig.errors import InputError
+from mssig.rationals import show_number
 from mssig.signatures.mixed import as_signature, tail
-from mssig.signatures.notation import show_number
+from mssig.signatures.notation import show_beside
 from mssig.signatures.single import binomials
 from mssig.systems.system import System
 
@@ -57,7 +58,7 @@ def realize(signature: Any) -> System:
             raise InputError(
                 f"No system has this signature: the Kruskal–Katona inequality r_{n - k + 1} >= {show_number(least)} "
                 f"fails. The r_{n - k} = {show_number(survived[k])} path sets of size {n - k} lie in at least that "
-                f"many of size {n - k + 1}, but the signature gives {show_number(survived[k - 1], apart_from=least)}. "
+                f"many of size {n - k + 1}, but the signature gives {show_beside(survived[k - 1], least)}. "
                 "It belongs only to a mixed system."
             )
     return _compressed(survived)
