@@ -4,7 +4,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
+from difflib import SequenceMatcher
 from fractions import Fraction
+from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -48,8 +50,10 @@ class Entry:
         return Fault(self.keys, problem)
 
     def expected(self, what: str) -> Fault:
-        kinds = {dict: "a table", list: "a list", str: repr(self.value)[:60] if isinstance(self.value, str) else ""}
-        return self.fault(f"expected {what}, found {kinds.get(type(self.value)) or str(self.value).lower()[:60]}.")
+        if isinstance(self.value, dict | list):
+            return self.fault(f"expected {what}, found a {'table' if isinstance(self.value, dict) else 'list'}.")
+        found = repr(self.value) if isinstance(self.value, str) else str(self.value).lower()
+        return self.fault(f"expected {what}, found {found[:60]}.")
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -85,6 +89,20 @@ class Entry:
     def get(self, key: str) -> "Entry | None":
         """The value of one keyword, whatever other keys the table has."""
         return next((entry for name, entry in self.named().items() if keyword(name) == key), None)
+
+    def one_key_of(self, forms: Collection[str]) -> str:
+        """The one key of the table that says which of several forms it has."""
+        named = self.named()
+        found = list(dict.fromkeys(word for key in named if (word := keyword(key)) in forms))
+        if len(found) > 1:
+            raise self.fault(f"the keys {found[0]!r} and {found[1]!r} exclude each other. Give one of them.")
+        if not found:
+            needed = f"One of these keys is needed: {', '.join(forms)}."
+            if not named:
+                raise self.fault(f"the table is empty. {needed}")
+            key = max(named, key=lambda key: max(SequenceMatcher(None, keyword(key), form).ratio() for form in forms))
+            raise named[key].fault(f"the key {key!r} does not say what this is.{suggestion(key, forms)} {needed}")
+        return found[0]
 
     def listed(self, what: str = "a list") -> list["Entry"]:
         if not isinstance(self.value, list):
@@ -126,6 +144,8 @@ class Entry:
         return self.number()
 
     def rounded(self) -> float:
+        if isinstance(self.value, float | Decimal) and isfinite(self.value):  # spares a fraction for each sample
+            return float(self.value)
         try:
             return float(self.number())
         except OverflowError:
@@ -179,13 +199,14 @@ class Names:
     def many(self, entry: Entry) -> list[Label]:
         return [self.one(member) for member in entry.listed(f"a list of {self._kind}s")]
 
-    def keyed(self, entry: Entry) -> dict[Label, Entry]:
+    def keyed(self, entry: Entry, *, of_lists: bool = False) -> dict[Label, Entry]:
         """Values by label: from a table, a list of [label, value] pairs, or a list in order."""
         if isinstance(entry.value, dict):  # The keys of a table are always text.
             written = entry.named().items()
             pairs = [(self.find(k if self.declared else label_from_text(k), value), value) for k, value in written]
         elif (items := entry.listed(f"a table by {self._kind}, or a list")) and all(
-            isinstance(item.value, list) and len(item.value) == 2 for item in items
+            isinstance(item.value, list) and len(item.value) == 2 and isinstance(item.value[1], list) == of_lists
+            for item in items
         ):
             pairs = [(self.one(label), value) for label, value in map(Entry.listed, items)]
         else:

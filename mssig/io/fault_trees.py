@@ -11,7 +11,7 @@ from mssig.errors import InputError, one_of, suggestion
 from mssig.io.dependencies import in_dependency_order, show_cycle
 from mssig.io.markup import Element
 from mssig.io.open_psa import REFERENCES, Event, Events, contents
-from mssig.io.text import FilePath, as_path, label_from_text, located, trimmed
+from mssig.io.text import FilePath, as_path, label_from_text, located, trimmed, warn
 from mssig.labels import Label, in_natural_order, show_set
 from mssig.rationals import as_whole
 from mssig.systems.monotone import sample_chains
@@ -67,8 +67,9 @@ def read_fault_trees(paths: Sequence[FilePath], tops: Iterable[str] | None = Non
     if not files:
         raise InputError("Give the path of at least one Open-PSA file.")
     tree = _Tree(Events(files), ", ".join(map(str, files)))
-    gates = {str(name): tree.gate(str(name)) for name in tops or [tree.only_top()]}
-    tree.events.announce()
+    gates = {name: tree.gate(name) for name in [str(top) for top in tops or ()] or [tree.only_top()]}
+    for omission in tree.events.omissions():
+        warn(omission)
     return {name: tree.system(gate) for name, gate in gates.items()}
 
 
@@ -87,7 +88,10 @@ class _Tree:
         used = {node for inputs in self._inputs.values() for node in inputs}
         tops = [name for name, gate in self._gates.items() if gate not in used]
         if not tops:
-            raise InputError(f"{self._where}: no gate is defined. Give the file that holds the fault tree as well.")
+            raise InputError(
+                f"{self._where}: no gate is defined. Give the file that holds the fault tree as well. "
+                f"{' '.join(self.events.omissions())}".rstrip()
+            )
         if len(tops) > 1:
             raise InputError(
                 f"{self._where}: there are {len(tops)} top gates, {show_set(tops)}. "

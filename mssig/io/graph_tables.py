@@ -136,13 +136,22 @@ def _matrix(table: Table, rows: list[Row], directed: bool | None) -> Listing | N
     """The graph, if the rows are a square matrix: with names above it, beside it, both or neither."""
     top, body = rows[0], rows[1:]
     beside = [table.label(row, 0) for row in body]
+    n, width = len(body), max(len(row.cells) for row in rows)
     for skip in (1, 0):  # R leaves out the corner cell.
-        above = [table.label(top, column) for column in range(skip, min(len(top.cells), skip + len(body)))]
-        if len(body) > 1 and len(set(beside)) == len(body) and set(above) == set(beside):
-            entries = [cell for row in body for cell in row.cells[1 : len(body) + 1]]
-            if not top.cells[0] or (all(not c or is_number(c) for c in entries) and (len(body) > 2 or "0" in entries)):
-                return _adjacency(table, body, beside, above, 1, directed)
-    n, width = len(rows), max(len(row.cells) for row in rows)
+        above = [table.label(top, column) for column in range(skip, min(len(top.cells), skip + n))]
+        if n < 2 or len(set(beside)) < n or set(above) != set(beside) or not (skip or len(top.cells) < width):
+            continue
+        if skip and is_number(top.cells[0]):
+            if _all_binary(rows, 0):
+                break
+            raise InputError(
+                f"{table.where(top)}: this row may name the columns of a matrix. If so, leave its first cell empty. "
+                "If the table lists edges, head its columns 'source' and 'target'."
+            )
+        entries = [cell for row in body for cell in row.cells[1 : n + 1]]
+        if not top.cells[0] or (all(not cell or is_number(cell) for cell in entries) and (n > 2 or "0" in entries)):
+            return _adjacency(table, body, beside, above, 1, directed)
+    n = len(rows)
     if width == n - 1 > 2 and len(set(top.cells)) == width and "0" in body[0].cells and _square(body, 0):
         names = [table.label(top, column) for column in range(width)]
         return _adjacency(table, body, names, names, 0, directed)
@@ -189,7 +198,7 @@ def _adjacency(
                 "so the graph was read as directed. Pass directed=True or False to say which it is."
             )
     weighted = any(weight != 1 for weight in weights.values())
-    listing = Listing(directed, nodes={node: {} for node in beside})
+    listing = Listing(bool(directed), nodes={node: {} for node in beside})
     for (u, v), weight in weights.items():
         if not directed and weights.get((v, u), weight) != weight:
             raise InputError(

@@ -20,12 +20,13 @@ __all__ = ["diagram_source", "gate_source"]
 def gate_source(expression: Entry, gates: Entry | None, names: Names, embedded: Callable[[Entry], Source]) -> Source:
     """The function of an expression in which a name may be a gate. `embedded` reads a gate that is a system."""
     named = gates.named() if gates else {}
-    entries: dict[Label | None, Entry] = {None: expression, **{name: entry for name, entry in named.items()}}
-    for name in names.declared or ():
-        if name in entries:
-            raise entries[name].fault(f"{name!r} names both a gate and a component.")
-    for name, entry in named.items():
-        if name.strip("-").isdigit():
+    entries: dict[Label | None, Entry] = {None: expression}
+    entries.update(named.items())
+    for label in names.declared or ():
+        if label in entries:
+            raise entries[label].fault(f"{label!r} names both a gate and a component.")
+    for key, entry in named.items():
+        if key.strip("-").isdigit():
             raise entry.fault("a number stands for a component, so it cannot name a gate.")
     parsed = {name: _parsed(entry) for name, entry in entries.items()}
 

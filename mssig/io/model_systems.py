@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator, Mapping
 from inspect import Parameter, signature
 from typing import Any, TypeAlias
 
-from mssig.errors import TooLargeError, suggestion
+from mssig.errors import TooLargeError
 from mssig.io.entries import Entry, Names, placed_faults
 from mssig.io.fault_trees import read_fault_tree
 from mssig.io.model_gates import diagram_source, gate_source
 from mssig.io.model_networks import network_keys, network_system
 from mssig.io.sets import read_sets
-from mssig.io.text import keyword
-from mssig.labels import Label, show_set
+from mssig.labels import Label
 from mssig.systems.consecutive import consecutive, m_consecutive, n_f_k, within_consecutive
 from mssig.systems.families import bridge, k_out_of_n, parallel, series, weighted
 from mssig.systems.multistate import MultistateSystem, as_system
@@ -102,15 +101,7 @@ def system_from_entry(table: Entry, names: Names, others: Mapping[Any, AnySystem
 
 def _form(table: Entry) -> tuple[str, dict[str, Entry]]:
     """Which form the table has, and its keys, all of which belong to that form."""
-    forms = list(dict.fromkeys(word for key in table.named() if (word := keyword(key)) in _FORMS))
-    if len(forms) > 1:
-        raise table.fault(f"a system has one structure, but this has both {forms[0]!r} and {forms[1]!r}.")
-    if not forms:
-        for key, entry in table.named().items():
-            if hint := suggestion(key, _FORMS) if keyword(key) not in _COMMON else "":
-                raise entry.fault(f"unknown key {key!r}.{hint}")
-        raise table.fault(f"the system needs one of the keys {', '.join(_FORMS)}. It has {show_set(table.named())}.")
-    form = forms[0]
+    form = table.one_key_of(_FORMS)
     own: tuple[str, ...] = _FORMS[form]
     if form in ("edges", "graph"):
         own = network_keys(table, form == "edges")

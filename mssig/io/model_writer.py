@@ -65,10 +65,9 @@ def _document(model: Model) -> dict[str, Any]:
             types_from_entry(Entry(document["types"], ("types",)), components)
         if model.lifetimes is not None:
             from mssig.io.law_tables import law_to_table
-            from mssig.io.model_laws import law_from_entry
+            from mssig.lifetimes.law import as_law
 
-            document["lifetimes"] = law_to_table(model.lifetimes)
-            law_from_entry(Entry(document["lifetimes"], ("lifetimes",)), components, None)
+            document["lifetimes"] = law_to_table(as_law(model.lifetimes, components))
     return document
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +10,7 @@ from pathlib import Path
 from mssig import limits
 from mssig.errors import InputError, one_of, suggestion
 from mssig.io.markup import Element, read_xml
-from mssig.io.text import beside, located, trimmed, warn
+from mssig.io.text import beside, located, trimmed
 from mssig.labels import show_set
 
 __all__ = ["REFERENCES", "Event", "Events", "contents"]
@@ -89,14 +89,14 @@ class Events:
             self._undeclared.append(reference)
         return self.by_name.setdefault(name, Event("basic-event", name, "", reference))
 
-    def announce(self) -> None:
-        """Warn of what the files hold that the structure leaves out, and of events that may be misspelt."""
+    def omissions(self) -> Iterator[str]:
+        """Sentences on what the files hold that the structure leaves out, and on events that may be misspelt."""
         for tag, elements in self._left_out.items():
             names = show_set({element.attributes.get("name", "") for element in elements}, 12)
-            warn(f"{elements[0].where}: {_NOT_MODELLED[tag]} are not modelled. Left out: {names}.")
+            yield f"{elements[0].where}: {_NOT_MODELLED[tag]} are not modelled. Left out: {names}."
         if self._undeclared:
             names = show_set({element.required("name") for element in self._undeclared}, 12)
-            warn(
+            yield (
                 f"{self._undeclared[0].where}: the events {names} are defined nowhere and were read as basic "
                 "events. Check their spelling, and that every file of the model is given."
             )

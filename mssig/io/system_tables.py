@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from mssig import limits
@@ -44,7 +45,7 @@ def labels_value(labels: Sequence[Label]) -> int | list[Label]:
     return len(labels) if list(labels) == list(range(1, len(labels) + 1)) else list(labels)
 
 
-def number_value(number: Fraction | float) -> Any:
+def number_value(number: Fraction | int | float) -> Any:
     """A number in the form that reads back as the same number of the same kind."""
     if isinstance(number, float):
         return {"float": float(number)}
@@ -66,7 +67,7 @@ def _multistate(levels: list[dict[str, Any]]) -> dict[str, Any]:
             and "dual" not in levels[0]
         ):
             demands = [level[key] for level in levels]
-            if len(set(demands)) == len(demands):
+            if all(int(low) < int(high) for low, high in pairwise(demands)):
                 shared = {"capacities": levels[0]["weights"]} if key == "threshold" else levels[0]
                 return {name: value for name, value in shared.items() if name != key} | {"demands": demands}
     return {"levels": levels}
@@ -81,8 +82,8 @@ def _described(source: Source) -> dict[str, Any]:
     if isinstance(source, Threshold):
         if set(source.weights.values()) == {1}:
             return {"family": "k_out_of_n", "k": source.threshold, "n": list(source.variables)}
-        weights = keyed_value({label: number_value(Fraction(weight)) for label, weight in source.weights.items()})
-        return {"family": "weighted", "weights": weights, "threshold": number_value(Fraction(source.threshold))}
+        weights = keyed_value({label: number_value(weight) for label, weight in source.weights.items()})
+        return {"family": "weighted", "weights": weights, "threshold": number_value(source.threshold)}
     if isinstance(source, Connectivity):
         return _connection(source)
     if isinstance(source, Flow):
@@ -178,9 +179,9 @@ def _connection(source: Connectivity) -> dict[str, Any]:
 def _flow(source: Flow) -> dict[str, Any]:
     network, names = source.network, _node_names(source.network, [None] * len(source.network.nodes))
     edges = [
-        {"from": names[u], "to": names[v], "component": label, "capacity": number_value(Fraction(capacity))}
+        {"from": names[u], "to": names[v], "component": label, "capacity": number_value(capacity)}
         for (u, v), label, capacity in zip(network.links, network.link_labels, source.capacities, strict=True)
     ]
     ends = {"source": names[source.ends[0]], "sink": names[source.ends[1]]}
-    demand = number_value(Fraction(source.demand))
+    demand = number_value(source.demand)
     return {"directed": network.directed, "nodes": names, "edges": edges, **ends, "demand": demand}

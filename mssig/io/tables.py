@@ -87,7 +87,8 @@ class Table:
     @cached_property
     def _decimal_mark(self) -> str | None:
         """What settles a cell such as 1,234: the other cells, or failing them the delimiter."""
-        marks, doubtful, short = set(), set(), False
+        marks: set[str] = set()
+        doubtful, short = set(), False
         for cell in (cell for row in self.rows for cell in row.cells if not isinstance(cell, Number)):
             if "." not in cell and "," not in cell:
                 short = short or (len(cell) == 3 and cell.isdigit())
@@ -96,10 +97,13 @@ class Table:
                     marks.update(readings)
                 elif readings:
                     doubtful.add("." if "." in cell else ",")
-        if marks or doubtful != {"."}:
-            usual = "," if self.delimiter == ";" and doubtful == {","} else None if doubtful else "."
-            return usual if not marks else marks.pop() if len(marks) == 1 else None
-        return None if short and self.delimiter == ";" else "."
+        if not marks:
+            if doubtful == {","}:
+                return "," if self.delimiter == ";" else None
+            return None if len(doubtful) > 1 or (doubtful and short and self.delimiter == ";") else "."
+        # A thousands separator is believed only where it goes with the delimiter.
+        usual = "," if self.delimiter == ";" else "."
+        return marks.pop() if len(marks) == 1 and (doubtful <= marks or marks == {usual}) else None
 
 
 def read_table(path: Path) -> Table:

@@ -79,8 +79,6 @@ def decode(data: bytes, path: Path, declared: str | None = None) -> str:
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     text = re.sub(r"\r\r?\n?" if "\n" in text else r"\r", lambda end: "\n\n" if end[0] == "\r\r" else "\n", text)
-    if "\0" in text:
-        raise InputError(f"{path}: this is not a text file. If it is compressed, unpack it first.")
     if not text.strip():
         raise InputError(f"{path}: the file is empty.")
     return unicodedata.normalize("NFC", text)
@@ -122,9 +120,12 @@ def _encoding(data: bytes, path: Path, declared: str | None) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    if (zeros := (data[0:4096:2].count(0), data[1:4096:2].count(0))) != (0, 0):
+    if b"\0" in data.rstrip(b"\0"):  # UTF-16 without its mark, or else no text
+        zeros = data[0:4096:2].count(0), data[1:4096:2].count(0)
         wide = max(zeros) > 4 * min(zeros) and 20 * max(zeros) > len(data[:4096]) and len(data) % 2 == 0
-        return "utf-8" if not wide else "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+        if not wide:
+            raise InputError(f"{path}: this is not a text file. If it is compressed, unpack it first.")
+        return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
     text = data.decode("utf-8", "surrogateescape")
     if not (faults := len(re.findall("[\udc80-\udcff]", text))):
         return "utf-8"
