@@ -1,13 +1,14 @@
 """Graphs in tables: edge lists and adjacency matrices."""
 
 import re
+from math import inf
 from pathlib import Path
 from typing import Any
 
 from mssig.errors import InputError
 from mssig.io.listing import Edge, Listing
 from mssig.io.tables import Row, Table, is_number, read_table
-from mssig.io.text import keyword, label_from_text, warn
+from mssig.io.text import keyword, warn
 from mssig.labels import Label, show_set
 
 __all__ = ["read_graph_table"]
@@ -36,10 +37,10 @@ def read_graph_table(path: Path, directed: bool | None) -> Listing:
         rows = rows[1:]
     if listing := _matrix(table, rows, directed):
         return listing
-    if len(rows[0].cells) > 2 and _all_binary(rows[1:], 1) and len(rows) > 2 and len(rows[1].cells) > 3:
+    if len(rows) > 2 and sum(row.cells.count("0") + row.cells.count("1") > 2 for row in rows) > len(rows) / 2:
         raise InputError(
             f"{table.where(rows[0])}: this looks like an adjacency matrix, but it is not square, or its rows and "
-            "columns name different nodes."
+            "columns name different nodes. Put the names above it and on its left. For a list of edges: " + _ADVICE
         )
     return _edge_list(table, *_unknown_header(table, rows), (0, 1))
 
@@ -117,15 +118,18 @@ def _edge_list(table: Table, header: Row | None, rows: list[Row], ends: tuple[in
     if not listing.edges:
         raise InputError(f"{table.path}: the table has a header but no edges.")
     listing.directed = any(directions)
+    table.check_spelling(listing.nodes)
     return listing
 
 
 def _value(table: Table, row: Row, column: int, heading: str) -> Any:
-    if keyword(heading) in ("component", "label") or (number := table.number(row, column)) is None:
+    if keyword(heading) == "capacity" and keyword(row.cells[column]) in ("inf", "infinity", "∞"):
+        return inf
+    if keyword(heading) == "component":
+        return table.label(row, column)
+    if keyword(heading) == "label" or (number := table.number(row, column)) is None:
         return str(row.cells[column])
-    if re.fullmatch(r"[-+]?[0-9]{1,100}", number):
-        return label_from_text(number.removeprefix("+"))
-    return float(number)
+    return int(number) if re.fullmatch(r"[-+]?[0-9]{1,100}", number) else float(number)
 
 
 def _all_binary(rows: list[Row], first: int) -> bool:
@@ -137,9 +141,12 @@ def _matrix(table: Table, rows: list[Row], directed: bool | None) -> Listing | N
     top, body = rows[0], rows[1:]
     beside = [table.label(row, 0) for row in body]
     n, width = len(body), max(len(row.cells) for row in rows)
+    spelt = {str(label).casefold(): label for label in beside}
     for skip in (1, 0):  # R leaves out the corner cell.
         above = [table.label(top, column) for column in range(skip, min(len(top.cells), skip + n))]
-        if n < 2 or len(set(beside)) < n or set(above) != set(beside) or not (skip or len(top.cells) < width):
+        if set(above) != set(beside):
+            above = [spelt.get(str(label).casefold(), label) for label in above]
+        if n < 2 or len(set(beside) - {""}) < n or set(above) != set(beside) or not (skip or len(top.cells) < width):
             continue
         if skip and is_number(top.cells[0]):
             if _all_binary(rows, 0):

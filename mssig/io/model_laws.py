@@ -132,7 +132,7 @@ def _load_sharing(table: Entry, names: Names) -> Law:
     components = names.declared or ()
     items = table.listed() if isinstance(table.value, list) else []
     if items and not any(isinstance(item.value, list | dict) for item in items):
-        return LoadSharing(dict.fromkeys(components, [*map(_rate, items)]), components)
+        return LoadSharing(dict.fromkeys(components, tuple(map(_rate, items))), components)
     if items and isinstance(items[0].value, dict):
         rates = {}
         for item in items:

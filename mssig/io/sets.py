@@ -5,7 +5,7 @@ import re
 from mssig.errors import InputError
 from mssig.io.tables import Row, Table, is_number, read_table
 from mssig.io.text import FilePath, as_path, keyword, label_from_text, warn
-from mssig.labels import Label, show_set
+from mssig.labels import Label, in_natural_order, show_set
 
 __all__ = ["read_sets"]
 
@@ -17,6 +17,7 @@ _OTHER = re.compile(
 )
 _TITLE = re.compile(r"\b(path|cut|set|pathset|cutset)s?\b", re.IGNORECASE)
 _PROBABILITY = re.compile(r"0[.,]0*[1-9][0-9]*|[0-9][.,]?[0-9]*[eE]-[0-9]+")
+_PADDING = ("NA", "NaN", "nan", "")  # R and numpy fill short rows with these
 _MARKS = {"1": True, "x": True, "true": True, "0": False, "": False, "false": False}
 
 
@@ -37,6 +38,9 @@ def read_sets(path: FilePath) -> list[frozenset[Label]]:
     ms.System.from_paths([[1, 2], [1, 3]])
     """
     table = read_table(as_path(path))
+    for row in table.rows:
+        while row.filled > 1 and row.cells[-1] in _PADDING:
+            row.cells.pop()
     rows = _below_title(table)
     if (matrix := _incidence(table, rows)) is not None:
         return matrix
@@ -60,11 +64,17 @@ def read_sets(path: FilePath) -> list[frozenset[Label]]:
         members = _members(table, row, [i for i in columns[: len(row.cells)] if row.cell(i)], separator)
         if not members:
             raise InputError(f"{table.where(row)}: this set has no components.")
+        if missing := set(_PADDING).intersection(members):
+            raise InputError(f"{table.where(row)}: {missing.pop()!r} marks a missing value, and cannot be a component.")
         # With one component to a row, the rows that share an id make a set.
         grouped = key is not None and len(columns) == len(members) == 1 and not packed
         if grouped and not row.cell(key or 0):
             raise InputError(f"{table.where(row, key)}: this cell is empty, and should say which set the row is in.")
         sets.setdefault(row.cell(key or 0) if grouped else row.line, set()).update(members)
+    labels = in_natural_order(set().union(*sets.values()))
+    table.check_spelling(labels)
+    if 0 < len(words_among_numbers := [label for label in labels if isinstance(label, str)]) < len(labels) / 2:
+        warn(f"{table.path}: most labels are numbers, but {show_set(words_among_numbers, 6)} were read as labels too.")
     return [frozenset(members) for members in sets.values()]
 
 

@@ -49,7 +49,7 @@ def number_value(number: Fraction | int | float) -> Any:
     """A number in the form that reads back as the same number of the same kind."""
     if isinstance(number, float):
         return {"float": float(number)}
-    return int(number) if number.denominator == 1 and abs(number) < 2**53 else str(number)
+    return int(number) if number.denominator == 1 and abs(number.numerator) < 2**53 else str(number)
 
 
 def keyed_value(values: Mapping[Label, Any]) -> Any:

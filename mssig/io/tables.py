@@ -4,13 +4,15 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from mssig.errors import InputError
-from mssig.io.text import decode, label_from_text, read_bytes, trimmed
+from mssig.io.text import decode, label_from_text, read_bytes, trimmed, warn
 from mssig.io.workbook import Number, column_letters, sheet_rows
 from mssig.labels import Label
 
@@ -27,6 +29,8 @@ _STYLES = {  # by decimal mark
     )
     for mark, group in (".,", ",.")
 }
+_WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]{0,14})[.,]0+|[1-9]([.,][0-9]+)?[eE]\+0[0-9]")
+_ERROR_VALUE = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _UNGROUP = {".": str.maketrans("−", "-", ", '’"), ",": str.maketrans("−,", "-.", ". '’")}
 
 
@@ -59,11 +63,24 @@ class Table:
         return place if column is None else f"{place}, column {column_letters(self.margin + column)}"
 
     def label(self, row: Row, column: int) -> Label:
-        """The label in a cell. Programs that hold a column with gaps as floats write 3 as 3.0."""
+        """The label in a cell. Programs that hold a column with gaps as floats write 3 as 3.0 or 3E+00."""
         cell = row.cell(column)
-        if cell.endswith((".0", ",0")) and not self._has_fractions:
-            return whole if isinstance(whole := label_from_text(cell[:-2]), int) else cell
+        if _ERROR_VALUE.fullmatch(cell):
+            raise InputError(f"{self.where(row, column)}: the cell holds the spreadsheet error {cell}, not a label.")
+        if _WHOLE_FLOAT.fullmatch(cell) and not self._has_fractions:
+            number = float(cell.replace(",", "."))
+            return int(number) if number.is_integer() else str(cell)
         return label_from_text(cell)
+
+    def check_spelling(self, labels: Iterable[Label]) -> None:
+        """Warn of labels that are kept apart although they may be one, spelt two ways."""
+        seen: dict[str, Label] = {}
+        for label in labels:
+            if (other := seen.setdefault(normalize("NFKC", str(label)).casefold().rstrip("."), label)) != label:
+                warn(
+                    f"{self.path}: {other!r} and {label!r} were read as different labels. If they are one, spell it one way."
+                )
+                return
 
     def number(self, row: Row, column: int) -> str | None:
         """The number in a cell as Python writes it, or None if the cell holds none."""
@@ -119,8 +136,8 @@ def read_table(path: Path) -> Table:
     for line, cells in records:
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith("# ") and cells != ["#"]:
-            rows.append(Row(line, cells))
+        if cells and not cells[0].startswith(("# ", "```")) and cells != ["#"]:
+            rows.append(Row(line, [cell if cell.isascii() else _plain_digits(cell) for cell in cells]))
     if not rows:
         raise InputError(f"{path}: the table is empty.")
     if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
@@ -131,6 +148,11 @@ def read_table(path: Path) -> Table:
 def is_number(cell: str) -> bool:
     """Whether the cell is a number, with either decimal mark."""
     return any(style.fullmatch(cell) for style in _STYLES.values())
+
+
+def _plain_digits(cell: str) -> str:
+    """East Asian keyboards type numbers in full-width forms."""
+    return plain if re.search("[０-９]", cell) and is_number(plain := normalize("NFKC", cell)) else cell
 
 
 def _readings(cell: str) -> dict[str, str]:

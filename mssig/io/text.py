@@ -31,6 +31,7 @@ _MARKS = {  # UTF-32 first, because its mark begins with that of UTF-16
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850"]
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
 
@@ -124,16 +125,21 @@ def _encoding(data: bytes, path: Path, declared: str | None) -> str:
         zeros = data[0:4096:2].count(0), data[1:4096:2].count(0)
         wide = max(zeros) > 4 * min(zeros) and 20 * max(zeros) > len(data[:4096]) and len(data) % 2 == 0
         if not wide:
-            raise InputError(f"{path}: this is not a text file. If it is compressed, unpack it first.")
+            line = len(data[: data.index(0) + 1].splitlines())
+            raise InputError(
+                f"{path}, line {line}: a zero byte, so this is not a text file. If it is packed, unpack it."
+            )
         return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
     text = data.decode("utf-8", "surrogateescape")
-    if not (faults := len(re.findall("[\udc80-\udcff]", text))):
+    if not (faults := len(_UNDECODED.findall(text))):
         return "utf-8"
     if declared and not declared.lower().startswith("utf"):
         with suppress(LookupError, ValueError):
             if data.decode(declared).lstrip().startswith("<"):
                 return declared
-    if len(re.findall("[^\0-\x7f]", text)) > 2 * faults:  # mostly valid, so damaged rather than in a code page
+    # Other encodings are valid UTF-8 here and there by chance, but seldom for whole lines.
+    sound = [not _UNDECODED.search(line) for line in text.splitlines() if not line.isascii()]
+    if len(re.findall("[^\0-\x7f]", text)) > 5 * faults or 2 * sum(sound) >= len(sound):
         return "utf-8"
     return _code_page(data, path)
 

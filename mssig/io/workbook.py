@@ -1,6 +1,7 @@
 """The cells of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from pathlib import Path
@@ -14,6 +15,7 @@ __all__ = ["Number", "column_letters", "sheet_rows"]
 
 _LAST_ROW = 2**20
 _BYTES_PER_BYTE = 10
+_PROSE = re.compile(r"read.?me|notes?|info(rmation)?|about|cover|contents|summary|instructions|legend", re.IGNORECASE)
 
 _Rows = list[tuple[int, list[str]]]
 
@@ -30,7 +32,7 @@ def column_letters(column: int) -> str:
 
 
 def sheet_rows(data: bytes, path: Path) -> _Rows:
-    """The numbered rows of the first sheet that has any. A formula gives its stored value, or else its text."""
+    """The numbered rows of the first sheet of data. A formula gives its stored value, or else its text."""
     try:
         _check_archive(data, path)
         with warnings.catch_warnings():
@@ -47,7 +49,7 @@ def sheet_rows(data: bytes, path: Path) -> _Rows:
     except Exception as error:  # openpyxl and zipfile raise errors of every class on a damaged file
         raise InputError(f"{path}: this is not a readable xlsx workbook ({error}). Save it as xlsx or CSV.") from None
     if len(sheets) > 1:
-        warn(f"{path}: only the first sheet, {name!r}, was read. Left out: {', '.join(map(repr, list(sheets)[1:]))}.")
+        warn(f"{path}: only the sheet {name!r} was read. Left out: {', '.join(map(repr, list(sheets)[1:]))}.")
     return rows
 
 
@@ -65,7 +67,7 @@ def _sheets(data: bytes, path: Path, *, values: bool) -> dict[str, _Rows]:
 
     sheets: dict[str, _Rows] = {}
     book, count = load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False), 0
-    for sheet in book.worksheets:
+    for sheet in sorted(book.worksheets, key=lambda sheet: bool(_PROSE.fullmatch(sheet.title.strip()))):
         if sheet.sheet_state != "visible":
             continue
         sheet.reset_dimensions()  # Some programs record a wrong extent.

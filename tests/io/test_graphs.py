@@ -104,6 +104,7 @@ PATH = [("a", "b"), ("b", "c")]
         "Pumpe,Ziel,km\na,b,3\nb,c,4",
         ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0",
         "Adjacency\nnode;c;b;a\na;0;1;0\nb;1;0;1\nc;0;1;0",
+        ",A,B,C\na,0,1,0\nb,1,0,1\nc,0,1,0",
         "a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0",
         "a,b,c\n0,1,0\n1,0,1\n0,1,0",
         "a,0,1,0\nb,1,0,1\nc,0,1,0",
@@ -127,7 +128,7 @@ def test_words_of_a_header_may_be_nodes(file):
 
 def test_a_workbook_reads_like_text(workbook):
     rows = [[], [None, "Plant"], [], [None, "From", "To", "Capacity"], [None, 1.0, "=1+1", 1.234], [None, 1, 2, "2,5"]]
-    with pytest.warns(UserWarning, match="only the first sheet"):
+    with pytest.warns(UserWarning, match="only the sheet 'Sheet'"):
         graph = ms.read_graph(workbook(rows, [["notes"]]))
     assert edges(graph, "capacity") == [(1, "=1+1", 1.234), (1, 2, 2.5)]
 
@@ -165,6 +166,7 @@ def test_a_disconnected_graph_is_refused_by_its_parts(file):
         ("g.csv", 'source,target\n"a,b\nb,c', "line 2: a quoted cell"),
         ("g.csv", ",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,0", "looks like an adjacency matrix"),
         ("g.csv", ",a,b\na,0,yes\nb,1,0", "line 2, column C: .*holds numbers"),
+        ("g.csv", "c,b,a,\n0,1,0,a\n1,0,1,b\n0,1,0,c", "looks like an adjacency matrix"),
         ("g.dot", "graph {}", "must end in one of"),
     ],
 )
