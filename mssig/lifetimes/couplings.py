@@ -41,6 +41,18 @@ class Mixture:
         """The weights of the rule, and then those of the rougher ones, a row each."""
         return np.exp(self.log_weights) * np.vstack([np.ones(len(self.log_weights)), self.checks])
 
+    @property
+    def samples(self) -> int | None:
+        """The number of nodes, if they were drawn at random."""
+        return len(self.log_weights) if self.sampled else None
+
+    @property
+    def method(self) -> str:
+        """How a result was obtained with this rule."""
+        if self.sampled:
+            return "quasi-random sampling of the common factors"
+        return "quadrature over the common factor" if len(self.checks) else "diagram sweep in floats"
+
     def states(self, logsf: Array) -> tuple[Array, Array]:
         """The conditional probabilities of having failed and of working."""
         logs = self.given(logsf)[0]
@@ -50,8 +62,8 @@ class Mixture:
         """The error of ``values[0]``, from the results of the rougher rules that follow it."""
         if self.sampled:
             return values[1:].std(axis=0, ddof=1) / sqrt(len(values) - 1)
-        # Halving the step of the trapezoidal rule squares its error, for an analytic integrand.
-        return np.abs(values[1:] - values[0]).max(axis=0, initial=0) ** 2
+        # Halving the step of the trapezoidal rule squares its error, or nearly, for an analytic integrand.
+        return np.abs(values[1:] - values[0]).max(axis=0, initial=0) ** 1.8
 
 
 class Coupling:
@@ -65,7 +77,7 @@ class Coupling:
 
     def mixture(self, logsf: Array, depth: float = DEPTH) -> Mixture | None:
         """A rule for margins in the range of `logsf`, over (component, case), which neglects ``exp(-depth)``."""
-        return Mixture(np.zeros(1), np.ones((0, 1)), lambda logs: (logs[..., None], np.zeros((*logs.shape, 1))))
+        return Mixture(np.zeros(1), np.ones((0, 1)), _unchanged)
 
 
 class FGM(Coupling):
@@ -83,12 +95,7 @@ class FGM(Coupling):
         return np.log(uniforms)
 
     def mixture(self, logsf: Array, depth: float = DEPTH) -> Mixture:
-        theta = self.theta
-
-        def given(logs: Array) -> tuple[Array, Array]:
-            return logs[..., None], np.zeros((*logs.shape, 1))
-
-        return _Perturbed(np.log([1, abs(theta)]), np.ones((0, 2)), given, sign=np.sign(theta))
+        return _Perturbed(np.log([1, abs(self.theta)]), np.ones((0, 2)), _unchanged, sign=np.sign(self.theta))
 
 
 @dataclass(frozen=True)
@@ -167,6 +174,10 @@ class Gaussian(Coupling):
 def alternate(indices: Array) -> Array:
     """The `Mixture.checks` of a grid: twice the weight at its even nodes."""
     return 2.0 * (indices % 2 == 0)[None]
+
+
+def _unchanged(logsf: Array) -> tuple[Array, Array]:
+    return logsf[..., None], np.zeros((*logsf.shape, 1))
 
 
 def _one_factor(correlation: Array) -> Array | None:

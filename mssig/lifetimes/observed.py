@@ -1,0 +1,89 @@
+"""The states in time of a table of lifetimes."""
+
+from collections.abc import Sequence
+from math import ceil
+
+import numpy as np
+
+from mssig.diagrams.diagram import Array, Diagram
+from mssig.errors import InputError
+from mssig.lifetimes.empirical import Empirical
+from mssig.lifetimes.law import rows_of
+from mssig.lifetimes.measured import Measured, shares
+from mssig.lifetimes.process import Process, blocks
+
+__all__ = ["ObservedProcess", "system_lifetimes"]
+
+
+class ObservedProcess(Process):
+    """Shares and means over the rows."""
+
+    def __init__(self, law: Empirical) -> None:
+        self.law, self.size = law, len(law.samples)
+
+    def all_work(self, diagrams: Sequence[Diagram], times: Array) -> Measured:
+        lives = np.stack([self._lives(diagram) for diagram in diagrams])
+        return shares(np.array([(lives > case[:, None]).all(axis=0).mean() for case in times.T]), self.size)
+
+    def failure_counts(self, times: Array) -> Array:
+        shape = (self.law.n + 1,) * len(times)
+        failed = {t: (self.law.samples <= t).sum(axis=1, dtype=np.int32) for t in np.unique(times)}
+        places = (np.ravel_multi_index([failed[t] for t in case], shape) for case in times.T)
+        return np.stack([np.bincount(own, minlength=np.prod(shape)).reshape(shape) for own in places]) / self.size
+
+    def states(self, times: Array) -> tuple[Array, Measured]:
+        states, counts = np.unique(np.searchsorted(times, self.law.samples), axis=0, return_counts=True)
+        return states, shares(counts / self.size, self.size)
+
+    def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        return shares((self.size - np.searchsorted(self._sorted(diagram, links), t, "right")) / self.size, self.size)
+
+    def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        """A sample has no density. This is the number of failures near t over the time spent at risk there."""
+        lives = self._sorted(diagram, links)
+        exposure = np.append(0, (np.diff(lives, prepend=0) * np.arange(self.size, 0, -1)).cumsum())
+        failed, half = np.searchsorted(lives, t, "right"), ceil(self.size**0.7 / 2)
+        first, last = np.maximum(failed - half, 0), np.minimum(failed + half, self.size)
+        with np.errstate(all="ignore"):
+            rates = np.where(failed < self.size, (last - first) / (exposure[last] - exposure[first]), np.nan)
+        method = f"sampling, smoothed over the nearest {min(2 * half, self.size)} failures"
+        return Measured(rates, rates / np.sqrt(last - first), method, self.size)
+
+    def residual_life(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        lives = self._sorted(diagram, links)
+        left = zip(t, np.searchsorted(lives, t, "right"), strict=True)
+        values, errors = np.array([_mean_of(lives[failed:] - time) for time, failed in left]).T
+        return Measured(values, errors, "sampling", self.size)
+
+    def mean(self, diagram: Diagram, links: Array) -> Measured:
+        value, error = _mean_of(self._sorted(diagram, links))
+        return Measured(np.array(value), error, "sampling", self.size)
+
+    def _lives(self, diagram: Diagram) -> Array:
+        return system_lifetimes(diagram, self.law.samples, rows_of(self.law, diagram))
+
+    def _sorted(self, diagram: Diagram, links: Array) -> Array:
+        if (links < 1).any():
+            raise InputError("A table of lifetimes says nothing about links. Give the lifetimes as distributions.")
+        return np.sort(self._lives(diagram))
+
+
+def system_lifetimes(diagram: Diagram, lifetimes: Array, columns: Sequence[int]) -> Array:
+    """The lifetime in each row, when layer i reads ``columns[i]``: a bisection over the row's failures."""
+    result = np.empty(len(lifetimes), dtype=lifetimes.dtype)
+    for part in blocks(len(lifetimes), len(columns)):
+        own, ascending = np.ascontiguousarray(lifetimes[part].T), np.sort(lifetimes[part], axis=1)
+        rows = np.arange(len(ascending))
+        low, high = np.zeros_like(rows), np.full_like(rows, len(columns) - 1)
+        while (low < high).any():
+            middle, nodes = (low + high) // 2, np.full_like(rows, diagram.root)
+            now = ascending[rows, middle]
+            for layer, column in zip(diagram.layers, columns, strict=True):
+                nodes = layer[(own[column] > now).view(np.int8), nodes]
+            low, high = np.where(nodes, middle + 1, low), np.where(nodes, high, middle)
+        result[part] = ascending[rows, low]
+    return result
+
+
+def _mean_of(values: Array) -> tuple[float, float]:
+    return (values.mean(), values.std() / np.sqrt(max(len(values) - 1, 1))) if len(values) else (np.nan, np.nan)

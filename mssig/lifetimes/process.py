@@ -1,0 +1,57 @@
+"""The component states as a process in time: the questions that every law with times answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mssig.diagrams.diagram import Array, Diagram
+from mssig.lifetimes.measured import Measured
+
+__all__ = ["Process", "blocks", "every_state"]
+
+
+class Process(ABC):
+    """Diagrams have a layer for each component of the law. `times` is over (instant, case), ascending in each case.
+
+    `links` holds the probability that each component's link works, in the order of the law.
+    """
+
+    @abstractmethod
+    def all_work(self, diagrams: Sequence[Diagram], times: Array) -> Measured:
+        """The probability that system j works at instant j, for all j."""
+
+    @abstractmethod
+    def failure_counts(self, times: Array) -> Array:
+        """The joint law of the numbers of failed components, over (case, count at instant 1, at instant 2, ...)."""
+
+    @abstractmethod
+    def states(self, times: Array) -> tuple[Array, Measured]:
+        """The joint law of the states in a single case: rows of how many instants each component outlives."""
+
+    @abstractmethod
+    def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        """``Pr(T > t)``, with its relative accuracy however small it is."""
+
+    @abstractmethod
+    def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        """The density of T over its survival function; NaN where the system has surely failed."""
+
+    @abstractmethod
+    def residual_life(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        """``E(T - t | T > t)``; NaN where the system has surely failed."""
+
+    @abstractmethod
+    def mean(self, diagram: Diagram, links: Array) -> Measured:
+        """``E(T)``."""
+
+
+def blocks(count: int, each: float, budget: int = 2**21) -> Iterator[slice]:
+    """Ranges of the cases, of `each` numbers apiece, that keep an array near the budget."""
+    step = max(1, int(budget // max(each, 1)))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def every_state(n: int, m: int) -> Array:
+    """The rows of `Process.states` in the order of their codes."""
+    return np.indices((m + 1,) * n, dtype=np.int8).reshape(n, -1)[::-1].T
