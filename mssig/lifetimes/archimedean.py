@@ -44,7 +44,7 @@ class Archimedean(Coupling, ABC):
     def mixture(self, logsf: Array, depth: float = DEPTH) -> Mixture | None:
         if self.theta < 0:
             return None
-        inner = np.clip(logsf[(logsf < 0) & (logsf > -np.inf)], -depth, -1e-40)
+        inner = np.clip(logsf[(logsf < 0) & (logsf > -np.inf)], -depth, -1e-250)
         with np.errstate(all="ignore"):
             low, high = self.phi(np.array([inner.max(initial=-1), inner.min(initial=-1)]))
             # The number of failures among n components changes over a range of 1 / sqrt(n) in log V.

@@ -10,7 +10,7 @@ from mssig import limits
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.products import nested_product
 from mssig.diagrams.weighing import weigh
-from mssig.lifetimes.archimedean import Archimedean
+from mssig.lifetimes.archimedean import Archimedean, Gumbel
 from mssig.lifetimes.couplings import FGM, Mixture
 from mssig.lifetimes.independent import Coupled
 from mssig.lifetimes.lattice import chain_sets, digit_sums, weighed_states
@@ -68,7 +68,7 @@ class ConditionalProcess(Process):
         with Progress("Counting failures", cases) as progress:
             for part in blocks(cases, len(weights) * len(gaps), 2**17):
                 cells = cells_of(mixture, logsf[: 1 if alike else n, :, part])
-                for nodes in blocks(len(weights), max(len(gaps), 1) * cells.shape[2], 2**17):
+                for nodes in blocks(len(weights), len(gaps) * cells.shape[2], 2**17):
                     counts[part, places] += (count(cells[..., nodes]) @ weights[nodes]).T
                 progress.advance(part.stop - part.start)
         return counts.reshape(cases, *[n + 1] * m)
@@ -92,11 +92,12 @@ class ConditionalProcess(Process):
         tail = Tail(self.law, diagram, links)
         logs, rates, error = tail.at(t, hazard=True)
         # Where a density is infinite and a probability 0, as at the start of a Weibull law, take the limit.
-        if (unsettled := np.isnan(rates) & (logs > -np.inf)).any():
+        unsettled = np.isnan(rates) | (t == 0) & isinstance(self.law._coupling, Gumbel)
+        if (unsettled := unsettled & (logs > -np.inf)).any():
             later = np.maximum(np.nextafter(t[unsettled], np.inf), 1e-200)
             near, further = (tail.at(s, hazard=True)[1] for s in (later, 2 * later - t[unsettled]))
             rates[unsettled] = np.select([near > 1.001 * further, near < 0.999 * further], [np.inf, 0], near)
-        return tail.measured(np.where(logs > -np.inf, rates, np.nan), error)
+        return tail.conditional(np.where(logs > -np.inf, rates, np.nan), error)
 
     def residual_life(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         return residual_life(Tail(self.law, diagram, links), t)

@@ -70,6 +70,7 @@ class Coupling:
     """A copula. This base class is independence."""
 
     exchangeable = independent = True
+    factors = 1
 
     def draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
         """The logarithms of uniforms with this copula, over (component, draw)."""
@@ -135,17 +136,18 @@ class Gaussian(Coupling):
         if kept.sum() > 1 and (single := _one_factor(correlation)) is not None:
             self.loadings = single[:, None]
         self.noise = np.sqrt(1 - (self.loadings**2).sum(axis=1, keepdims=True))
+        self.factors = self.loadings.shape[1]
 
     def draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
         from scipy.special import log_ndtr
 
-        common = self.loadings @ rng.standard_normal((self.loadings.shape[1], size))
+        common = self.loadings @ rng.standard_normal((self.factors, size))
         return log_ndtr(common + self.noise * rng.standard_normal((n, size)))
 
     def mixture(self, logsf: Array, depth: float = DEPTH) -> Mixture:
         from scipy.special import log_ndtr, ndtri, ndtri_exp
 
-        rank = self.loadings.shape[1]
+        rank = self.factors
         steps = 0.75 / np.sqrt(1 + ((self.loadings / self.noise) ** 2).sum(axis=0))
         if sampled := bool(rank > 1 and np.log(2 * sqrt(2 * DEPTH) / steps).sum() > np.log(_MOST_NODES)):
             from scipy.stats.qmc import Sobol

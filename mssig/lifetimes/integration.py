@@ -10,7 +10,7 @@ from mssig.diagrams.diagram import Array
 
 __all__ = ["chebyshev_rule", "integrate_logs"]
 
-_DEGREE, _TOLERANCE, _ROUNDS, _MOST_PANELS = 32, 1e-13, 60, 2000
+_DEGREE, _ROUNDS, _MOST_PANELS = 32, 60, 2000
 
 
 @cache
@@ -27,7 +27,9 @@ def chebyshev_rule(degree: int) -> tuple[Array, Array, Array, Array]:
     return (nodes + 1) / 2, coefficients, derivative, integral
 
 
-def integrate_logs(integrand: Callable[[Array, Array], Array], edges: Array) -> tuple[Array, Array]:
+def integrate_logs(
+    integrand: Callable[[Array, Array], Array], edges: Array, tolerance: float = 1e-13
+) -> tuple[Array, Array]:
     """The logarithms of several integrals, and their relative errors.
 
     ``integrand(case, x)`` gives the logarithm of that case's function. Each row of `edges` holds the ascending
@@ -50,7 +52,7 @@ def integrate_logs(integrand: Callable[[Array, Array], Array], edges: Array) -> 
             sums = totals.copy()
             np.logaddexp.at(sums, case, parts)
             # A large logarithm carries its own rounding error, which no refinement removes.
-            split = slips > sums[case] + np.log(_TOLERANCE + 1e-15 * abs(sums[case]))
+            split = slips > sums[case] + np.log(tolerance + 1e-15 * abs(sums[case]))
             split &= (np.bincount(case[split], minlength=count)[case] < _MOST_PANELS) & (remaining > 0)
             np.logaddexp.at(totals, case[~split], parts[~split])
             np.logaddexp.at(errors, case[~split], slips[~split])

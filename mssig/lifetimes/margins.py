@@ -12,7 +12,7 @@ from mssig.errors import InputError
 __all__ = ["Margin", "is_distribution", "log_complement", "log_densities", "log_survivals"]
 
 _NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
-_DENORMAL = -700.0  # the logarithm of a probability that is about to lose digits
+_DENORMAL, _SUBTRACTED = -725.0, -12.0  # logarithms of probabilities that have lost digits
 
 
 class Margin:
@@ -37,6 +37,9 @@ class Margin:
         self.lowest, self.highest = ends.ravel().tolist()
         if not self.lowest < self.highest:
             raise InputError(f"{what}, {self!r}, has a parameter outside its range.")
+        # Without a formula of its own, scipy takes the survival function as 1 - cdf.
+        own = type(dist.dist) if self._frozen else None
+        self._subtracts = own and own._sf is stats.rv_continuous._sf and own._logsf is stats.rv_continuous._logsf
         self._key: Hashable = id(dist)
         if self._frozen and type(getattr(stats, dist.dist.name, None)) is type(dist.dist):
             names = [*(dist.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
@@ -69,9 +72,9 @@ class Margin:
         logs = np.array(np.log1p(-np.minimum(failed, 0.5)))
         late = ~(failed < 0.5)
         logs[late] = self._call("logsf", t[late])
-        # Many distributions take the logarithm of a number that has underflowed, or of 1 - cdf.
-        lost = ~(logs > _DENORMAL) & ~(logs < _DENORMAL - 50) | np.isinf(logs)
-        logs[lost] = -np.inf
+        # Many distributions take the logarithm of a number that has underflowed.
+        lost = ~np.isfinite(logs) | (logs < _SUBTRACTED if self._subtracts else abs(logs - _DENORMAL) < 25)
+        logs[np.isnan(logs)] = -np.inf
         if self.highest == np.inf and (lost := lost & np.isfinite(t) & (t > 0)).any():
             logs[lost] = self._log_mass_beyond(t[lost])
         return logs

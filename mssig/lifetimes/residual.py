@@ -20,11 +20,9 @@ _HORIZON = 230.0  # log of a multiple of the time scale; much further out, scipy
 def mean_life(tail: Tail) -> Measured:
     """``E(T)``, counting any mass that the margins put on negative times."""
     margins = {tail.law._margins[i] for i in tail.relevant}
-    start = min(0.0, *(margin.ppf(1e-17).item() for margin in margins if margin.lowest < 0), 0.0)
-    logs, _, _ = tail.at(np.array([start]))
-    life = residual_life(tail, np.array([start]))
-    working = np.exp(logs[0])
-    return replace(life, values=np.array(start + life.values[0] * working if working else 0.0), error=life.error[0])
+    start = np.array([min([0.0, *(margin.ppf(1e-17).item() for margin in margins if margin.lowest < 0)])])
+    working, life = np.exp(tail.at(start)[0][0]), residual_life(tail, start)  # links may be down from the start
+    return replace(life, values=np.array(working * (start + life.values)[0] if working else 0.0), error=life.error[0])
 
 
 def residual_life(tail: Tail, t: Array) -> Measured:
@@ -35,7 +33,7 @@ def residual_life(tail: Tail, t: Array) -> Measured:
     if (alive := logs > -np.inf).any():
         integrals, errors[alive] = _log_integrals(tail, distinct[alive], logs[alive])
         lives[alive] = np.exp(integrals - logs[alive])
-    result = tail.measured(lives[place], (errors + own_errors)[place])
+    result = tail.conditional(lives[place], (errors + own_errors)[place])
     return result if result.samples else replace(result, method="adaptive quadrature")
 
 
@@ -63,7 +61,8 @@ def _log_integrals(tail: Tail, starts: Array, logs: Array) -> tuple[Array, Array
         return values + x + np.log(scale)
 
     lengths = np.append(np.log1p(np.diff(starts) / scale), end)
-    pieces, errors = integrate_logs(integrand, np.minimum([0, 1, 3, 8, 20, 60, np.inf], lengths[:, None]))
+    edges = np.minimum([0, 2, 6, 20, 60, np.inf], lengths[:, None])
+    pieces, errors = integrate_logs(integrand, edges, 1e-5 if tail.samples else 1e-13)
     pieces[-1] = np.logaddexp(pieces[-1], beyond)
     with np.errstate(all="ignore"):
         totals = _from_the_end(pieces)

@@ -31,7 +31,8 @@ class Tail:
         self.law, self.diagram, self.links, self.rows = law, diagram, links, rows_of(law, diagram)
         support = diagram.support()
         self.relevant = [i for i, label in enumerate(law.components) if label in support]
-        self.method, self.samples = "inclusion and exclusion", None
+        self.method = "inclusion and exclusion"
+        self.samples: int | None = None
 
     def at(self, t: Array, *, hazard: bool = False, floor: Any = -np.inf) -> tuple[Array, Array, Array]:
         """The log survival, the hazard rate if it is asked for, and their relative error.
@@ -42,7 +43,10 @@ class Tail:
         logpdf = log_densities(self.law._margins, t) if hazard else None
         with np.errstate(all="ignore"):
             if isinstance(copula, Archimedean) and (copula.theta < 0 or len(self.relevant) <= _FEW):
-                logs, rates, error = self._alternating(copula, logsf, logpdf)
+                logs, rates, error = results = self._alternating(copula, logsf, logpdf)
+                # Early on, a small hazard rate is the difference of large ones.
+                if logpdf is not None and copula.theta > 0 and (lost := (error > 1e-11) & (logs > -1)).any():
+                    results[:, lost] = self._deepening(logsf[:, lost], logpdf[:, lost], logs[lost])
             elif isinstance(copula, FGM):
                 logs, rates, error = self._perturbed(copula.theta, logsf, logpdf)
             else:
@@ -53,6 +57,10 @@ class Tail:
         """Values that came from `at`, with the route that it took."""
         with np.errstate(invalid="ignore"):
             return Measured(values, values * relative_error, self.method, self.samples)
+
+    def conditional(self, values: Array, relative_error: Array) -> Measured:
+        """As `measured`, for a quantity given survival. It is NaN where too few sampled factors survive."""
+        return self.measured(np.where(bool(self.samples) & (relative_error > 0.2), np.nan, values), relative_error)
 
     def _deepening(self, logsf: Array, logpdf: Array | None, floor: Array) -> Array:
         """Average over the factor, widening the rule for the cases whose probability is too small for it."""
@@ -72,7 +80,7 @@ class Tail:
     def _averaged(self, copula: Coupling, logsf: Array, logpdf: Array | None, depth: float = DEPTH) -> Array:
         mixture = copula.mixture(logsf, depth)
         assert mixture is not None
-        self.method, self.samples = mixture.method, mixture.samples  # type: ignore[assignment]
+        self.method, self.samples = mixture.method, mixture.samples
         nodes, results = len(mixture.log_weights), np.zeros((3, logsf.shape[1]))
         limits.check("operations", 100 * self.diagram.size * nodes * logsf.shape[1], "The sweep takes {} operations")
         for part in blocks(logsf.shape[1], nodes * max(self.law.n, self.diagram.width), 2**20):
@@ -102,11 +110,13 @@ class Tail:
         if sign < 0 and paths == 1 and abs(theta) == 1:  # 1 - prod F is the sum of the u once they underflow
             factor = np.where(added > -1e-200, np.logaddexp.reduce(logsf), factor)
         if logpdf is not None:
-            for i in range(self.law.n):
-                others = np.delete(logcdf, i, axis=0).sum(axis=0) + common + logpdf[i] - factor
-                # The derivative of u (1 - u), less the part that the independent hazard accounts for if in series.
-                share = np.exp(others) * (1 if paths == 1 else 2 - np.exp(-logsf[i]))
-                rates = (rates if i or paths == 1 else rates * np.exp(-factor)) - sign * np.nan_to_num(share)
+            others = np.stack([np.delete(logcdf, i, axis=0).sum(axis=0) for i in range(self.law.n)])
+            if paths == 1:  # The survival function is a product, so the hazard rates of its factors add up.
+                terms = np.exp(common + others + logpdf - factor)
+            else:
+                terms = np.exp(common + others + logpdf - logsf - factor) * (2 * np.exp(logsf) - 1)
+                rates = rates * np.exp(-factor)
+            rates = rates - sign * np.where(logsf > -np.inf, terms, 0).sum(axis=0)
         return np.stack([logs + factor, rates, error])
 
     def _alternating(self, copula: Archimedean, logsf: Array, logpdf: Array | None) -> Array:
@@ -123,7 +133,9 @@ class Tail:
             if logpdf is not None:
                 own = copula.slope(logsf[:, part]) + logpdf[self.relevant, part]
                 falling = np.logaddexp.reduce(np.where(members, own, -np.inf), axis=1) - copula.slope(logs) - peak
-                results[1, part] = coefficients @ np.where(logs > -np.inf, np.exp(falling), 0) / total
+                terms = np.where(logs > -np.inf, np.exp(falling), 0)
+                results[1, part] = coefficients @ terms / total
+                results[2, part] += np.nan_to_num(4 * EPSILON * (abs(coefficients) @ terms) / abs(coefficients @ terms))
         return results
 
     @cached_property

@@ -22,12 +22,17 @@ from mssig.systems.system import System, common_diagrams, source_of
 __all__ = ["joint_signature", "joint_tail_signature"]
 
 
-def joint_tail_signature(*systems: System | MultistateSystem, exact: bool | None = None) -> xr.DataArray:
+def joint_tail_signature(
+    *systems: System | MultistateSystem, lifetimes: Any = None, exact: bool | None = None
+) -> xr.DataArray:
     """Probability that system j outlives the k_j-th component failure, for every j and k_j = 0..n.
 
     The systems live on the union of their components. A multistate system stands for its levels, with level 1
     on the first of its axes. This is Theorem 1 of Marichal et al. with exchangeable lifetimes, summed by one
     sweep over tuples of diagram nodes for each order in which the systems can fail.
+
+    `lifetimes` and `exact` are as in `signature`. A law that is not exchangeable takes a walk over the 2^n working
+    sets, unless it lists its orders.
 
     Examples
     --------
@@ -35,14 +40,19 @@ def joint_tail_signature(*systems: System | MultistateSystem, exact: bool | None
     >>> tail.sel(k1=2, k2=1).item()
     Fraction(1, 5)
     """
+    if lifetimes is not None:
+        return _with_lifetimes(systems, lifetimes, exact, joint_tail_signature)
     tail = _joint_tail(systems)
     return structure_result(_fractions(tail), failure_dims(tail.ndim), 0, "joint_tail_signature", exact)
 
 
-def joint_signature(*systems: System | MultistateSystem, exact: bool | None = None) -> xr.DataArray:
+def joint_signature(
+    *systems: System | MultistateSystem, lifetimes: Any = None, exact: bool | None = None
+) -> xr.DataArray:
     """Probability that the k_j-th component failure fails system j, for every j and k_j = 1..n.
 
     The differences of `joint_tail_signature` (Marichal et al., Proposition 1), taken before any rounding.
+    `lifetimes` gives the joint probability signature, with the options of `signature`.
 
     Examples
     --------
@@ -50,8 +60,17 @@ def joint_signature(*systems: System | MultistateSystem, exact: bool | None = No
     >>> ms.joint_signature(*pair).values.astype(str).tolist()
     [['0', '0', '0'], ['0', '1/3', '1/3'], ['0', '1/3', '0']]
     """
+    if lifetimes is not None:
+        return _with_lifetimes(systems, lifetimes, exact, joint_signature)
     masses = differences(_joint_tail(systems))
     return structure_result(_fractions(masses), failure_dims(masses.ndim), 1, "joint_signature", exact)
+
+
+def _with_lifetimes(systems: Sequence[object], lifetimes: Any, exact: bool | None, structural: Any) -> xr.DataArray:
+    from mssig.signatures.dependent import probability_signature
+
+    levels = binary_systems(systems)
+    return probability_signature(structural, levels, lifetimes, bool(exact), failure_dims(len(levels)))
 
 
 def _joint_tail(systems: Sequence[System | MultistateSystem]) -> Array:

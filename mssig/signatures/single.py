@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import accumulate, pairwise
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import xarray as xr
@@ -42,29 +43,40 @@ def path_counts(system: System | MultistateSystem, *, exact: bool = True) -> xr.
     return by_level(system, lambda level: structure_result(counts_of(level), ["size"], 0, "path_counts", exact))
 
 
-def tail_signature(system: System | MultistateSystem, *, exact: bool | None = None) -> xr.DataArray:
+def tail_signature(
+    system: System | MultistateSystem, *, lifetimes: Any = None, exact: bool | None = None
+) -> xr.DataArray:
     """Probability that the system outlives its k-th component failure, for k = 0..n.
 
-    Boland's formula: the share of the sets of n - k working components that are path sets.
+    Boland's formula: the share of the sets of n - k working components that are path sets. With `lifetimes` each
+    set counts with its relative quality; the options are as in `signature`.
 
     Examples
     --------
     >>> [str(x) for x in ms.tail_signature(ms.bridge()).values]
     ['1', '1', '4/5', '1/5', '0', '0']
     """
+    if lifetimes is not None:
+        return _with_lifetimes(system, lifetimes, exact, tail_signature)
     return by_level(system, lambda level: structure_result(tail_of(level), ["k"], 0, "tail_signature", exact))
 
 
-def signature(system: System | MultistateSystem, *, exact: bool | None = None) -> xr.DataArray:
+def signature(system: System | MultistateSystem, *, lifetimes: Any = None, exact: bool | None = None) -> xr.DataArray:
     """Probability that the k-th component failure is the one that fails the system, for k = 1..n.
 
-    Samaniego (1985). The values are fractions, unless `exact` is False.
+    Without `lifetimes` this is the structure signature of Samaniego (1985), in fractions unless `exact` is False.
+
+    With `lifetimes`, a law or a bare scipy.stats distribution, it is the probability signature (Marichal et al.,
+    equation 1), over all the components of the law. The values are floats, or fractions with ``exact=True`` if
+    the law is rational. `attrs` give the method and its `error`, or `samples` and `standard_error`.
 
     Examples
     --------
     >>> [str(x) for x in ms.signature(ms.bridge()).values]
     ['0', '1/5', '3/5', '1/5', '0']
     """
+    if lifetimes is not None:
+        return _with_lifetimes(system, lifetimes, exact, signature)
     return by_level(system, lambda level: structure_result(signature_of(level), ["k"], 1, "signature", exact))
 
 
@@ -125,6 +137,12 @@ def power_coefficients(counts: tuple[int, ...]) -> list[int]:
     # In x = 1/p the sum is p^n times sum counts[i] (x - 1)^(n - i): a Taylor shift.
     shifted = [int(c) for c in fmpz_poly(list(counts[::-1]))(fmpz_poly([-1, 1])).coeffs()]
     return [0] * (len(counts) - len(shifted)) + shifted[::-1]
+
+
+def _with_lifetimes(system: object, lifetimes: Any, exact: bool | None, structural: Any) -> xr.DataArray:
+    from mssig.signatures.dependent import probability_signature
+
+    return by_level(system, lambda level: probability_signature(structural, [level], lifetimes, bool(exact), ["k"]))
 
 
 def _in_powers(counts: tuple[int, ...], name: str, exact: bool) -> xr.DataArray:
