@@ -1,11 +1,10 @@
 """Reliability economics: the design that best trades performance against cost (Dugas and Samaniego, 2007)."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from fractions import Fraction
 from html import escape
-from itertools import pairwise
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -13,18 +12,18 @@ import xarray as xr
 
 from mssig import limits
 from mssig.analysis.catalogue_table import catalogue_signatures
+from mssig.analysis.trade_off import TradeOff
 from mssig.errors import InputError, one_of
-from mssig.rationals import as_fraction, as_whole, is_exact, show_number
+from mssig.labels import as_components
+from mssig.rationals import as_fraction, as_whole, show_number
 from mssig.signatures.arrays import indexed
-from mssig.signatures.mixed import Signature, as_signature, listed
 from mssig.signatures.notation import show_vector
 from mssig.systems.catalogue import catalogue_paths
 from mssig.systems.families import k_out_of_n
+from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System
 
-__all__ = ["Design", "design_criterion", "optimal_design", "salvage_cost"]
-
-_SMALL_POWER = 100  # up to this numerator and denominator of r, two values are compared in exact arithmetic
+__all__ = ["Design", "design_criterion", "expected_order_statistics", "optimal_design", "salvage_cost"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -81,7 +80,7 @@ def design_criterion(system: Any, performance: Any, cost: Any, *, r: Any = 1) ->
     >>> ms.design_criterion(ms.bridge(), [1, 2, 3, 4, 5], [6, 7, 8, 9, 10])
     Fraction(3, 8)
     """
-    criterion = _Criterion(performance, cost, r)
+    criterion = TradeOff(performance, cost, r)
     return criterion.value(criterion.candidate(system, "The system"))
 
 
@@ -105,7 +104,7 @@ def optimal_design(performance: Any, cost: Any, *, r: Any = 1, among: Any = "mix
     Optimal design, of value 2.33921 and signature (0, 1, 0)
       2-out-of-3:G with probability 1
     """
-    criterion = _Criterion(performance, cost, r)
+    criterion = TradeOff(performance, cost, r)
     n = len(criterion.cost)
     weights: tuple[Fraction, ...] = ()
     if not isinstance(among, str):
@@ -129,6 +128,31 @@ def optimal_design(performance: Any, cost: Any, *, r: Any = 1, among: Any = "mix
     return Design(array, criterion.value(best), tuple(systems), weights)
 
 
+def expected_order_statistics(n: int, lifetimes: Any = None) -> xr.DataArray:
+    """The mean time of the k-th of n component failures, for k = 1..n.
+
+    As the performance vector, it makes ``sum a_k s_k`` the mean lifetime under an exchangeable law. `lifetimes` is
+    a law of n components or a distribution. Without it they are unit exponentials, and the means are exact.
+
+    Examples
+    --------
+    >>> [str(x) for x in ms.expected_order_statistics(3).values]
+    ['1/3', '5/6', '11/6']
+    """
+    components, name = as_components(n := as_whole(n, "n")), "expected_order_statistics"
+    if lifetimes is None:
+        limits.check_memory(n * n // 2, "The exact means", "give a distribution")
+        means = list(accumulate(Fraction(1, working) for working in range(n, 0, -1)))
+        return indexed(np.array(means, dtype=object), ["k"], 1, name, method="exponential spacings", exact=True)
+    from mssig.analysis.means import mean_lifetime
+
+    if len(components := getattr(lifetimes, "components", components)) != n:
+        raise InputError(f"The lifetimes are those of {len(components)} components, but n is {n}.")
+    counter = MultistateSystem.from_capacities(dict.fromkeys(components, 1), range(1, n + 1))
+    found = mean_lifetime(counter, lifetimes)
+    return indexed(found.values[::-1], ["k"], 1, name, **found.attrs)
+
+
 def salvage_cost(n: int, fixed: Any, component: Any, salvage: Any) -> xr.DataArray:
     """The cost of a system that fails at the k-th failure, if its n - k working components are sold.
 
@@ -149,79 +173,3 @@ def salvage_cost(n: int, fixed: Any, component: Any, salvage: Any) -> xr.DataArr
         )
     costs = np.array([base + n * price - (n - k) * back for k in range(1, n + 1)], dtype=object)
     return indexed(costs, ["k"], 1, "cost", method="salvage model", exact=True)
-
-
-class _Criterion:
-    """m_r for fixed a, c and r. A design is its signature, or just the non-zero entries by place."""
-
-    def __init__(self, performance: Any, cost: Any, r: Any) -> None:
-        named = {"performance": performance, "cost": cost}
-        given = {name: listed(vector, f"The {name} must be a list of numbers") for name, vector in named.items()}
-        self.performance, self.cost = (
-            [as_fraction(entry, f"The {name} at k = {k}") for k, entry in enumerate(vector, 1)]
-            for name, vector in given.items()
-        )
-        if len(self.performance) != len(self.cost):
-            raise InputError(f"The performance has {len(self.performance)} entries but the cost has {len(self.cost)}.")
-        for k, (a, c) in enumerate(zip(self.performance, self.cost, strict=True), 1):
-            if a < 0 or c <= 0:
-                raise InputError(
-                    f"At k = {k} the performance is {show_number(a)} and the cost {show_number(c)}. A performance "
-                    "must be at least 0 and a cost above 0."
-                )
-        self.r = as_fraction(r, "The exponent r")
-        if not 0 < self.r <= 1000:
-            raise InputError(f"The exponent r must be above 0 and at most 1000, not {r}.")
-        self.exact = self.r.denominator == 1 and all(is_exact(entry) for vector in given.values() for entry in vector)
-
-    def candidate(self, system: Any, what: str) -> Signature:
-        if len(signature := as_signature(system, what)) != len(self.cost):
-            raise InputError(
-                f"{what} has {len(signature)} components, but the performance and the cost are for "
-                f"{len(self.cost)}. Add irrelevant components to a smaller one with ms.equivalent_signature."
-            )
-        return signature
-
-    def value(self, design: Signature) -> Fraction | float:
-        a, c = self._means(design)
-        return a / c**self.r.numerator if self.exact else float(self._decimal(a, c))
-
-    def rank(self, design: Signature | dict[int, Fraction]) -> Fraction | Decimal:
-        """A number that rises with the value."""
-        (a, c), (p, q) = self._means(design), self.r.as_integer_ratio()
-        return a**q / c**p if max(p, q) <= _SMALL_POWER else self._decimal(a, c)
-
-    def mixtures(self) -> Iterator[dict[int, Fraction]]:
-        """The only mixed systems that can be best: the pure ones, and the stationary points of the frontier."""
-        yield from ({i: Fraction(1)} for i in range(len(self.cost)))
-        for i, j in pairwise(_upper_hull(self.cost, self.performance)):
-            if self.r != 1 and (rise := self.performance[j] - self.performance[i]) > 0:
-                # The derivative of (a + w rise) / (c + w run)^r vanishes at this weight w.
-                run = self.cost[j] - self.cost[i]
-                w = (self.r * self.performance[i] / rise - self.cost[i] / run) / (1 - self.r)
-                if 0 < w < 1:
-                    yield {i: 1 - w, j: w}
-
-    def _means(self, design: Signature | dict[int, Fraction]) -> tuple[Fraction, Fraction]:
-        masses = design.items() if isinstance(design, dict) else list(enumerate(design))
-        a, c = (sum((vector[i] * mass for i, mass in masses), Fraction(0)) for vector in (self.performance, self.cost))
-        return a, c
-
-    def _decimal(self, a: Fraction, c: Fraction) -> Decimal:
-        with localcontext(prec=60, Emin=MIN_EMIN, Emax=MAX_EMAX):
-            above, below, r = (Decimal(x.numerator) / x.denominator for x in (a, c, self.r))
-            return above / below**r
-
-
-def _upper_hull(x: Sequence[Fraction], y: Sequence[Fraction]) -> list[int]:
-    """The corners of the upper convex hull of some points, from left to right."""
-    hull: list[int] = []
-    highest = {x[i]: i for i in sorted(range(len(x)), key=y.__getitem__)}
-    for _, k in sorted(highest.items()):
-        while len(hull) > 1:
-            i, j = hull[-2:]
-            if (y[j] - y[i]) * (x[k] - x[i]) > (y[k] - y[i]) * (x[j] - x[i]):
-                break
-            hull.pop()
-        hull.append(k)
-    return hull

@@ -8,7 +8,7 @@ from typing import Any
 
 from mssig.analysis.criteria import breach, density, level_by_level, ratio_falls, show_ranges, show_witness
 from mssig.analysis.signs import stretches
-from mssig.errors import one_of
+from mssig.errors import InputError, one_of
 from mssig.signatures.mixed import Signature, as_signature, lifted, path_polynomial, tail
 from mssig.signatures.notation import show_beside
 from mssig.verdict import Verdict
@@ -24,6 +24,7 @@ ORDERS = {
 CRITERIA = ("lifetime", "signature")
 
 _RATIOS = {"hr": "h2/h1", "rh": "(1 - h2)/(1 - h1)", "lr": "h2'/h1'"}
+_FUNCTIONS = {"hr": "survival functions", "rh": "distribution functions", "lr": "densities"}
 _SEQUENCES = {"hr": "tail signatures", "rh": "cumulative signatures", "lr": "signatures"}
 
 
@@ -54,7 +55,7 @@ class Crossing:
         return f"<p>{escape(repr(self)[1:-1])}.</p>"
 
 
-def is_smaller(a: Any, b: Any, order: str = "st", *, criterion: str = "lifetime") -> Verdict:
+def is_smaller(a: Any, b: Any, order: str = "st", *, criterion: str = "lifetime", lifetimes: Any = None) -> Verdict:
     """Whether the lifetime of `a` is smaller than that of `b` in a stochastic order.
 
     With i.i.d. components of reliability p, and h1, h2 the two reliability polynomials, the order holds for
@@ -71,6 +72,9 @@ def is_smaller(a: Any, b: Any, order: str = "st", *, criterion: str = "lifetime"
     criterion
         ``"signature"`` tests the same order between the signatures, at the larger of the two sizes. That is
         sufficient but not necessary (Proposition 3), and its witness holds one or two failure numbers k.
+    lifetimes
+        Ask about this one law instead, which must be exchangeable if a signature is given. The verdict is then
+        numerical, and its witness holds one or two times.
 
     Returns
     -------
@@ -86,6 +90,10 @@ def is_smaller(a: Any, b: Any, order: str = "st", *, criterion: str = "lifetime"
     (Fraction(2, 3),)
     """
     order, criterion = one_of(order, ORDERS, "order"), one_of(criterion, CRITERIA, "criterion")
+    if lifetimes is not None:
+        if criterion == "signature":
+            raise InputError("The condition on signatures depends on no law. Leave out criterion= or lifetimes=.")
+        return level_by_level(lambda first, second: _under_law(first, second, order, lifetimes), a, b)
     decide = _by_lifetimes if criterion == "lifetime" else _by_signatures
     return level_by_level(lambda first, second: decide(*_signatures(first, second), order), a, b)
 
@@ -166,3 +174,20 @@ def _by_signatures(first: Signature, second: Signature, order: str) -> Verdict:
         "The lifetimes may still be ordered."
     )
     return Verdict(False, reason, witness=witness)
+
+
+def _under_law(a: Any, b: Any, order: str, lifetimes: Any) -> Verdict:
+    from mssig.analysis.orders_in_time import breach_in_time, common_margin, times_at
+
+    # A continuous lifetime passes through every reliability, so one i.i.d. law is as good as all of them.
+    if (margin := common_margin(lifetimes, a, b)) is not None:
+        found = _by_lifetimes(*_signatures(a, b), order)
+        witness, grounds = None if found else times_at(margin, found.witness), "as under every i.i.d. law"
+    else:
+        witness, count = breach_in_time(a, b, order, lifetimes)
+        grounds = f"at all {count:,} times checked"
+    if witness is None:
+        return Verdict(True, f"Under this law the first is smaller in the {ORDERS[order]}, {grounds}.", exact=False)
+    why = "it is more reliable" if order == "st" else f"the ratio of the {_FUNCTIONS[order]}, second over first, falls"
+    reason = f"Under this law the first is not smaller in the {ORDERS[order]}: {why} {show_witness(witness, 't')}."
+    return Verdict(False, reason, witness=witness, exact=False)

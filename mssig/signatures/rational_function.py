@@ -62,7 +62,8 @@ class RationalFunction:
             with ctx.workprec(128):  # ball arithmetic is far quicker at a high degree, and says when it falls short
                 balls = [arb(x) for x in place]
                 above, below = (sum((prod(map(pow, balls, k)) * c for k, c in part.items()), arb(0)) for part in parts)
-                if (value := above / below).is_finite() and value.rel_accuracy_bits() > 64:
+                value: Any = above / below
+                if value.is_finite() and value.rel_accuracy_bits() > 64:
                     return float(value)
         above, below = (fmpq_mpoly_ctx.get(self.variables).from_dict(part)(*place) for part in parts)
         if not below:

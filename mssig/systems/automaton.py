@@ -2,14 +2,25 @@
 
 from collections.abc import Callable, Hashable, Set
 from dataclasses import dataclass
+from enum import Enum
+from typing import Any
 
 from mssig.diagrams.builder import ACCEPT, REJECT, build
 from mssig.diagrams.diagram import Diagram, Order
-from mssig.diagrams.source import Source
+from mssig.diagrams.source import Dual, Source
 from mssig.errors import InputError
 from mssig.labels import Label
 
-__all__ = ["Automaton", "Imbedding"]
+__all__ = ["Automaton", "Imbedding", "automaton_of"]
+
+
+class _Settled(Enum):
+    """The state of a system that works whatever its remaining components do."""
+
+    SAFE = "safe"
+
+    def __repr__(self) -> str:
+        return self.value
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,17 @@ class Automaton:
     def works_in(self, state: Hashable) -> bool:
         """Whether a system that ends in this state works."""
         return state is not None and (self.accepts is None or self.accepts(state))
+
+    def dual(self) -> "Automaton":
+        """The automaton of the dual systems. Its states are this one's, wrapped so that none is taken for safe."""
+        return Automaton((self.start,), self._dual_step, self._dual_accepts)
+
+    def _dual_step(self, state: Any, works: bool) -> Hashable:
+        following = None if state is _Settled.SAFE else self.step(state[0], not works)
+        return _Settled.SAFE if following is None else (following,)
+
+    def _dual_accepts(self, state: Any) -> bool:
+        return state is _Settled.SAFE or not self.works_in(state[0])
 
 
 class Imbedding(Source):
@@ -63,3 +85,10 @@ class Imbedding(Source):
             return following
 
         return build(order, automaton.start, step, budget=budget)
+
+
+def automaton_of(source: Source) -> Automaton | None:
+    """The automaton that reads a structure, if it was made from one or is the dual of one that was."""
+    if isinstance(source, Dual) and (original := automaton_of(source.original)):
+        return original.dual()
+    return source.automaton if isinstance(source, Imbedding) else None

@@ -11,8 +11,6 @@ from mssig.systems.system import System
 
 __all__ = ["consecutive", "m_consecutive", "n_f_k", "within_consecutive"]
 
-_SAFE = "safe"
-
 
 def consecutive(k: int, n: Components, *, circular: bool = False, kind: str = "F") -> System:
     """The consecutive-k-out-of-n system, on a line or on a circle.
@@ -30,7 +28,7 @@ def consecutive(k: int, n: Components, *, circular: bool = False, kind: str = "F
     components = as_components(n)
     automaton = _no_run(as_whole(k, "k", 1, len(components)), circular)
     if one_of(kind, ("F", "G"), "kind") == "G":
-        automaton = Automaton(automaton.start, partial(_dual_step, automaton), partial(_dual_accepts, automaton))
+        automaton = automaton.dual()
     return System(Imbedding(automaton, components))
 
 
@@ -123,12 +121,3 @@ def _window_step(r: int, k: int, ages: tuple[int, ...], works: bool) -> tuple[in
     while kept and recent[kept - 1] + r - kept >= k:
         kept -= 1
     return tuple(age + 1 for age in recent[:kept])
-
-
-def _dual_step(original: Automaton, state: Any, works: bool) -> Any:
-    following = None if state == _SAFE else original.step(state, not works)
-    return _SAFE if following is None else following
-
-
-def _dual_accepts(original: Automaton, state: Any) -> bool:
-    return state == _SAFE or not original.works_in(state)

@@ -1,9 +1,11 @@
 from fractions import Fraction
 from itertools import accumulate, combinations
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import mssig as ms
 from mssig import testing
@@ -54,6 +56,14 @@ def test_a_true_mixture_can_be_best():
     assert (best.weights, best.value) == ((Fraction(1, 2), Fraction(1, 2)), Fraction(1, 3))
     assert best.systems == (ms.series(2), ms.parallel(2))
     assert "1-out-of-2:G with probability 1/2" in best._repr_html_()
+
+
+def test_expected_order_statistics_are_the_known_means():
+    assert ms.signature(ms.bridge()).dot(ms.expected_order_statistics(5)) == Fraction(49, 60)
+    np.testing.assert_allclose(ms.expected_order_statistics(4, stats.uniform()), [0.2, 0.4, 0.6, 0.8])
+    shared = ms.expected_order_statistics(2, ms.LoadSharing({"a": [1, 4], "b": [1, 4]}))
+    np.testing.assert_allclose(shared, [0.5, 0.75])
+    assert not shared.attrs["exact"]
 
 
 def test_salvage_refunds_the_working_components():

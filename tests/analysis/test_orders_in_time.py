@@ -1,0 +1,94 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import mssig as ms
+from mssig import testing
+from tests import oracle
+
+ORDERS = ["st", "hr", "rh", "lr"]
+ONE, TWO = ms.series([1]), ms.series([2])
+
+
+def curve(system, t, order, dists):
+    """The survival function, distribution function or density, for independent components."""
+    p = {c: dist.sf(t) for c, dist in dists.items()}
+    if order != "lr":
+        return abs((order == "rh") - oracle.reliability(system, p))
+    pivots = {c: oracle.reliability(system, p | {c: 1}) - oracle.reliability(system, p | {c: 0}) for c in p}
+    return sum(dists[c].pdf(t) * pivot for c, pivot in pivots.items())
+
+
+def breaks(a, b, order, times, dists):
+    one, two = (curve(system, np.array(times), order, dists) for system in (a, b))
+    return one[0] > two[0] if order == "st" else two[0] * one[1] > two[1] * one[0]
+
+
+@settings(max_examples=25)
+@given(testing.systems(max_components=4), testing.systems(max_components=4), st.sampled_from(ORDERS))
+def test_the_grid_agrees_with_the_exact_test_on_a_chain_that_is_iid(a, b, order):
+    law, dists = ms.LoadSharing(lambda c, working: 1000, 4), dict.fromkeys(range(1, 5), stats.expon(scale=1e-3))
+    for verdict in (ms.is_smaller(a, b, order, lifetimes=own) for own in (law, dists[1])):
+        assert (verdict.holds, verdict.exact) == (ms.is_smaller(a, b, order).holds, False)
+        assert verdict or breaks(a, b, order, verdict.witness, dists)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize(
+    ("first", "second", "holds"),
+    [
+        (stats.expon(scale=1e-6), stats.expon(scale=2e-6), True),
+        (stats.gamma(0.5), stats.gamma(3), True),
+        (stats.uniform(1000, 1), stats.uniform(1000.5, 1), True),
+        (stats.pareto(2), stats.pareto(0.5), True),
+        (stats.weibull_min(1), stats.weibull_min(2), False),
+    ],
+)
+def test_textbook_distributions_are_ordered_as_known(first, second, holds, order):
+    law = ms.Independent([first, second])
+    assert ms.is_smaller(ONE, TWO, order, lifetimes=law).holds == holds
+    assert breaks(TWO, ONE, order, ms.is_smaller(TWO, ONE, order, lifetimes=law).witness, law.dists)
+
+
+def test_a_system_can_be_smaller_in_st_and_not_in_hr():
+    # The rate of 1 | 2 passes 1, which is that of the component 1 alone, and then falls back to it.
+    law = ms.Exponential([1, 2])
+    assert [ms.is_smaller(ONE, ms.parallel(2), order, lifetimes=law).holds for order in ("st", "hr")] == [True, False]
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_signature_stands_for_its_system_under_an_exchangeable_law(order):
+    law = ms.Copula("clayton", 2, [stats.expon()] * 3)
+    systems = [ms.series(2), ms.System.from_expression("1 | 2 & 3")]
+    for a, b in permutations(systems):
+        own = ms.is_smaller(a, b, order, lifetimes=law)
+        assert ms.is_smaller(ms.signature(a), ms.signature(b), order, lifetimes=law).holds == own.holds
+        assert ms.is_smaller(ms.signature(a), a, order, lifetimes=law)
+    assert not own
+
+
+def test_a_table_is_compared_at_its_own_times():
+    law = ms.Empirical([[1, 2], [4, 5]])
+    assert ms.is_smaller(ONE, TWO, lifetimes=law)
+    assert ms.is_smaller(TWO, ONE, lifetimes=law).witness in [(1,), (4,)]
+    assert ms.is_smaller(ONE, TWO, "hr", lifetimes=law).witness == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("a", "options", "message"),
+    [
+        ("1/2, 1/2", {"lifetimes": ms.Exponential([1, 2])}, "exchangeable"),
+        ("0, 0, 1", {"lifetimes": ms.Exponential([1, 1])}, "only 2 components"),
+        (ms.bridge(), {"lifetimes": ms.Exponential([1, 1])}, "no law for the components"),
+        (TWO, {"lifetimes": ms.FailureOrder({(1, 2): 1})}, "has no times"),
+        (TWO, {"lifetimes": ms.Empirical([[1, 2]]), "order": "lr"}, "densities"),
+        (TWO, {"lifetimes": stats.expon(), "criterion": "signature"}, "depends on no law"),
+    ],
+)
+def test_a_law_that_cannot_answer_says_why(a, options, message):
+    with pytest.raises(ms.InputError, match=message):
+        ms.is_smaller(a, ONE, **options)
