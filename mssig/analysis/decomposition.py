@@ -128,8 +128,8 @@ class _Grid:
 
 
 def _axes(times: Any, m: int) -> list[Array]:
-    several = isinstance(times, Iterable) and not isinstance(times, str | Mapping | Set) and getattr(times, "ndim", 1)
-    given = list(times) if several else [times]
+    single = isinstance(times, str | Mapping | Set) or not isinstance(times, Iterable) or getattr(times, "ndim", 1) == 0
+    given = [times] if single else list(times)
     if m == 1 and len(given) != 1:
         given = [given]
     if len(given) != m:

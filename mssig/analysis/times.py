@@ -12,7 +12,6 @@ from mssig.errors import InputError
 from mssig.lifetimes.chain import ChainProcess
 from mssig.lifetimes.conditional import ConditionalProcess
 from mssig.lifetimes.empirical import Empirical
-from mssig.lifetimes.failure_order import refuse_times
 from mssig.lifetimes.independent import Coupled
 from mssig.lifetimes.law import Law, as_law, diagrams_on
 from mssig.lifetimes.markov import LoadSharing
@@ -36,7 +35,10 @@ def process_of(law: Law) -> Process:
         return ChainProcess(law)
     if isinstance(law, Empirical):
         return ObservedProcess(law)
-    refuse_times()
+    raise InputError(
+        "A FailureOrder has no times: it gives only the order in which the components fail, which is enough for "
+        "signatures and relative qualities. Use a law with times, such as ms.Exponential or ms.LoadSharing."
+    )
 
 
 def as_times(t: Any, what: str = "t", *, finite: bool = False) -> Array:

@@ -55,7 +55,7 @@ class Copula(Coupled):
     def __init__(self, family: str, parameter: Any, dists: Any) -> None:
         family, margins = one_of(family, _FAMILIES, "The copula family"), margins_of(dists)
         n = len(margins)
-        if family == "gaussian" and (isinstance(parameter, list | tuple) or getattr(parameter, "ndim", 0)):
+        if family == "gaussian" and (isinstance(parameter, list | tuple) or getattr(parameter, "ndim", 0) > 0):
             parameter = _matrix(parameter, tuple(margins))
         else:
             parameter = float(as_number(parameter, f"The parameter of the {family} copula"))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from types import MappingProxyType
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from mssig.labels import Label, as_labels, in_natural_order, show_set
 from mssig.lifetimes.law import Law, as_number, written
 from mssig.rationals import as_fraction
 
-__all__ = ["FailureOrder", "refuse_times"]
+__all__ = ["FailureOrder"]
 
 
 class FailureOrder(Law):
@@ -67,11 +67,3 @@ class FailureOrder(Law):
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return self._ranks[rng.choice(len(self._ranks), size, p=self._chances.astype(float))] + 1
-
-
-def refuse_times() -> NoReturn:
-    """Say that a `FailureOrder` cannot answer a question about time."""
-    raise InputError(
-        "A FailureOrder has no times: it gives only the order in which the components fail, which is enough for "
-        "signatures and relative qualities. Use a law with times, such as ms.Exponential or ms.LoadSharing."
-    )

@@ -38,10 +38,10 @@ class Margin:
         if not self.lowest < self.highest:
             raise InputError(f"{what}, {self!r}, has a parameter outside its range.")
         # Without a formula of its own, scipy takes the survival function as 1 - cdf.
-        own = type(dist.dist) if self._frozen else None
+        own: Any = type(dist.dist) if self._frozen else None
         self._subtracts = own and own._sf is stats.rv_continuous._sf and own._logsf is stats.rv_continuous._logsf
         self._key: Hashable = id(dist)
-        if self._frozen and type(getattr(stats, dist.dist.name, None)) is type(dist.dist):
+        if self._frozen and isinstance(getattr(stats, dist.dist.name, None), own):
             names = [*(dist.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
             values = {"loc": 0, "scale": 1} | dict(zip(names, dist.args, strict=False)) | dist.kwds
             self._key = (dist.dist.name, *(np.asarray(values[name], dtype=float).item() for name in names))

@@ -1,6 +1,6 @@
 """Laws whose failure rates depend only on the working set, which is then a Markov chain."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
@@ -91,7 +91,7 @@ class LoadSharing(Law):
     _rate: Any
     _by_failures: bool
 
-    def __init__(self, rate: Callable[[Any, frozenset[Any]], Any] | Any, components: Components | None = None) -> None:
+    def __init__(self, rate: Any, components: Components | None = None) -> None:
         labels = None if components is None else as_components(components)
         by_failures = False
         if callable(rate):

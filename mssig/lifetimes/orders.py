@@ -36,7 +36,7 @@ class Listed(NamedTuple):
     def probabilities(self, totals: Array, exact: bool) -> Measured:
         """The probabilities of events with these total weights."""
         whole = int(self.weights.sum())
-        values = np.frompyfunc(Fraction, 2, 1)(totals, whole) if exact else (totals / whole).astype(float)
+        values: Any = np.frompyfunc(Fraction, 2, 1)(totals, whole) if exact else (totals / whole).astype(float)
         return shares(values, self.samples) if self.samples else Measured(values, EPSILON, "sum over the orders")
 
 

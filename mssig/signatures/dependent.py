@@ -67,7 +67,7 @@ def _computed(law: Law, diagrams: list[Diagram], exact: bool) -> Measured | None
             return None
         masses = panels.integrate(partial(_sweep, diagrams[0], rows_of(law, diagrams[0])))
         return replace(masses, values=masses.values * _possible(diagrams[0]))
-    down: list[Array] = []
+    down: list[Any] = []
 
     def walk(lattice: Iterable[Level], steps: Steps) -> Array:
         if not down:

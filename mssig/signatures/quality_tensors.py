@@ -46,7 +46,8 @@ def _entries(q: Any, components: tuple[Label, ...], m: int) -> tuple[list[Sequen
             raise InputError(f"Each key of q must be a tuple of {m} sets, one for each system or level.")
         values = np.fromiter(q.values(), dtype=object)
         return list(zip(*keys, strict=True)), [np.arange(len(keys))] * m, values
-    if isinstance(q, xr.DataArray) and q.ndim == 1 and hasattr(index := q.indexes.get(q.dims[0]), "levels"):
+    if isinstance(q, xr.DataArray) and q.ndim == 1 and hasattr(q.indexes.get(q.dims[0]), "levels"):
+        index = q.indexes[q.dims[0]]
         return [list(level) for level in index.levels], index.codes, q.values
     if hasattr(q, "columns"):
         q = xr.DataArray(q)
@@ -120,7 +121,7 @@ class _Quality:
             )
         if not nested.all():
             masks, values = [own[nested] for own in masks], values[nested]
-        codes = sum(self.code_of_set[own] for own in masks)
+        codes: Any = sum(self.code_of_set[own] for own in masks)
         np.maximum.at(self.chains, codes, values)
         expected = np.bincount(codes, minlength=len(self.chains)) if not dense else self._arrangements()
         agreeing = np.bincount(codes[abs(values - self.chains[codes]) <= slack], minlength=len(self.chains))
