@@ -1,7 +1,7 @@
 """The values of a model, each with the keys that lead to it, so that a fault can be placed."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from difflib import SequenceMatcher
@@ -18,6 +18,8 @@ from mssig.rationals import as_fraction
 __all__ = ["Entry", "Fault", "Keys", "Names", "placed_faults"]
 
 Keys = tuple[str | int, ...]
+
+_MOST_BITS = 12_000  # Python refuses to print a much longer integer, even in a message
 
 
 class Fault(InputError):
@@ -131,10 +133,10 @@ class Entry:
     def number(self) -> Fraction:
         """An exact number: a decimal means what it says, and text may hold a fraction."""
         if isinstance(self.value, int | float | Decimal | str):
-            try:
-                return as_fraction(self.value, "")
-            except InputError:
-                pass
+            with suppress(InputError):
+                number = as_fraction(self.value, "")
+                if max(map(abs, number.as_integer_ratio())).bit_length() <= _MOST_BITS:
+                    return number
         raise self.expected('a finite number, such as 2, 0.25 or "1/3"')
 
     def real(self) -> Fraction | float:

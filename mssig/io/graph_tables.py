@@ -7,7 +7,7 @@ from typing import Any
 
 from mssig.errors import InputError
 from mssig.io.listing import Edge, Listing
-from mssig.io.tables import Row, Table, is_number, read_table
+from mssig.io.tables import TITLE_ROWS, Row, Table, is_number, read_table
 from mssig.io.text import keyword, warn
 from mssig.labels import Label, show_set
 
@@ -25,14 +25,17 @@ _ADVICE = "Head the two columns of nodes 'source' and 'target'."
 def read_graph_table(path: Path, directed: bool | None) -> Listing:
     """The graph of a table, which is told to be an edge list or a matrix by its shape and its header."""
     table = read_table(path)
-    if all(len(row.cells) == 1 for row in table.rows):  # separated by spaces
-        table.rows = [Row(row.line, row.cells[0].split()) for row in table.rows]
+    table.split_at_spaces()
     rows = table.rows
-    for i, row in enumerate(rows[:20]):
-        if ends := _end_columns(row, rows[i + 1 :]):
+    table.check_grid(150)
+    for i, row in enumerate(rows[:TITLE_ROWS]):
+        above = {cell for other in rows[:i] if other.filled > 1 for cell in other.cells}
+        if (ends := _end_columns(row, rows[i + 1 :])) and above.isdisjoint(row.cells[end] for end in ends):
             return _edge_list(table, row, rows[i + 1 :], ends)
-    while len(rows) > 1 and rows[0].filled == 1 and rows[0].cells[0] and not is_number(rows[0].cells[0]):
-        if " " not in rows[0].cells[0] and any(rows[0].cells[0] in row.cells for row in rows[1:]):
+    for row in rows[: min(len(rows) - 1, TITLE_ROWS)]:
+        if len(row.cells) > 1 or is_number(row.cells[0]):
+            break
+        if " " not in row.cells[0] and any(row.cells[0] in other.cells for other in rows[1:]):
             break  # a node, not a title
         rows = rows[1:]
     if listing := _matrix(table, rows, directed):

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mssig import limits
 from mssig.errors import InputError, one_of, suggestion
 from mssig.io.listing import Edge, Listing
 from mssig.io.markup import Element, read_xml
@@ -31,6 +32,7 @@ def read_graphml(path: Path) -> Listing:
     if len(graphs) != 1:
         raise InputError(f"{path}: the file must hold one <graph>, and it has {len(graphs)}.")
     values, directed = _Values(root), set()
+    limits.check_memory(100 * values.defaulted * len(graphs[0].children), f"Reading {path}", None)
     listing = Listing(attributes=values.of(graphs[0]))
     with located(graphs[0].where):
         default = graphs[0].attributes.get("edgedefault", "undirected")
@@ -74,6 +76,11 @@ class _Values:
                 for tag, defaults in self._defaults.items():
                     if declared.get("for", "all").strip().lower() in (tag, "all"):
                         defaults[key.name] = _typed(default, key)
+
+    @property
+    def defaulted(self) -> int:
+        """The most attributes that one element gets without saying so."""
+        return max(map(len, self._defaults.values()))
 
     def of(self, element: Element) -> dict[str, Any]:
         attributes = dict(self._defaults[element.tag])

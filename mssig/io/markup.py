@@ -14,7 +14,7 @@ __all__ = ["Element", "read_xml"]
 _ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>", re.IGNORECASE)
 _OWN_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[\w.:-]+;")
-_BYTES_PER_BYTE = 40
+_BYTES_PER_BYTE = 55
 
 
 @dataclass(eq=False, repr=False, slots=True)

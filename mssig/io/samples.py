@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mssig.errors import InputError, one_of, suggestion
-from mssig.io.tables import Row, Table, is_number, read_table
+from mssig.io.tables import TITLE_ROWS, Row, Table, is_number, read_table
 from mssig.io.text import FilePath, as_path, keyword, located, warn
 from mssig.labels import Components, Label, as_components, show_set
 from mssig.lifetimes.empirical import Empirical
@@ -19,6 +19,7 @@ _NO_COMPONENT = re.compile(
     r"|#|(sample|run|test|trial|unit|system|row|obs|observation|replicate)(_?(id|no\.?|number|#))?|id|no\.?|nr\.?"
     r"|index|unnamed:_0|date|notes?|comments?|remarks?|description"
 )
+_UNIT = re.compile(r"[\[(]?(in_)?(s|sec|seconds|min|minutes|h|hrs?|hours|d|days|weeks|months|y|years|cycles|km)[\])]?")
 _SUMMARY = re.compile(r"(grand_)?(total|sum|mean|average|median):?")
 
 
@@ -54,6 +55,9 @@ def read_lifetimes(
     """
     ties, wanted = one_of(ties, ("error", "random"), "ties"), None if components is None else as_components(components)
     table = read_table(as_path(path))
+    if " " in (last := table.rows[-1].cells[0]) and not is_number(last):
+        table.split_at_spaces()
+    table.check_grid(48)
     header, rows = _split(table, wanted)
     columns = _columns(table, header, rows, wanted)
     samples = np.empty((len(rows), len(columns)))
@@ -76,23 +80,33 @@ def _split(table: Table, wanted: tuple[Label, ...] | None) -> tuple[Row | None, 
     """The header, if there is one, and the observations. Titles above them are dropped."""
     rows, start = table.rows, 0
     width = Counter(row.filled for row in rows[-100:]).most_common(1)[0][0]
-    while start + 1 < len(rows) and not is_number(next(filter(None, rows[start].cells))):
+    while start + 1 < min(len(rows), TITLE_ROWS) and not is_number(next(filter(None, rows[start].cells))):
         row, following = rows[start : start + 2]
         short = row.filled < max(width - 1, 2) <= width and sum(map(is_number, row.cells)) < 2
-        if not short and (any(map(is_number, following.cells)) or following.filled < row.filled):
+        if not short and (any(map(is_number, following.cells)) or following.filled < row.filled or _units(following)):
             break
         start += 1
     header, body = rows[start], rows[start + 1 :]
     if not _is_header(table, header, body, wanted):
         if start and table.delimiter == "," and width == 2 and " " not in rows[start - 1].cells[0]:
             raise InputError(f"{table.where(header)}: the row has more cells than the header. Use decimal points.")
+        if table.comment and len(table.comment.cells) == width > 1 and " " not in "".join(table.comment.cells):
+            return table.comment, rows[start:]
         return None, rows[start:]
     body = [row for row in body if row.cells != header.cells or all(map(is_number, row.cells))]
+    if body and len(_units(body[0])) == 1:
+        del body[0]
     while body and _SUMMARY.fullmatch(keyword(body[-1].cells[0])):
         warn(f"{table.where(body[-1])}: the row {body.pop().cells[0]!r} is no observation, and was left out.")
     if not body:
         raise InputError(f"{table.path}: the table has a header but no lifetimes.")
     return header, body
+
+
+def _units(row: Row) -> set[str]:
+    """The units of time in a row that has nothing else."""
+    words = {keyword(cell) for cell in row.cells if cell.strip("-")}
+    return words if all(map(_UNIT.fullmatch, words)) else set()
 
 
 def _is_header(table: Table, first: Row, rest: list[Row], wanted: tuple[Label, ...] | None) -> bool:

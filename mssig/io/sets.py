@@ -3,7 +3,7 @@
 import re
 
 from mssig.errors import InputError
-from mssig.io.tables import Row, Table, is_number, read_table
+from mssig.io.tables import TITLE_ROWS, Row, Table, is_number, read_table
 from mssig.io.text import FilePath, as_path, keyword, label_from_text, warn
 from mssig.labels import Label, in_natural_order, show_set
 
@@ -81,12 +81,14 @@ def read_sets(path: FilePath) -> list[frozenset[Label]]:
 def _below_title(table: Table) -> list[Row]:
     """A lone cell at the top may be a title, or a set of one component."""
     rows = table.rows
-    for i, row in enumerate(rows[1:20], 1):
+    for i, row in enumerate(rows[1:TITLE_ROWS], 1):
         if all(above.filled == 1 or above.cells[0].endswith(":") for above in rows[:i]) and _names_columns(rows[i:]):
             return rows[i:]
         if row.filled > 1 and not row.cells[0].endswith(":"):
             break
     while len(rows) > 1 and rows[0].filled == 1 and " " in (text := rows[0].cells[-1]):
+        if len(table.rows) - len(rows) == TITLE_ROWS:
+            return table.rows
         if any(text in row.cells for row in rows[1:]) or _names_columns(rows):
             break
         if not _TITLE.search(text):
@@ -160,9 +162,11 @@ def _incidence(table: Table, rows: list[Row]) -> list[frozenset[Label]] | None:
     names: list[Label] = [table.label(rows[0], i) if headed else i + 1 for i in range(width)]
     words = [keyword(str(name)) for name in names]
     columns = [i for i, word in enumerate(words) if not (_OTHER.fullmatch(word) or _SET.fullmatch(word))]
-    cells = [[row.cell(i).lower() for i in columns] for row in body]
-    if not cells or not all(cell in _MARKS for row in cells for cell in row):
+    marked = (row.cells[i] for row in body for i in columns[: len(row.cells)] if i < len(row.cells))
+    if not body or not all(cell.lower() in _MARKS for cell in marked):
         return None
+    table.check_grid(16)
+    cells = [[row.cell(i).lower() for i in columns] for row in body]
     # No list of labels repeats one, and none leaves a gap.
     if not any(len(set(row)) < len(row) and all(row) for row in cells):
         full = headed and len(cells) > 1 and all(map(all, cells)) and len(columns) > 1

@@ -11,16 +11,19 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
+from mssig import limits
 from mssig.errors import InputError
 from mssig.io.text import decode, label_from_text, read_bytes, trimmed, warn
 from mssig.io.workbook import Number, column_letters, sheet_rows
 from mssig.labels import Label
 
-__all__ = ["TABLE_SUFFIXES", "Row", "Table", "is_number", "read_table"]
+__all__ = ["TABLE_SUFFIXES", "TITLE_ROWS", "Row", "Table", "is_number", "read_table"]
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+#: The most rows that are looked through for the header.
+TITLE_ROWS = 20
 
-_BYTES_PER_BYTE = 40
+_BYTES_PER_BYTE, _BYTES_PER_CELL, _BYTES_PER_ROW = 10, 200, 1200  # of memory, for all that a reader builds
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,4})?")
 _STYLES = {  # by decimal mark
     mark: re.compile(
@@ -50,12 +53,22 @@ class Row(NamedTuple):
 
 @dataclass
 class Table:
-    """`delimiter` is empty for a workbook. `margin` counts the empty columns that were dropped on the left."""
+    """`delimiter` is empty for a workbook. `margin` counts the empty columns that were dropped on the left.
+
+    `comment` is the last one above the rows, without its mark: that is where numpy writes a header.
+    """
 
     path: Path
     rows: list[Row]
     delimiter: str
     margin: int
+    comment: Row | None
+
+    def split_at_spaces(self) -> None:
+        """Let spaces separate the cells, if nothing else does."""
+        if self.delimiter and all(len(row.cells) == 1 for row in self.rows):
+            self.rows, self.delimiter = [Row(line, cells[0].split()) for line, cells in self.rows], " "
+            self.comment = self.comment and Row(self.comment.line, " ".join(self.comment.cells).split())
 
     def where(self, row: Row, column: int | None = None) -> str:
         """The place of a row or a cell, for a message."""
@@ -72,14 +85,17 @@ class Table:
             return int(number) if number.is_integer() else str(cell)
         return label_from_text(cell)
 
+    def check_grid(self, bytes_per_cell: int) -> None:
+        """Check the memory for every cell of the rectangle, which ragged rows can make far larger than the file."""
+        cells = len(self.rows) * max(len(row.cells) for row in self.rows)
+        limits.check_memory(bytes_per_cell * cells, f"Reading {self.path} as a grid", None)
+
     def check_spelling(self, labels: Iterable[Label]) -> None:
         """Warn of labels that are kept apart although they may be one, spelt two ways."""
         seen: dict[str, Label] = {}
         for label in labels:
             if (other := seen.setdefault(normalize("NFKC", str(label)).casefold().rstrip("."), label)) != label:
-                warn(
-                    f"{self.path}: {other!r} and {label!r} were read as different labels. If they are one, spell it one way."
-                )
+                warn(f"{self.path}: {other!r} and {label!r} were read as different labels. Check their spelling.")
                 return
 
     def number(self, row: Row, column: int) -> str | None:
@@ -132,17 +148,20 @@ def read_table(path: Path) -> Table:
         delimiter, records = "", sheet_rows(data, path)
     else:
         delimiter, records = _records(decode(data, path), path)
-    rows = []
+    rows: list[Row] = []
+    comment = None
     for line, cells in records:
         while cells and not cells[-1]:
             cells.pop()
         if cells and not cells[0].startswith(("# ", "```")) and cells != ["#"]:
             rows.append(Row(line, [cell if cell.isascii() else _plain_digits(cell) for cell in cells]))
+        elif cells and not rows:
+            comment = Row(line, [cells[0].lstrip("# "), *cells[1:]])
     if not rows:
         raise InputError(f"{path}: the table is empty.")
     if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
         rows = [Row(line, cells[margin:]) for line, cells in rows]
-    return Table(path, rows, delimiter, margin)
+    return Table(path, rows, delimiter, margin, comment)
 
 
 def is_number(cell: str) -> bool:
@@ -164,6 +183,8 @@ def _records(text: str, path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
         delimiter, text = hint[1], text[hint.end() :]
     else:
         delimiter = _delimiter(text)
+    needed = _BYTES_PER_CELL * text.count(delimiter) + _BYTES_PER_ROW * text.count("\n")
+    limits.check_memory(needed, f"Reading {path}", None)
     if delimiter in '"\n':
         raise InputError(f"{path}, line 1: {delimiter!r} cannot separate cells.")
     # The csv module allows no space after a closing quote.

@@ -35,6 +35,9 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
     too_deep = TooLargeError(f"{path}: keys or brackets nest some {_DEEPEST} deep. Name the inner parts instead.")
     if _LONG_KEY.search(text):
         raise too_deep
+    too_long = InputError(f"{path}: a number has too many digits to be read.")
+    if re.search(r"\b0[xob][0-9a-fA-F_]{1000}", text):
+        raise too_long
     if not text.isascii():  # Text that was pasted from a page may be spaced with no-break spaces.
         text = re.sub(rf"{_STRING}|#[^\n]*|([^\S\n])", lambda m: " " if m[1] else m[0], text, flags=re.DOTALL)
     try:
@@ -44,7 +47,7 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
     except (ValueError, ArithmeticError) as error:
         place = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
         if not place:
-            raise InputError(f"{path}: a number has too many digits to be read.") from None
+            raise too_long from None
         lines = text.rstrip().split("\n")
         line = min(int(place[2] or len(lines)), len(lines))
         shown = lines[line - 1].strip()[:200]

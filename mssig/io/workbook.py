@@ -14,7 +14,7 @@ from mssig.io.text import trimmed, warn
 __all__ = ["Number", "column_letters", "sheet_rows"]
 
 _LAST_ROW = 2**20
-_BYTES_PER_BYTE = 10
+_BYTES_PER_BYTE = 20
 _PROSE = re.compile(r"read.?me|notes?|info(rmation)?|about|cover|contents|summary|instructions|legend", re.IGNORECASE)
 
 _Rows = list[tuple[int, list[str]]]

@@ -1,5 +1,6 @@
 """Damaged files: whatever is done to a good one, only the package's two errors come out."""
 
+import json
 import os
 import random
 import re
@@ -32,8 +33,6 @@ def damaged(data, rng):
 
 
 def small_models():
-    import json
-
     for name in ("every_form.toml", "written.toml"):
         for part in re.split(r"\n(?=\[systems\.[^.\]]*\])", (FIXTURES / name).read_text())[1:]:
             yield (part + ('\n[systems.paths]\nfamily = "bridge"' if '"paths"' in part else "")).encode()

@@ -123,6 +123,7 @@ def test_whole_numbers_are_integer_nodes(file, text):
 
 def test_words_of_a_header_may_be_nodes(file):
     assert len(ms.read_graph(file("g.csv", "source,sink\nsource,a\na,sink")).edges) == 3
+    assert len(ms.read_graph(file("g.csv", "source,a\nsource,target\na,b\nb,target")).edges) == 4
     assert len(ms.read_graph(file("g.csv", "node1,node2\nnode2,node3")).edges) == 2
 
 

@@ -138,6 +138,7 @@ A = "[systems.a]\n"
         (A + "edges = [['s', 't']]\nsource = 's'", "line 3, .*belongs to a flow"),
         (A + "diagram = [{ component = 1, failed = [0], working = [2] }]", "working: .*from 0 to 1"),
         (A + "paths = [[1, 2]]\nlinks = { 1 = 0.5, 2 = 1.5 }", "line 3, .*component 2 must lie between 0 and 1"),
+        (A + "paths = [[1]]\nlinks = 1e9999", "line 3, .*expected a finite number"),
         (A + "paths = [[1, 2]]\nlinks = { 1 = 0.5 }", r"line 3, .*no value for the components \{2\}"),
         (A + "paths = [[1, 2]]\n[types]\nx = [1]\ny = [1, 2]", "line 5, .*component 1 already has the type 'x'"),
         (A + "paths = [[1, 2]]\n[types]\nx = [1]", r"line 3, types: the components \{2\} have no type"),

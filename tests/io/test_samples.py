@@ -17,6 +17,9 @@ TIMES = [[1250.5, 0.25], [3, 4.75]]
         'pump,valve\n"1,250.5",2.5E-1\n3,4.75',
         "pump\tvalve\n1\u202f250,5\t0,25\n3\t4,75",
         "Bench test, May\nin hours\n\nRun,pump,valve,Notes\n1,1250.5,0.25,worn\n2,3,4.75",
+        "run,pump,valve\n-,[h],[h]\n1,1250.5,0.25\n2,3,4.75",
+        "# valve,pump\n0.25,1250.5\n4.75,3",
+        "# pump valve\n1.2505e+03 2.5e-01\n3.0e+00 4.75e+00",
         ",pump,valve\n0,1250.5,0.25\n,pump,valve\n1,3,4.75",
     ],
 )
@@ -86,6 +89,7 @@ def test_ties_are_named_by_line_or_broken_on_request(file):
         ("1.5,,2\n3,,4", "line 1, column B: .* is empty"),
         ("a,b\n1,2\n>500,3", "line 3, column A: .* is '>500'"),
         ("1.5,n/a\n2,3", "line 1, column B: .* is 'n/a'"),
+        ("a,b\nhours,days\n1,2", "line 2, column A: .* is 'hours'"),
         ("a,b\n1,-2", "line 2, column B: .* is '-2'"),
         ("a,b\n1,5,2,5", "line 2: the row has more numbers"),
         ("a\n1,5\n2,5", "line 2: the row has more cells"),

@@ -109,6 +109,13 @@ def test_deep_nesting_is_refused_without_recursion(file):
             read(path)
 
 
+def test_a_file_that_would_fill_the_memory_is_refused_first(file):
+    ragged = "a," * 3000 + "\n" + "1\n" * 3000
+    for read, text in [(ms.read_graph, "a,b\n" * 50_000), (ms.read_lifetimes, ragged)]:
+        with ms.set_limits(memory=10**7), pytest.raises(ms.TooLargeError, match="Reading .*t.csv"):
+            read(file("t.csv", text))
+
+
 def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(file, tmp_path):
     path = file("out.txt", "earlier")
     with pytest.raises(KeyboardInterrupt), atomic_path(path) as temporary:
