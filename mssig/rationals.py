@@ -2,13 +2,13 @@
 
 import re
 from contextlib import suppress
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 
 from mssig.errors import InputError
 
-__all__ = ["as_fraction", "as_whole", "is_exact"]
+__all__ = ["as_fraction", "as_whole", "is_exact", "show_number"]
 
 # Fraction("1e999999999") would compute that power.
 _HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9_]{4,}")
@@ -36,3 +36,15 @@ def as_whole(value: object, what: str, least: int = 1, most: int | None = None) 
         return int(value)
     bounds = f"of at least {least}" if most is None else f"from {least} to {most}"
     raise InputError(f"{what} must be a whole number {bounds}, not {value!r}.")
+
+
+def show_number(value: Fraction | float, longest: int = 12, digits: int = 6) -> str:
+    """A number for people: the fraction if it has at most `longest` digits, and otherwise `digits` of its decimal."""
+    if not isinstance(value, Rational):
+        return f"{value:.{digits}g}"
+    top, bottom = int(value.numerator), int(value.denominator)
+    if max(abs(top), bottom) < 10**longest and sum(map(str.isdigit, text := str(value))) <= longest:
+        return text
+    if abs(top.bit_length() - bottom.bit_length()) < 1000:
+        return f"{top / bottom:.{digits}g}"
+    return f"{Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(Decimal(top), Decimal(bottom)).normalize():g}"

@@ -71,3 +71,20 @@ def connected(graph, terminals, working_nodes, working_edges):
         (u, v) for u, v, name in graph.edges(data="component") if name in working_edges and u in left and v in left
     )
     return all(t in left for t in terminals) and all(nx.has_path(left, terminals[0], t) for t in terminals)
+
+
+def survival_signature(state, types):
+    """The mean of `state` over the working sets with each number of components of each type."""
+    totals = np.full([len(members) + 1 for members in types.values()], Fraction(0), dtype=object)
+    numbers = np.zeros_like(totals)
+    for working in subsets(c for members in types.values() for c in members):
+        index = tuple(len(working.intersection(members)) for members in types.values())
+        totals[index] += state(working)
+        numbers[index] += 1
+    return totals / numbers
+
+
+def linked_state(system, links, working):
+    """The probability that the system works with these components: the sum over the states of their links."""
+    sound = (s for s in subsets(working) if system(s))
+    return sum(prod(links[c] if c in s else 1 - links[c] for c in working) for s in sound)

@@ -1,18 +1,27 @@
 """The reliability polynomial of a system with a common component reliability."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
+from math import lcm
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from mssig.signatures.single import counts_of, power_coefficients
+from mssig.errors import InputError
+from mssig.markup import latex_number
+from mssig.rationals import as_fraction, show_number
+from mssig.signatures.arrays import indexed
+from mssig.signatures.single import binomials, counts_of, power_coefficients
+from mssig.signatures.survival import survival_signature
 from mssig.systems.multistate import as_system
+from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.probability import as_probabilities
 from mssig.systems.system import System
 
-__all__ = ["ReliabilityPolynomial", "reliability_polynomial"]
+__all__ = ["ReliabilityPolynomial", "reliability_polynomial", "tail_from_polynomial", "written"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,26 +50,23 @@ class ReliabilityPolynomial:
 
     def latex(self) -> str:
         """The polynomial as LaTeX, without dollar signs."""
-        return self._written("p^{{{}}}", lambda c: rf"\frac{{{c.numerator}}}{{{c.denominator}}}")
+        return self._written("p^{{{}}}", True)
 
     def __repr__(self) -> str:
-        return self._written("p^{}", lambda c: f"({c})")
+        return self._written("p^{}", False)
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
 
-    def _written(self, power: str, fraction: Callable[[int | Fraction], str]) -> str:
-        text = ""
-        for k, coefficient in enumerate(self.coefficients):
-            if size := abs(Fraction(coefficient)):
-                number = fraction(size) if size.denominator > 1 else "" if size == 1 and k else str(size)
-                sign = (" - " if text else "-") if coefficient < 0 else (" + " if text else "")
-                text += sign + number + ("" if k == 0 else "p" if k == 1 else power.format(k))
-        return text or "0"
+    def _written(self, power: str, latex: bool) -> str:
+        powers = ["", "p", *map(power.format, range(2, len(self.coefficients)))]
+        return written(zip(self.coefficients, powers, strict=False), latex)
 
 
-def reliability_polynomial(system: System) -> ReliabilityPolynomial:
+def reliability_polynomial(system: System | ProbabilisticSystem) -> ReliabilityPolynomial:
     """The system's reliability as a polynomial in the common reliability p of independent components.
+
+    With unreliable links this is Theorem 1 of Khanjari Sadegh (2024).
 
     Examples
     --------
@@ -70,4 +76,55 @@ def reliability_polynomial(system: System) -> ReliabilityPolynomial:
     >>> h("1/2"), h.coefficients
     (Fraction(1, 2), (0, 0, 2, 2, -5, 2))
     """
-    return ReliabilityPolynomial(tuple(power_coefficients(counts_of(as_system(system)))))
+    if not isinstance(system, ProbabilisticSystem):
+        return ReliabilityPolynomial(tuple(power_coefficients(counts_of(as_system(system)))))
+    counts = survival_signature(system, exact=True).values * binomials(system.n)
+    scale = lcm(*(count.denominator for count in counts))
+    whole = tuple(int(count * scale) for count in counts)
+    return ReliabilityPolynomial(tuple(Fraction(c, scale) for c in power_coefficients(whole)))
+
+
+def tail_from_polynomial(polynomial: ReliabilityPolynomial | Iterable[Any]) -> xr.DataArray:
+    """The tail signature of the system with this reliability polynomial, by Owen's derivative formula.
+
+    With ``P(x) = x^n h(1/x)``, the tail is ``S_k = (n - k)! / n!`` times the k-th derivative of P at 1.
+
+    Parameters
+    ----------
+    polynomial
+        A result of `reliability_polynomial`, or the coefficients of 1, p, ..., p^n. Their number sets n, so
+        keep any zeros at the end.
+
+    Examples
+    --------
+    >>> ms.tail_from_polynomial([0, 0, 2, 2, -5, 2]).values.astype(str).tolist()
+    ['1', '1', '4/5', '1/5', '0', '0']
+    """
+    from flint import fmpq, fmpq_poly
+
+    given = polynomial.coefficients if isinstance(polynomial, ReliabilityPolynomial) else polynomial
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"Give a reliability polynomial, or the coefficients of 1, p, ..., p^n, not {given!r}.")
+    coefficients = [as_fraction(c, "A coefficient") for c in np.array(list(given), dtype=object).tolist()]
+    derivative = fmpq_poly([fmpq(c.numerator, c.denominator) for c in coefficients[::-1]])
+    tail = []
+    for remaining in reversed(range(len(coefficients))):
+        tail.append(Fraction(int((value := derivative(1)).p), int(value.q)))
+        derivative = derivative.derivative() / max(remaining, 1)
+    if len(tail) < 2 or (tail[0], tail[-1]) != (1, 0) or any(a < b for a, b in pairwise(tail)):
+        raise InputError(
+            "This is not the reliability polynomial of a semicoherent or mixed system: its tail "
+            f"({', '.join(map(show_number, tail[:12]))}{', ...' * (len(tail) > 12)}) does not fall from 1 to 0."
+        )
+    return indexed(np.array(tail, dtype=object), ["k"], 0, "tail_signature", method="Owen's formula", exact=True)
+
+
+def written(terms: Iterable[tuple[int | Fraction, str]], latex: bool) -> str:
+    """A sum of coefficients times products, as plain text or as LaTeX."""
+    parts = []
+    for coefficient, product in terms:
+        if size := abs(coefficient):
+            number = latex_number(size) if latex else f"({size})" if size.denominator > 1 else str(size)
+            parts.append(("- " if coefficient < 0 else "+ ") + ("" if size == 1 and product else number) + product)
+    text = " ".join(parts) or "+ 0"
+    return text[2:] if text[0] == "+" else "-" + text[2:]

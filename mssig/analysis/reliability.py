@@ -1,7 +1,7 @@
 """The probability that a system works, or has failed, when its components are independent."""
 
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,14 +11,12 @@ from mssig.errors import InputError
 from mssig.labels import Label, by_component
 from mssig.signatures.arrays import by_level
 from mssig.signatures.single import counts_of
-from mssig.systems.multistate import MultistateSystem, binary_systems
-from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.multistate import binary_systems
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
 from mssig.systems.probability import as_probabilities, state_probability
 from mssig.systems.system import System
 
 __all__ = ["component_probabilities", "labelled", "reliability", "through_links", "unreliability"]
-
-AnySystem: TypeAlias = System | MultistateSystem | ProbabilisticSystem
 
 
 def reliability(system: AnySystem, p: Any) -> Any:

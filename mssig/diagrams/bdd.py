@@ -24,7 +24,7 @@ Computation: TypeAlias = Callable[[BDDManager], Iterator[tuple[float, BDDFunctio
 
 _QUICK_NODES = 2**17  # within this budget, a computation ends before anyone reaches for Ctrl-C
 _SHALLOW = 400  # variables for which OxiDD's recursion fits any thread's stack
-_BYTES_PER_NODE = 48  # the node, its unique table with room to grow, and its share of the operation cache
+_BYTES_PER_NODE = 64  # the node, its unique table with room to grow, and its share of the operation cache
 _settings = threading.Lock()
 
 
@@ -47,10 +47,16 @@ def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
         nonlocal done
         manager = _manager(capacity, stack)
         manager.add_vars(len(order))
-        result = manager.false()
+        result, collections = manager.false(), 0
         for done, result in computation(manager):  # noqa: B007
             if stopped.is_set():
                 return manager.false()
+            # A manager that is nearly full spends its time collecting garbage, so it is given up early.
+            if done < 1 and collections < (collections := manager.gc_count()):
+                manager.gc()
+                if manager.num_inner_nodes() > capacity // 2 or (budget is not None and collections > 2):
+                    raise DDMemoryError
+                collections = manager.gc_count()
         return result if capacity <= _QUICK_NODES and result.node_count() < 500 else _table(manager, result)
 
     try:
@@ -60,7 +66,8 @@ def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
         if budget is not None:
             raise OverBudget(done) from None
         name = "bdd_nodes" if capacity == most else "memory"
-        raise limits.too_large(name, f"The decision diagram needs more than {capacity:,} nodes") from None
+        what = f"The decision diagram fills {capacity:,} nodes with {done:.0%} of the structure read"
+        raise limits.too_large(name, what) from None
     finally:
         stopped.set()
     return _from_table(order, result) if isinstance(result, np.ndarray) else _from_function(order, result)
@@ -105,7 +112,7 @@ def _manager(capacity: int, stack: int) -> BDDManager:
         ours = "OXIDD_STACK_SIZE" not in os.environ
         os.environ.setdefault("OXIDD_STACK_SIZE", str(stack))
         try:
-            return BDDManager(max(capacity, 16), max(min(capacity // 8, 2**21), 256), 1)
+            return BDDManager(max(capacity, 16), max(min(capacity, 2**23), 256), 1)
         finally:
             if ours:
                 del os.environ["OXIDD_STACK_SIZE"]

@@ -12,7 +12,9 @@ from mssig.errors import TooLargeError
 __all__ = ["compile_together"]
 
 # Each round: its budget of nodes, and how many of the orders that got furthest go on to the next.
-_ROUNDS = ((2**12, 99), (2**17, 99), (2**20, 2), (2**23, 1))
+_ROUNDS = ((2**12, 99), (2**17, 99), (2**20, 2), (2**22, 1))
+# Most of the work is in the last few gates, so a small lead says little. Ties go to the order that came first.
+_MILESTONES = 40
 
 
 def compile_together(sources: Sequence[Source], variables: Order) -> list[Diagram]:
@@ -39,17 +41,19 @@ def compile_together(sources: Sequence[Source], variables: Order) -> list[Diagra
         candidates = list(dict.fromkeys(candidates))
         if len(candidates) == 1 or all(_agree(candidates[0], source) for source in sources):
             return attempt(candidates[0], None)
+    listed: dict[Order, int] = {}
     for budget, survivors in _ROUNDS:
         reached: dict[Order, float] = {}
         for order in candidates:
             if order not in reached:
                 reached[order] = -1
+                listed.setdefault(order, len(listed))
                 try:
                     with suppress(TooLargeError):  # another order may stay within the limit
                         return attempt(order, budget)
                 except OverBudget as stop:
-                    reached[order] = stop.done
-        candidates = sorted(reached, key=reached.__getitem__, reverse=True)[:survivors]
+                    reached[order] = round(stop.done * _MILESTONES)
+        candidates = sorted(reached, key=lambda order: (-reached[order], listed[order]))[:survivors]
         if reached[candidates[0]] < 0:
             break
     return attempt(next(iter(candidates)), None)

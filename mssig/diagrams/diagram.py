@@ -46,6 +46,13 @@ class Diagram:
             node = layer[int(variable in true), node]
         return bool(node == TRUE)
 
+    def evaluate_many(self, values: Array) -> Array:
+        """The value for each column of `values`, which has one row of booleans for each layer."""
+        nodes = np.full(values.shape[1], self.root)
+        for layer, row in zip(self.layers, values, strict=True):
+            nodes = layer[row.astype(np.intp), nodes]
+        return nodes == TRUE
+
     def support(self) -> set[Label]:
         """The variables on which the function depends."""
         pairs = zip(self.variables, self.layers, strict=True)

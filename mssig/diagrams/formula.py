@@ -4,9 +4,11 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from mssig.diagrams import bdd
 from mssig.diagrams.bdd import BDDFunction, BDDManager
-from mssig.diagrams.diagram import Diagram, Order
+from mssig.diagrams.diagram import Array, Diagram, Order
 from mssig.diagrams.formula_order import formula_orders
 from mssig.diagrams.source import Dual, Source
 from mssig.labels import Label, in_natural_order
@@ -104,6 +106,19 @@ class Formula(Source):
                 values.append(count >= value if kind == "atleast" else count % 2 == (kind == "xor"))
         return values[-1]
 
+    def evaluate_many(self, values: Array) -> Array:
+        row = {variable: i for i, variable in enumerate(self.variables)}
+        results = np.empty((len(self.gates), values.shape[1]), dtype=bool)
+        for result, (kind, value, inputs) in zip(results, self.gates, strict=True):
+            if kind == "variable":
+                result[:] = values[row[value]]
+            elif kind == "source":
+                result[:] = value.evaluate_many(values[[row[variable] for variable in value.variables]])
+            else:
+                count = results[list(inputs)].sum(axis=0, dtype=np.min_scalar_type(len(inputs)))
+                result[:] = count >= value if kind == "atleast" else count % 2 == (kind == "xor")
+        return results[-1].copy()
+
     def is_positive(self) -> bool:
         """Whether every variable is under an even number of negations only, which makes it monotone."""
         signs: list[set[bool]] = [set() for _ in self.gates]
@@ -156,7 +171,7 @@ class Formula(Source):
                     if last_use[i] == number:
                         values.pop(i, None)
                 values[number] = result
-                yield number / len(self.gates), result
+                yield (number + 1) / len(self.gates), result
 
         return bdd.run(order, computation, budget)
 

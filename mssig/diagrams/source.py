@@ -2,9 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Set
+from itertools import compress
+
+import numpy as np
 
 from mssig.diagrams import bdd
-from mssig.diagrams.diagram import Diagram, Order
+from mssig.diagrams.diagram import Array, Diagram, Order
 from mssig.labels import Label
 
 __all__ = ["Dual", "Source", "Stored"]
@@ -22,6 +25,23 @@ class Source(ABC):
     @abstractmethod
     def evaluate(self, true: Set[Label]) -> bool:
         """The value when exactly the variables in `true` are 1. Builds no diagram."""
+
+    def evaluate_many(self, values: Array) -> Array:
+        """The value for each column of `values`, which has one row of booleans for each of `variables`."""
+        return np.array([self.evaluate(frozenset(compress(self.variables, row))) for row in values.T.tolist()], bool)
+
+    def endurance(self, lives: Array) -> Array:
+        """How long a monotone function stays true, if variable i does for ``lives[i]`` steps. Columns are cases.
+
+        Found by bisection. The function must be true when all its variables are, and false when none is.
+        """
+        low, high = lives.min(axis=0), lives.max(axis=0)
+        while len(undecided := np.flatnonzero(low < high)):
+            middle = (low + high + 1) // 2
+            holds = self.evaluate_many((lives >= middle).take(undecided, axis=1))
+            low[undecided[holds]] = middle[undecided[holds]]
+            high[undecided[~holds]] = middle[undecided[~holds]] - 1
+        return low
 
     def orders(self) -> Iterator[Order]:
         """Orders of `variables` that are worth trying, the most promising first."""
@@ -59,6 +79,9 @@ class Stored(Source):
     def evaluate(self, true: Set[Label]) -> bool:
         return self.stored.evaluate(true)
 
+    def evaluate_many(self, values: Array) -> Array:
+        return self.stored.evaluate_many(values)
+
     def follows(self, order: Order) -> bool:
         return order == self.variables
 
@@ -75,6 +98,9 @@ class Dual(Source):
 
     def evaluate(self, true: Set[Label]) -> bool:
         return not self.original.evaluate({variable for variable in self.variables if variable not in true})
+
+    def evaluate_many(self, values: Array) -> Array:
+        return ~self.original.evaluate_many(~values)
 
     def orders(self) -> Iterator[Order]:
         return self.original.orders()

@@ -9,15 +9,22 @@ import xarray as xr
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.labels import Label
 from mssig.systems.multistate import MultistateSystem, as_system
 from mssig.systems.system import System
 
-__all__ = ["by_level", "failure_dims", "indexed", "structure_result"]
+__all__ = ["by_level", "component_index", "failure_dims", "indexed", "structure_result"]
 
 
 def failure_dims(count: int) -> tuple[str, ...]:
     """The dimensions of a joint signature of this many systems."""
     return tuple(f"k{j}" for j in range(1, count + 1))
+
+
+def component_index(components: Sequence[Label]) -> Array:
+    """The labels as a coordinate. Numpy would turn integers that stand among strings into text."""
+    plain = all(isinstance(label, int) and abs(label) < 2**63 for label in components)
+    return np.array(components, dtype=int if plain else object)
 
 
 def indexed(values: Array, dims: Sequence[str], first: int, name: str, **attrs: Any) -> xr.DataArray:

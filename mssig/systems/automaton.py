@@ -3,12 +3,13 @@
 from collections.abc import Callable, Hashable, Set
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import Any
 
-from mssig.diagrams.builder import ACCEPT, REJECT, build
-from mssig.diagrams.diagram import Diagram, Order
+from mssig.diagrams.builder import ACCEPT, REJECT, OverBudget, build
+from mssig.diagrams.diagram import Array, Diagram, Order
 from mssig.diagrams.source import Dual, Source
-from mssig.errors import InputError
+from mssig.errors import InputError, TooLargeError
 from mssig.labels import Label
 
 __all__ = ["Automaton", "Imbedding", "automaton_of"]
@@ -64,6 +65,17 @@ class Imbedding(Source):
             if (state := self.automaton.step(state, variable in true)) is None:
                 return False
         return self.automaton.works_in(state)
+
+    def evaluate_many(self, values: Array) -> Array:
+        return self._narrow.evaluate_many(values) if self._narrow else super().evaluate_many(values)
+
+    @cached_property
+    def _narrow(self) -> Diagram | None:
+        """The diagram, if it costs no more than running the automaton a few hundred times."""
+        try:
+            return self.build(self.variables, 256 * len(self.variables))
+        except (OverBudget, TooLargeError):
+            return None
 
     def follows(self, order: Order) -> bool:
         return order == self.variables

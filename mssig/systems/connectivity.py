@@ -6,15 +6,16 @@ from functools import cached_property
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from mssig import limits
-from mssig.diagrams.diagram import Diagram, Order
+from mssig.diagrams.diagram import Array, Diagram, Order
 from mssig.diagrams.graph_order import edge_order, frontier_sizes, low_width_order
 from mssig.diagrams.source import Source
 from mssig.errors import InputError, one_of
 from mssig.labels import Label, show_set
 from mssig.systems.frontier import Layout, Link, connection_diagram, reachability_formula
-from mssig.systems.network import Network, labelled_edges, node_label
+from mssig.systems.network import Network, as_graph, labelled_edges, node_label
 
 __all__ = ["Connectivity", "connectivity_of"]
 
@@ -48,6 +49,19 @@ class Connectivity(Source):
                     reached.add(other)
                     waiting.append(other)
         return reached.issuperset(self.terminals)
+
+    def evaluate_many(self, values: Array) -> Array:
+        return self.endurance(values.astype(np.int32)) > 0
+
+    def endurance(self, lives: Array) -> Array:
+        from mssig.systems.bottleneck import connection_lives
+
+        row: dict[Label | None, int] = {None: -1, **{label: i for i, label in enumerate(self.variables)}}
+        vertex_rows = [row[label] for label in self.vertex_labels]
+        if len(self.terminals) == 1:
+            return lives[vertex_rows[self.terminals[0]]].copy()
+        link_rows = [row[label] for label in self.link_labels]
+        return connection_lives(self.network, self.terminals, vertex_rows, link_rows, lives)
 
     def implies(self, other: Source) -> bool:
         if not isinstance(other, Connectivity) or self.network.directed:
@@ -133,6 +147,7 @@ def connectivity_of(
 ) -> tuple[Connectivity, Order]:
     """The structure of a graph and its components: the nodes, then the edges, each in the graph's order."""
     failing = one_of(failing, ("edges", "nodes", "both"), "failing")
+    graph = as_graph(graph)
     network = Network.of(graph)
     ends = list(range(len(network.nodes))) if terminals is None else network.vertices(terminals, "terminal", graph)
     if network.directed and (terminals is None or len(ends) != 2):

@@ -5,10 +5,12 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from mssig.errors import InputError, suggestion
 from mssig.labels import Label, as_label, natural_key, show_set
 
-__all__ = ["Network", "labelled_edges", "node_label"]
+__all__ = ["Network", "as_graph", "labelled_edges", "node_label"]
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,27 @@ class Network:
                 )
             found.append(number[matches[0]])
         return found
+
+
+def as_graph(graph: Any) -> Any:
+    """A networkx graph as it is, or the graph of an adjacency matrix: directed unless the matrix is symmetric."""
+    import networkx as nx
+
+    if isinstance(graph, nx.Graph) or not (isinstance(graph, list | tuple) or hasattr(graph, "shape")):
+        return graph
+    try:
+        matrix = np.asarray(graph.toarray() if hasattr(graph, "toarray") else graph, dtype=float)
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not (matrix >= 0).all():
+        raise InputError(
+            "An adjacency matrix is square and holds numbers of at least 0. For a list of edges, pass nx.Graph(edges)."
+        )
+    nodes = list(getattr(graph, "columns", range(len(matrix))))
+    if hasattr(graph, "columns") and set(graph.index) == set(nodes):
+        matrix = matrix[[list(graph.index).index(node) for node in nodes]]
+    kind = nx.Graph if (matrix == matrix.T).all() else nx.DiGraph
+    return nx.from_numpy_array(matrix, create_using=kind, nodelist=nodes)
 
 
 def node_label(node: Hashable) -> Label:

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeAlias
 
 from mssig.labels import Label, as_labels, by_component, check_known, show_set
-from mssig.systems.multistate import as_system
+from mssig.systems.multistate import MultistateSystem, as_system
 from mssig.systems.probability import as_probabilities, state_probability
 from mssig.systems.system import Immutable, System
 
-__all__ = ["ProbabilisticSystem"]
+__all__ = ["AnySystem", "ProbabilisticSystem"]
 
 
 class ProbabilisticSystem(Immutable):
@@ -85,3 +85,6 @@ class ProbabilisticSystem(Immutable):
             return f"<ProbabilisticSystem of {self.n} components: {show_set(self.components, 6)}>"
         links = {label: str(a) if isinstance(a, Fraction) else a for label, a in self._links.items()}
         return f"ms.ProbabilisticSystem({structure}, {links})"
+
+
+AnySystem: TypeAlias = System | MultistateSystem | ProbabilisticSystem

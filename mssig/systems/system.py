@@ -140,7 +140,9 @@ class System(Immutable):
         graph
             A networkx graph, multigraph or digraph. An edge is labelled by its attribute ``component``, or
             else ``"u-v"`` (``"u->v"`` in a digraph), with ``#2``, ``#3``, ... for parallel edges. A node is
-            its own label; one that is neither an integer nor a string is known by its text.
+            its own label; one that is neither an integer nor a string is known by its text. An adjacency
+            matrix stands for the graph on 0..n-1, or on a data frame's columns, with one edge for each entry
+            that is not 0; it is directed unless it is symmetric.
         terminals
             The nodes to connect, all of them by default. In a digraph: the source, then the sink.
         failing

@@ -5,8 +5,10 @@ from fractions import Fraction
 from itertools import accumulate
 from math import ceil, lcm
 
+import numpy as np
+
 from mssig.diagrams.builder import ACCEPT, REJECT, build
-from mssig.diagrams.diagram import Diagram, Order
+from mssig.diagrams.diagram import Array, Diagram, Order
 from mssig.diagrams.source import Source
 from mssig.errors import InputError
 from mssig.labels import Label, as_components, by_component, natural_key
@@ -26,6 +28,11 @@ class Threshold(Source):
 
     def evaluate(self, true: Set[Label]) -> bool:
         return sum(weight for label, weight in self.weights.items() if label in true) >= self.threshold
+
+    def evaluate_many(self, values: Array) -> Array:
+        weights = list(self.weights.values())
+        # Sums of integers below 2^53 are exact in floats, whose products with a matrix are the quickest.
+        return np.array(weights, dtype=float if sum(weights) < 2**53 else object) @ values >= self.threshold
 
     def orders(self) -> Iterator[Order]:
         yield tuple(sorted(self.variables, key=lambda label: (-self.weights[label], natural_key(label))))

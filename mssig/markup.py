@@ -1,0 +1,32 @@
+"""Users' text and exact numbers, written for LaTeX."""
+
+import re
+from fractions import Fraction
+
+__all__ = ["latex_number", "latex_text"]
+
+_SPECIAL = {
+    **{sign: "\\" + sign for sign in "#$%&_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # which could be read as part of a line break before them
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textasciigrave{}",
+}
+
+
+def latex_text(text: object) -> str:
+    """The text as LaTeX prints it in text mode, with no character read as a command or a ligature."""
+    escaped = "".join(_SPECIAL.get(sign, sign if sign.isprintable() else " ") for sign in str(text))
+    return re.sub(r"([-',])(?=\1)", r"\1{}", escaped)
+
+
+def latex_number(number: int | Fraction) -> str:
+    """A whole number or a fraction, for math mode."""
+    if number.denominator == 1:
+        return str(number)
+    return rf"{'-' if number < 0 else ''}\frac{{{abs(number.numerator)}}}{{{number.denominator}}}"

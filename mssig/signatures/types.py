@@ -1,0 +1,48 @@
+"""The division of a system's components into types."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import prod
+from typing import Any, TypeAlias
+
+from mssig import limits
+from mssig.errors import InputError
+from mssig.labels import Label, as_labels, check_known, show_set
+
+__all__ = ["Types", "check_table", "read_types"]
+
+Types: TypeAlias = Mapping[Any, Iterable[Label]]
+
+
+def read_types(
+    types: Types | None, components: Sequence[Label], reserved: Iterable[str] = ()
+) -> dict[str, list[Label]]:
+    """The members of each type, in component order, by the text of its name. No type may have a `reserved` name."""
+    if types is None:
+        return {"working": list(components)}
+    if not isinstance(types, Mapping):
+        raise InputError("types must map each type's name to its components, as in {'pumps': [1, 2], 'valves': [3]}.")
+    owner: dict[Label, str] = {}
+    groups: dict[str, list[Label]] = {}
+    known = set(components)
+    for key, members in types.items():
+        if (name := str(key)) in reserved or name in groups:
+            raise InputError(f"A type cannot be called {name!r} here, since the result uses that name. Rename it.")
+        groups[name], labels = [], as_labels(members, f"The type {name!r}")
+        check_known(labels, known, f"The type {name!r}")
+        for label in labels:
+            if owner.setdefault(label, name) != name:
+                raise InputError(f"The component {label!r} is in both the types {owner[label]!r} and {name!r}.")
+    if missing := [label for label in components if label not in owner]:
+        raise InputError(f"The components {show_set(missing)} have no type. Every component needs exactly one.")
+    for label in components:
+        groups[owner[label]].append(label)
+    return groups
+
+
+def check_table(groups: Mapping[str, list[Label]], levels: int, entry_bytes: int) -> None:
+    """Raise `TooLargeError` unless a table by the working number of each type fits."""
+    entries, instead = levels * prod(len(members) + 1 for members in groups.values()), "use fewer types"
+    limits.check("tensor_entries", entries, "The survival signature has {} entries", instead)
+    limits.check_memory(entries * entry_bytes, "The survival signature", instead)
+    if len(groups) > 30:  # numpy broadcasts over at most 32 axes
+        raise InputError(f"There are {len(groups)} types, and a table can have at most 30. Leave out the empty ones.")
