@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 
 from mssig.analysis.means import mean_lifetime
-from mssig.analysis.times import of_levels
+from mssig.analysis.times import of_levels, process_of
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.empirical import Empirical
-from mssig.lifetimes.failure_order import FailureOrder, refuse_times
 from mssig.lifetimes.independent import Coupled
 from mssig.lifetimes.law import Law, as_law, own_law
 from mssig.lifetimes.margins import Margin, is_distribution
@@ -63,7 +62,7 @@ def common_margin(lifetimes: Any, *designs: Any) -> Margin | None:
     """The distribution of every component, if they are i.i.d. Checks that the law suits the designs."""
     if is_distribution(lifetimes):
         return Margin(lifetimes)
-    law = own_law(lifetimes)
+    process_of(law := own_law(lifetimes))  # which refuses a law without times
     for design in designs:
         _lifetime(design, law)
     return law._margins[0] if isinstance(law, Coupled) and law._exchangeable and law._coupling.independent else None
@@ -106,8 +105,6 @@ def breach_in_time(a: Any, b: Any, order: str, law: Law) -> tuple[tuple[float, .
 
 
 def _lifetime(design: Any, law: Law) -> _Lifetime:
-    if isinstance(law, FailureOrder):
-        refuse_times()
     if hasattr(design, "components"):
         return _Lifetime(as_law(law, as_system(design).components), [(1.0, design)])
     n = len(signature := as_signature(design))
