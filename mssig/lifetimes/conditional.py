@@ -109,7 +109,7 @@ class ConditionalProcess(Process):
         """The margins' log survival over (component, instant, case), and a rule that suits them."""
         distinct, place = np.unique(times, return_inverse=True)
         logsf = log_survivals(self.law._margins, distinct)
-        return logsf[:, place.reshape(times.shape)], self.law._coupling.mixture(logsf)
+        return logsf[:, place.reshape(times.shape)], self.law._coupling.mixture(np.minimum(logsf, -1e-20))
 
     def _dense(self, m: int) -> int:
         """The number of components, if a table of all their states at m instants is within the limit."""

@@ -6,6 +6,7 @@ Survival probabilities travel as their logarithms, which keep the digits of both
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from math import sqrt
 from typing import Any
 
@@ -145,15 +146,12 @@ class Gaussian(Coupling):
         return log_ndtr(common + self.noise * rng.standard_normal((n, size)))
 
     def mixture(self, logsf: Array, depth: float = DEPTH) -> Mixture:
-        from scipy.special import log_ndtr, ndtri, ndtri_exp
+        from scipy.special import log_ndtr, ndtri_exp
 
         rank = self.factors
         steps = 0.75 / np.sqrt(1 + ((self.loadings / self.noise) ** 2).sum(axis=0))
         if sampled := bool(rank > 1 and np.log(2 * sqrt(2 * DEPTH) / steps).sum() > np.log(_MOST_NODES)):
-            from scipy.stats.qmc import Sobol
-
-            cubes = [Sobol(rank, bits=52, rng=seed).random(_POINTS) for seed in range(_REPLICATES)]
-            factors = ndtri(np.concatenate(cubes))
+            factors = _quasi_normal(rank)
             log_weights = np.full(len(factors), -np.log(len(factors)))
             checks = np.repeat(np.eye(_REPLICATES) * _REPLICATES, _POINTS, axis=1)
         else:
@@ -176,6 +174,15 @@ class Gaussian(Coupling):
 def alternate(indices: Array) -> Array:
     """The `Mixture.checks` of a grid: twice the weight at its even nodes."""
     return 2.0 * (indices % 2 == 0)[None]
+
+
+@cache
+def _quasi_normal(rank: int) -> Array:
+    """Standard normal points, in replicates of a scrambled Sobol sequence with fixed seeds."""
+    from scipy.special import ndtri
+    from scipy.stats.qmc import Sobol
+
+    return ndtri(np.concatenate([Sobol(rank, bits=52, rng=seed).random(_POINTS) for seed in range(_REPLICATES)]))
 
 
 def _unchanged(logsf: Array) -> tuple[Array, Array]:

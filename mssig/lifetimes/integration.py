@@ -10,7 +10,7 @@ from mssig.diagrams.diagram import Array
 
 __all__ = ["chebyshev_rule", "integrate_logs"]
 
-_DEGREE, _ROUNDS, _MOST_PANELS = 32, 60, 2000
+_ROUNDS, _MOST_PANELS = 60, 2000
 
 
 @cache
@@ -28,14 +28,14 @@ def chebyshev_rule(degree: int) -> tuple[Array, Array, Array, Array]:
 
 
 def integrate_logs(
-    integrand: Callable[[Array, Array], Array], edges: Array, tolerance: float = 1e-13
+    integrand: Callable[[Array, Array], Array], edges: Array, degree: int = 32, tolerance: float = 1e-13
 ) -> tuple[Array, Array]:
     """The logarithms of several integrals, and their relative errors.
 
     ``integrand(case, x)`` gives the logarithm of that case's function. Each row of `edges` holds the ascending
     ends of one case's first panels. The nodes include the ends, so a monotone function can hide nothing.
     """
-    nodes, fine, rough = chebyshev_rule(_DEGREE)[0], chebyshev_rule(_DEGREE)[3][-1], chebyshev_rule(_DEGREE // 2)[3][-1]
+    nodes, fine, rough = chebyshev_rule(degree)[0], chebyshev_rule(degree)[3][-1], chebyshev_rule(degree // 2)[3][-1]
     count = len(edges)
     case, low, high = np.repeat(np.arange(count), edges.shape[1] - 1), edges[:, :-1].ravel(), edges[:, 1:].ravel()
     case, low, high = case[low < high], low[low < high], high[low < high]

@@ -152,6 +152,7 @@ class _Integrals:
     def __init__(self, table: Table, carried: dict[int, Any]) -> None:
         self.table, self.carried = table, carried
         self.outliving = weighed_states(np.stack([np.ones_like(table.working), table.working], axis=1))
+        self.outliving *= table.integral[-1]
 
     def start(self) -> Array:
         return np.ones((1, 1, *self.table.failed.shape[1:]))
@@ -159,12 +160,9 @@ class _Integrals:
     def advance(self, k: int, level: Level, values: Array) -> tuple[Array, Array]:
         table, density = self.table, np.zeros((len(level.codes), *values.shape[1:]))
         for own, (targets, sources) in zip(table.density, level.moves, strict=True):
-            moving = values[sources]
+            moving = values.take(sources, axis=0)
             moving *= own
-            density[targets] += moving
-        moved = (density.reshape(-1, density.shape[-1]) @ table.integral.T).reshape(density.shape)
-        ends = moved[..., -1].cumsum(axis=-1) + self.carried.get(k, 0)
-        moved += (ends - moved[..., -1])[..., None]
-        self.carried[k] = ends[..., -1:]
-        density *= self.outliving[level.working][:, None]
-        return moved, table.total(density)
+            moving += density.take(targets, axis=0)
+            density[targets] = moving
+        self.carried[k], moved = table.accumulated(density, self.carried.get(k, 0))
+        return moved, np.einsum("rcfpt,rfpt->rcf", density, self.outliving[level.working]) @ table.weights.T

@@ -52,6 +52,13 @@ class Table(NamedTuple):
                     yield panels.start == 0, Table(failed, working, density, self.integral, self.weights[:, some])
                     progress.advance(size * (panels.stop - panels.start) / len(active))
 
+    def accumulated(self, densities: Array, start: Array | float) -> tuple[Array, Array]:
+        """The integrals from `start` on: at the end of the last panel, and at every point."""
+        within = (densities.reshape(-1, densities.shape[-1]) @ self.integral.T).reshape(densities.shape)
+        ends = within[..., -1].cumsum(axis=-1) + start
+        within += (ends - within[..., -1])[..., None]
+        return ends[..., -1:], within
+
     def total(self, densities: Array) -> Array:
         """The integral over the last three axes, for each rule along a new last axis."""
         return (densities @ self.integral[-1]).sum(axis=-1) @ self.weights.T

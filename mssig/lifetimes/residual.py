@@ -62,7 +62,7 @@ def _log_integrals(tail: Tail, starts: Array, logs: Array) -> tuple[Array, Array
 
     lengths = np.append(np.log1p(np.diff(starts) / scale), end)
     edges = np.minimum([0, 2, 6, 20, 60, np.inf], lengths[:, None])
-    pieces, errors = integrate_logs(integrand, edges, 1e-5 if tail.samples else 1e-13)
+    pieces, errors = integrate_logs(integrand, edges, 8, 1e-4) if tail.samples else integrate_logs(integrand, edges)
     pieces[-1] = np.logaddexp(pieces[-1], beyond)
     with np.errstate(all="ignore"):
         totals = _from_the_end(pieces)

@@ -78,7 +78,8 @@ class Tail:
         return results
 
     def _averaged(self, copula: Coupling, logsf: Array, logpdf: Array | None, depth: float = DEPTH) -> Array:
-        mixture = copula.mixture(logsf, depth)
+        # Only a hazard rate notices failure probabilities that are below the rounding error of 1.
+        mixture = copula.mixture(np.minimum(logsf, -1e-20) if logpdf is None else logsf, depth)
         assert mixture is not None
         self.method, self.samples = mixture.method, mixture.samples
         nodes, results = len(mixture.log_weights), np.zeros((3, logsf.shape[1]))
@@ -87,7 +88,8 @@ class Tail:
             logs, slopes = mixture.given(logsf[:, part])
             links = np.log(self.links)[:, None, None]
             if logpdf is None:
-                results[::2, part] = _average(mixture, _log_weight(self.diagram, (logs + links)[self.rows]))
+                survival = _log_weight(self.diagram, (logs + links)[self.rows], mixture.log_weights)
+                results[::2, part] = _average(mixture, survival)
                 continue
             densities = np.where(logs > -np.inf, slopes + logpdf[:, part, None] + links, -np.inf)
             survival, density = _log_sweep(self.diagram, (logs + links)[self.rows], densities[self.rows])
@@ -160,10 +162,11 @@ def _average(mixture: Mixture, logs: Array) -> tuple[Array, Array]:
     return peak + np.log(totals[0]), np.nan_to_num(mixture.error(totals / totals[0]))
 
 
-def _log_weight(diagram: Diagram, logsf: Array) -> Array:
+def _log_weight(diagram: Diagram, logsf: Array, log_weights: Array) -> Array:
     """The log probability of working, by the plain sweep wherever that does not underflow."""
     logs = np.log(weigh(diagram, np.stack([-np.expm1(logsf), np.exp(logsf)], axis=1)))
-    if (deep := logs < -650).any():
+    # A node that underflows is negligible unless the whole case is that small.
+    if (deep := (logs < -650) & (np.logaddexp.reduce(logs + log_weights, axis=-1, keepdims=True) < -600)).any():
         logs[deep] = _log_sweep(diagram, logsf[:, deep], None)[0]
     return logs
 

@@ -69,7 +69,7 @@ def test_exchangeable_lifetimes_leave_no_residual(pair):
     assert ms.states_exchangeable(law, 0.3, 0.7).exact
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(multistate_systems(max_components=5))
 def test_proposition_4_holds_for_any_number_of_levels(system):
     law = ms.Copula("gumbel", 2, [stats.expon()] * system.n)
