@@ -8,10 +8,11 @@ from numbers import Integral, Rational, Real
 
 from mssig.errors import InputError
 
-__all__ = ["as_fraction", "as_whole", "is_exact", "show_number"]
+__all__ = ["as_fraction", "as_whole", "exact_text", "from_exact_text", "is_exact", "show_number"]
 
 # Fraction("1e999999999") would compute that power.
-_HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9_]{4,}")
+_HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9_]{3,}")
+_EXACT_TEXT = re.compile(r"-?[0-9]+(/[0-9]+)?")
 
 
 def is_exact(value: object) -> bool:
@@ -46,5 +47,20 @@ def show_number(value: Fraction | float, longest: int = 12, digits: int = 6) -> 
     if max(abs(top), bottom) < 10**longest and sum(map(str.isdigit, text := str(value))) <= longest:
         return text
     if abs(top.bit_length() - bottom.bit_length()) < 1000:
-        return f"{top / bottom:.{digits}g}"
+        text = f"{top / bottom:.{digits}g}"
+        # Trailing zeros show that a value such as 0.9999999 is not the whole number that it rounds to.
+        return f"{top / bottom:#.{digits}g}" if bottom > 1 and text.lstrip("-").isdigit() else text
     return f"{Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(Decimal(top), Decimal(bottom)).normalize():g}"
+
+
+def exact_text(number: int | Fraction) -> str:
+    """``3/5`` or ``-2``, with every digit. `str` refuses integers of more than 4,300 digits."""
+    parts = [number.numerator] if number.denominator == 1 else [number.numerator, number.denominator]
+    return "/".join(str(part if part.bit_length() < 2000 else Decimal(part)) for part in parts)
+
+
+def from_exact_text(text: str) -> Fraction:
+    """The inverse of `exact_text`."""
+    if not _EXACT_TEXT.fullmatch(text):
+        raise ValueError(f"{text[:40]!r} is not a whole number or a fraction")
+    return Fraction(*(int(part if len(part) < 600 else Decimal(part)) for part in text.split("/")))

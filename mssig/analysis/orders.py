@@ -13,7 +13,17 @@ from mssig.signatures.mixed import Signature, as_signature, lifted, path_polynom
 from mssig.signatures.notation import show_beside
 from mssig.verdict import Verdict
 
-__all__ = ["CRITERIA", "ORDERS", "Crossing", "crossings", "is_smaller", "lifetime_margin", "signature_breach"]
+__all__ = [
+    "CRITERIA",
+    "ORDERS",
+    "Crossing",
+    "by_lifetimes",
+    "crossings",
+    "crossings_of",
+    "is_smaller",
+    "lifetime_margin",
+    "signature_breach",
+]
 
 ORDERS = {
     "st": "usual stochastic order",
@@ -94,7 +104,7 @@ def is_smaller(a: Any, b: Any, order: str = "st", *, criterion: str = "lifetime"
         if criterion == "signature":
             raise InputError("The condition on signatures depends on no law. Leave out criterion= or lifetimes=.")
         return level_by_level(lambda first, second: _under_law(first, second, order, lifetimes), a, b)
-    decide = _by_lifetimes if criterion == "lifetime" else _by_signatures
+    decide = by_lifetimes if criterion == "lifetime" else _by_signatures
     return level_by_level(lambda first, second: decide(*_signatures(first, second), order), a, b)
 
 
@@ -108,8 +118,13 @@ def crossings(a: Any, b: Any) -> tuple[Crossing, ...]:
     >>> ms.crossings(ms.bridge(), ms.k_out_of_n(2, 3))
     (<Crossing at p = 1/2: the first is more reliable above it>,)
     """
+    return crossings_of(*_signatures(a, b))
+
+
+def crossings_of(first: Signature, second: Signature) -> tuple[Crossing, ...]:
+    """`crossings` for masses that are already checked."""
     found = []
-    for below, above in pairwise(stretches(lifetime_margin(*_signatures(a, b), "st"))):
+    for below, above in pairwise(stretches(lifetime_margin(first, second, "st"))):
         if below.sign != above.sign:
             below.end.sharpen(below.simplest, above.simplest)
             found.append(Crossing(below.end.lower, below.end.upper, "second" if above.sign > 0 else "first"))
@@ -149,7 +164,8 @@ def _signatures(a: Any, b: Any) -> tuple[Signature, Signature]:
     return as_signature(a, "The first signature"), as_signature(b, "The second signature")
 
 
-def _by_lifetimes(first: Signature, second: Signature, order: str) -> Verdict:
+def by_lifetimes(first: Signature, second: Signature, order: str) -> Verdict:
+    """The exact verdict for all i.i.d. laws. In st, the masses may sum to less than 1."""
     margin, name = lifetime_margin(first, second, order), ORDERS[order]
     if (found := breach(margin, 1 if order == "st" else 2)) is None:
         why = "it is never more reliable" if order == "st" else f"{_RATIOS[order]} never rises with p"
@@ -181,7 +197,7 @@ def _under_law(a: Any, b: Any, order: str, lifetimes: Any) -> Verdict:
 
     # A continuous lifetime passes through every reliability, so one i.i.d. law is as good as all of them.
     if (margin := common_margin(lifetimes, a, b)) is not None:
-        found = _by_lifetimes(*_signatures(a, b), order)
+        found = by_lifetimes(*_signatures(a, b), order)
         witness, grounds = None if found else times_at(margin, found.witness), "as under every i.i.d. law"
     else:
         witness, count = breach_in_time(a, b, order, lifetimes)

@@ -21,7 +21,7 @@ from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.probability import as_probabilities
 from mssig.systems.system import System
 
-__all__ = ["ReliabilityPolynomial", "reliability_polynomial", "tail_from_polynomial", "written"]
+__all__ = ["ReliabilityPolynomial", "polynomial_of", "reliability_polynomial", "tail_from_polynomial", "written"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +78,11 @@ def reliability_polynomial(system: System | ProbabilisticSystem) -> ReliabilityP
     """
     if not isinstance(system, ProbabilisticSystem):
         return ReliabilityPolynomial(tuple(power_coefficients(counts_of(as_system(system)))))
-    counts = survival_signature(system, exact=True).values * binomials(system.n)
+    return polynomial_of((survival_signature(system, exact=True).values * binomials(system.n)).tolist())
+
+
+def polynomial_of(counts: list[Fraction]) -> ReliabilityPolynomial:
+    """The polynomial with these mean numbers of path sets of each size."""
     scale = lcm(*(count.denominator for count in counts))
     whole = tuple(int(count * scale) for count in counts)
     return ReliabilityPolynomial(tuple(Fraction(c, scale) for c in power_coefficients(whole)))
@@ -123,7 +127,7 @@ def written(terms: Iterable[tuple[int | Fraction, str]], latex: bool) -> str:
     """A sum of coefficients times products, as plain text or as LaTeX."""
     parts = []
     for coefficient, product in terms:
-        if size := abs(coefficient):
+        if size := abs(Fraction(coefficient)):
             number = latex_number(size) if latex else f"({size})" if size.denominator > 1 else str(size)
             parts.append(("- " if coefficient < 0 else "+ ") + ("" if size == 1 and product else number) + product)
     text = " ".join(parts) or "+ 0"

@@ -119,6 +119,9 @@ class Formula(Source):
                 result[:] = count >= value if kind == "atleast" else count % 2 == (kind == "xor")
         return results[-1].copy()
 
+    def implies(self, other: Source) -> bool:
+        return isinstance(other, Formula) and self.gates == other.gates
+
     def is_positive(self) -> bool:
         """Whether every variable is under an even number of negations only, which makes it monotone."""
         signs: list[set[bool]] = [set() for _ in self.gates]

@@ -205,7 +205,7 @@ def _adjacency(
             u, v = next(pair for pair in weights if weights.get(pair[::-1]) != weights[pair])
             warn(
                 f"{places[u, v]}: the matrix is not symmetric, since {u!r} to {v!r} differs from {v!r} to {u!r}, "
-                "so the graph was read as directed. Pass directed=True or False to say which it is."
+                "so the graph was read as directed. Say which it is with directed= (--directed or --undirected)."
             )
     weighted = any(weight != 1 for weight in weights.values())
     listing = Listing(bool(directed), nodes={node: {} for node in beside})

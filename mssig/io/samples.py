@@ -69,7 +69,7 @@ def read_lifetimes(
                 tied = show_set(label for label, own in zip(columns, times, strict=True) if own == time)
                 raise InputError(
                     f"{table.where(row)}: the components {tied} tie at {time}. Signatures need distinct lifetimes; "
-                    "choose ties='random' to break ties at random."
+                    "break ties at random with ties='random' (--ties random on the command line)."
                 )
             progress.advance()
     with located(table.path):

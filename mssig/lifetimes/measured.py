@@ -8,7 +8,7 @@ import numpy as np
 
 from mssig.diagrams.diagram import Array
 
-__all__ = ["EPSILON", "SAMPLE_INSTEAD", "Measured", "shares", "stacked"]
+__all__ = ["EPSILON", "SAMPLE_INSTEAD", "Measured", "shares", "stacked", "standard_errors"]
 
 EPSILON = float(np.finfo(float).eps)
 SAMPLE_INSTEAD = "estimate the result from a sample, with lifetimes=ms.Empirical(law.sample(100_000, seed=1))"
@@ -36,8 +36,13 @@ class Measured:
 
 def shares(values: Array, samples: int) -> Measured:
     """The shares of a sample for which some events hold."""
-    rounded = np.clip(values.astype(float), 0, 1)
-    return Measured(values, np.sqrt(rounded * (1 - rounded) / samples), "sampling", samples)
+    return Measured(values, standard_errors(values, samples), "sampling", samples)
+
+
+def standard_errors(values: Any, samples: int) -> Any:
+    """Those of Agresti and Coull (1998) for shares of a sample. Two more hits and misses keep them above 0."""
+    adjusted = (values.astype(float).clip(0, 1) * samples + 2) / (samples + 4)
+    return (adjusted * (1 - adjusted) / (samples + 4)) ** 0.5
 
 
 def stacked(parts: Sequence[Measured]) -> Measured:

@@ -11,6 +11,7 @@ import xarray as xr
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.lifetimes.measured import standard_errors
 from mssig.progress import Progress
 from mssig.rationals import as_whole
 
@@ -55,9 +56,8 @@ def tally(sampler: Sampler, entries: int, samples: int, width: int, seed: int, e
 
 
 def proportions(counts: xr.DataArray, samples: int, seed: int) -> xr.Dataset:
-    """Shares of the samples, with the standard error of Agresti and Coull (1998), which is never 0."""
-    adjusted = (counts + 2) / (samples + 4)
-    error = (adjusted * (1 - adjusted) / (samples + 4)) ** 0.5
+    """Shares of the samples, with their standard errors."""
+    error = standard_errors(counts / samples, samples)
     attrs = {"method": "sampled failure orders", "exact": False, "samples": samples, "seed": seed}
     variables = {"estimate": (counts / samples).assign_attrs(attrs), "standard_error": error}
     return xr.Dataset(variables, attrs={"quantity": counts.name, **attrs})

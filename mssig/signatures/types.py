@@ -8,7 +8,7 @@ from mssig import limits
 from mssig.errors import InputError
 from mssig.labels import Label, as_labels, check_known, show_set
 
-__all__ = ["Types", "check_table", "read_types"]
+__all__ = ["Types", "check_table", "read_types", "restricted"]
 
 Types: TypeAlias = Mapping[Any, Iterable[Label]]
 
@@ -19,15 +19,13 @@ def read_types(
     """The members of each type, in component order, by the text of its name. No type may have a `reserved` name."""
     if types is None:
         return {"working": list(components)}
-    if not isinstance(types, Mapping):
-        raise InputError("types must map each type's name to its components, as in {'pumps': [1, 2], 'valves': [3]}.")
     owner: dict[Label, str] = {}
     groups: dict[str, list[Label]] = {}
     known = set(components)
-    for key, members in types.items():
+    for key, labels in restricted(types, None).items():
         if (name := str(key)) in reserved or name in groups:
             raise InputError(f"A type cannot be called {name!r} here, since the result uses that name. Rename it.")
-        groups[name], labels = [], as_labels(members, f"The type {name!r}")
+        groups[name] = []
         check_known(labels, known, f"The type {name!r}")
         for label in labels:
             if owner.setdefault(label, name) != name:
@@ -37,6 +35,15 @@ def read_types(
     for label in components:
         groups[owner[label]].append(label)
     return groups
+
+
+def restricted(types: Types, components: Iterable[Label] | None) -> dict[Any, list[Label]]:
+    """The types with only these components in them, or with all of theirs for None."""
+    if not isinstance(types, Mapping):
+        raise InputError("types must map each type's name to its components, as in {'pumps': [1, 2], 'valves': [3]}.")
+    kept = None if components is None else set(components)
+    listed = {name: as_labels(members, f"The type {name!r}") for name, members in types.items()}
+    return {name: [label for label in labels if kept is None or label in kept] for name, labels in listed.items()}
 
 
 def check_table(groups: Mapping[str, list[Label]], levels: int, entry_bytes: int) -> None:

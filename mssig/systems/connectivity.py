@@ -167,7 +167,7 @@ def connectivity_of(
     if not components:
         raise InputError(
             "Nothing in the graph can fail: it has no edges, or all its nodes are perfect. "
-            "Terminals are perfect by default; name fewer terminals, or pass perfect=()."
+            "Terminals are perfect by default; name fewer terminals, or pass perfect=() (--perfect none)."
         )
     if shared := [label for label, times in Counter(components).items() if times > 1]:
         raise InputError(f"The labels {show_set(shared)} each name two parts of the graph. Rename one of them.")

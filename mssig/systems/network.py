@@ -48,6 +48,7 @@ class Network:
                 found.append(number[name])
                 continue
             matches = [node for node, label in graph.nodes(data="label") if label == name]
+            matches = matches or [node for node in self.nodes if str(node) == str(name)]
             if len(matches) > 1:
                 candidates = ", ".join(map(repr, matches))
                 raise InputError(

@@ -1,0 +1,124 @@
+"""The commands and their help. Each imports its work only when it runs."""
+
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+import mssig
+from mssig.cli.options import Format, Inputs, Laws, Output, Sampling, with_groups
+
+__all__ = ["app"]
+
+app = Typer(
+    help="Exact multistate and joint system signatures.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"mssig {mssig.__version__}")
+        raise Exit
+
+
+@app.callback()
+def _before(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+@with_groups
+def signature(source: Inputs, laws: Laws, sampling: Sampling, output: Output) -> None:
+    """The signature and the tail signature of each system."""
+    from mssig.cli.loading import load_study
+    from mssig.cli.signatures import signature_answer
+
+    signature_answer(load_study(source, laws), sampling).show(output)
+
+
+@app.command()
+@with_groups
+def joint(source: Inputs, laws: Laws, sampling: Sampling, output: Output) -> None:
+    """The joint signature of several systems or levels."""
+    from mssig.cli.loading import load_study
+    from mssig.cli.signatures import joint_answer
+
+    joint_answer(load_study(source, laws), sampling).show(output)
+
+
+@app.command()
+@with_groups
+def survival(
+    source: Inputs,
+    sampling: Sampling,
+    output: Output,
+    types: Annotated[
+        str | None, Option(metavar="ATTRIBUTE", help="The attribute of the graph that holds each component's type.")
+    ] = None,
+) -> None:
+    """The survival signature, by the types of the components."""
+    from mssig.cli.loading import load_study
+    from mssig.cli.signatures import survival_answer
+
+    survival_answer(load_study(source, Laws(iid=True), types), sampling).show(output)
+
+
+@app.command()
+@with_groups
+def compare(source: Inputs, laws: Laws, output: Output) -> None:
+    """Which of two designs is better, and in what sense.
+
+    Give one input with two systems, or two inputs. An input may also be a signature, such as 1/4,3/4.
+    """
+    from mssig.cli.verdicts import comparison_answer
+
+    comparison_answer(source, laws).show(output)
+
+
+@app.command()
+@with_groups
+def ageing(source: Inputs, output: Output) -> None:
+    """Whether each system preserves IFR and DFR.
+
+    The input may also be a signature, such as 1/4,3/4.
+    """
+    from mssig.cli.verdicts import ageing_answer
+
+    ageing_answer(source).show(output)
+
+
+@app.command()
+@with_groups
+def report(
+    source: Inputs,
+    laws: Laws,
+    out: Annotated[str, Option(metavar="DIR", help="The folder for report.html, the figures and the tables.")],
+    force: Annotated[bool, Option("--force", help="Replace files even if no earlier report wrote them.")] = False,
+) -> None:
+    """The whole analysis as one page, with figures and tables."""
+    from mssig.cli.folder import check_folder, write_folder
+    from mssig.cli.loading import load_study
+    from mssig.cli.report import report_page
+
+    study, folder = load_study(source, laws), check_folder(out)
+    print(write_folder(folder, report_page(study), force))
+
+
+@app.command()
+def reproduce(
+    paper: Annotated[str | None, Argument(help="One paper, by its first author or its number; all by default.")] = None,
+    format: Annotated[Format, Option(case_sensitive=False, help="The form of the output.")] = Format.table,
+) -> None:
+    """Recompute the results of the four papers that mssig implements."""
+    from mssig.cli.reproduce import reproduction
+
+    answer, confirmed = reproduction(paper)
+    answer.show(Output(format))
+    if not confirmed:
+        raise Exit(1)

@@ -1,0 +1,174 @@
+"""From the command's arguments to the systems, types and law that they name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from mssig.cli.options import Inputs, Laws
+from mssig.errors import InputError, suggestion
+from mssig.io.text import as_path, keyword, located, read_bytes
+from mssig.labels import Label, natural_key, show_set, union_of
+from mssig.systems.multistate import MultistateSystem, binary_systems
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
+from mssig.systems.system import System
+
+__all__ = ["KINDS", "Study", "kind_of", "load_study", "with_law"]
+
+#: The options that go with each kind of input.
+KINDS = {"model": ("system",), "fault tree": ("top",), "graph": ("terminals", "failing", "perfect", "directed")}
+
+
+@dataclass(frozen=True)
+class Study:
+    """Named systems, with whatever else the input says about them."""
+
+    title: str
+    systems: dict[str, AnySystem]
+    types: Mapping[str, Any] | None = None
+    law: Any = None
+    graph: Any = None
+
+    @property
+    def dependent(self) -> bool:
+        """Whether the law may change the signatures."""
+        return self.law is not None and not self.law._exchangeable
+
+    @property
+    def components(self) -> tuple[Label, ...]:
+        """Those of all the systems, and of a law whose other components' failures count."""
+        return union_of([x.components for x in [*self.systems.values(), *[self.law] * self.dependent]])
+
+    def levels(self) -> dict[str, System]:
+        """The binary systems by name, all on the same components."""
+        named, components = {}, self.components
+        for name, system in self.systems.items():
+            with located(f"{self.title}, system {name!r}"):
+                levels = binary_systems([system])
+            prefix = "" if len(self.systems) == 1 else f"{name}, "
+            names = [f"{prefix}level {j}" for j in range(1, len(levels) + 1)]
+            for own, level in zip(names if isinstance(system, MultistateSystem) else [name], levels, strict=True):
+                named[_unused(own, named)] = level.with_components(components)
+        return named
+
+
+def kind_of(name: str) -> str:
+    """Which of `KINDS` a file is."""
+    path = as_path(name)
+    if (suffix := path.suffix.lower()) == ".toml":
+        return "model"
+    if suffix in (".xml", ".opsa"):
+        return "graph" if path.is_file() and b"<graphml" in read_bytes(path)[:4096] else "fault tree"
+    from mssig.io.graphs import GRAPH_SUFFIXES
+
+    if suffix not in GRAPH_SUFFIXES:
+        graphs = ", ".join(GRAPH_SUFFIXES)
+        raise InputError(f"{path}: expected a model (.toml), a fault tree (.xml) or a graph ({graphs}).")
+    return "graph"
+
+
+def load_study(source: Inputs, laws: Laws, type_attribute: str | None = None) -> Study:
+    """Read the input. An option that does not go with it is an error, so that none is ignored."""
+    paths, kinds = [as_path(name) for name in source.inputs], {kind_of(name) for name in source.inputs}
+    if len(paths) > 1 and kinds != {"fault tree"}:
+        raise InputError("Give one input. Only a fault tree may be split over several files.")
+    (kind,) = kinds
+    for other, options in KINDS.items():
+        if other != kind and (given := [option for option in options if getattr(source, option) is not None]):
+            raise InputError(f"--{given[0]} goes with a {other}, and {paths[0]} is a {kind}.")
+    if type_attribute is not None and kind != "graph":
+        raise InputError(
+            f"--types names an attribute of a graph, and {paths[0]} is a {kind}. A model lists its [types]."
+        )
+    if kind == "model":
+        study = _of_model(paths[0], source.system)
+    elif kind == "fault tree":
+        from mssig.io.fault_trees import read_fault_trees
+
+        study = Study(paths[0].name, dict(read_fault_trees(paths, source.top)))
+    else:
+        study = _of_graph(paths[0], source, type_attribute)
+    if source.level is not None:
+        study = replace(study, systems=_at_level(study.systems, source.level))
+    return with_law(study, laws)
+
+
+def with_law(study: Study, laws: Laws) -> Study:
+    """The study under the law that the options choose."""
+    if laws.lifetimes is None:
+        if laws.ties != "error":
+            raise InputError("--ties goes with --lifetimes. In a model, write ties in [lifetimes].")
+        return replace(study, law=None) if laws.iid else study
+    if laws.iid:
+        raise InputError("Give --lifetimes or --iid, not both.")
+    from mssig.io.samples import read_lifetimes
+
+    components = replace(study, law=None).components
+    return replace(study, law=read_lifetimes(laws.lifetimes, components=components, ties=laws.ties))
+
+
+def _unused(name: str, taken: Mapping[str, Any]) -> str:
+    while name in taken:
+        name += "'"
+    return name
+
+
+def _of_model(path: Path, names: list[str] | None) -> Study:
+    from mssig.io.model import read_model
+
+    model, systems = read_model(path), {}
+    for name in names or model.systems:
+        if name not in model.systems:
+            known = show_set(model.systems)
+            raise InputError(f"{path} has no system {name!r}.{suggestion(name, model.systems)} It has {known}.")
+        systems[_unused(name, systems)] = model.systems[name]
+    return Study(path.name, systems, model.types, model.lifetimes)
+
+
+def _of_graph(path: Path, source: Inputs, type_attribute: str | None) -> Study:
+    from mssig.io.graphs import nodes_named, read_graph
+
+    graph = read_graph(path, directed=source.directed)
+    systems: dict[str, AnySystem] = {}
+    with located(path):
+        perfect = None
+        if source.perfect is not None:
+            perfect = [] if keyword(source.perfect) in ("none", "") else nodes_named(graph, source.perfect) or graph
+        for text in source.terminals or ["all"]:
+            terminals = nodes_named(graph, text)
+            name = _unused("all nodes" if terminals is None else "–".join(map(str, terminals)), systems)
+            systems[name] = System.from_graph(graph, terminals, failing=source.failing or "edges", perfect=perfect)
+        study = Study(path.name, systems, graph=graph)
+        return study if type_attribute is None else replace(study, types=_types(study, type_attribute))
+
+
+def _types(study: Study, attribute: str) -> dict[str, list[Label]]:
+    """The components by their value of a node or edge attribute."""
+    from mssig.systems.network import labelled_edges, node_label
+
+    parts = {node_label(node): own for node, own in study.graph.nodes(data=True)}
+    parts |= {label: own for label, (_, _, own) in labelled_edges(study.graph).items()}
+    values = {}
+    for label in study.components:
+        spelled = {keyword(str(key)): value for key, value in parts[label].items()}
+        values[label] = parts[label].get(attribute, spelled.get(keyword(attribute)))
+    if missing := [label for label, value in values.items() if value in (None, "")]:
+        known = {key for label in values for key in parts[label]}
+        advice = "" if len(missing) < len(values) else f"{suggestion(attribute, known)} They have {show_set(known)}."
+        raise InputError(f"the components {show_set(missing, 12)} have no attribute {attribute!r}.{advice}")
+    names = sorted({str(value) for value in values.values()}, key=natural_key)
+    return {name: [label for label, value in values.items() if str(value) == name] for name in names}
+
+
+def _at_level(systems: dict[str, AnySystem], level: int) -> dict[str, AnySystem]:
+    if all(isinstance(system, System | ProbabilisticSystem) for system in systems.values()):
+        raise InputError("--level goes with a multistate system, and the input has none.")
+    chosen: dict[str, AnySystem] = {}
+    for name, system in systems.items():
+        if not isinstance(system, MultistateSystem):
+            chosen[name] = system
+        elif level > system.m:
+            raise InputError(f"The system {name!r} has the levels 1 to {system.m}, and no level {level}.")
+        else:
+            chosen[f"{name}, level {level}"] = system.decompose()[level - 1]
+    return chosen

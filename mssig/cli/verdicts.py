@@ -1,0 +1,120 @@
+"""The answers of the commands compare and ageing."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mssig as ms
+from mssig.analysis.comparison_tables import tables_of
+from mssig.cli.answer import Answer
+from mssig.cli.loading import KINDS, Study, kind_of, load_study, with_law
+from mssig.cli.options import Inputs, Laws
+from mssig.errors import InputError
+from mssig.labels import show_set
+from mssig.signatures.mixed import as_signature
+from mssig.tabular import Table
+
+__all__ = ["ageing_answer", "comparison_answer"]
+
+_NUMBERS = re.compile(r"[-+0-9eE.,;/()\[\] ]*[0-9][-+0-9eE.,;/()\[\] ]*")
+_WRITTEN_OUT = 12  # components
+
+
+def ageing_answer(source: Inputs) -> Answer:
+    """For several systems, each value is a list with an item for each."""
+    designs: dict[str, Any]
+    if all(map(_is_signature, source.inputs)):
+        _refuse_unused(source, [])
+        designs = {text: as_signature(text) for text in source.inputs}
+    else:
+        designs = dict(load_study(source, Laws(iid=True)).levels())
+    items, rows, paragraphs = [], [], []
+    for name, design in designs.items():
+        ifr, dfr, quick = ms.preserves(design, "IFR"), ms.preserves(design, "DFR"), ms.quick_ifr_test(design)
+        ratio = ms.samaniego_function(design) if len(as_signature(design)) <= _WRITTEN_OUT else None
+        items.append({"IFR": ifr, "DFR": dfr, "hazard_falls": ifr.details["ranges"], "quick_ifr_test": quick})
+        rows += [[name, kind, bool(verdict), verdict.reason] for kind, verdict in (("IFR", ifr), ("DFR", dfr))]
+        lines = [f"IFR  {ifr}", f"DFR  {dfr}", f"Quick test of IFR: {quick}", *[f"h(x) = {ratio}"] * bool(ratio)]
+        paragraphs.append([name, *(f"  {line}" for line in lines)])
+    data = items[0] if len(items) == 1 else {key: [item[key] for item in items] for key in items[0]}
+    table = Table("", ["system", "class", "preserved", "reason"], rows)
+    return Answer({"systems": list(designs)} | data, [table], paragraphs)
+
+
+def comparison_answer(source: Inputs, laws: Laws) -> Answer:
+    """The law and the types are those that the inputs agree on."""
+    studies, designs = _two_designs(source)
+    if len(designs) != 2:
+        raise InputError(
+            f"compare needs two designs, and the input gives {len(designs)}: {show_set(designs)}. Give two inputs, or "
+            "two of --system, --top or --terminals."
+        )
+    given = [study.law for study in studies if study.law is not None]
+    if len(given) == 2 and given[0] != given[1] and not laws.iid and laws.lifetimes is None:
+        raise InputError("The two models have different laws. Add --iid, or put both systems in one model.")
+    systems = {name: design for name, design in designs.items() if hasattr(design, "components")}
+    if laws.lifetimes is not None and len(systems) < 2:
+        raise InputError("--lifetimes goes with systems. A signature has no components to match with the table.")
+    law = with_law(Study("", systems, law=given[0] if given else None), laws).law
+    if isinstance(law, ms.FailureOrder):  # It has no times, which the mean life and the orders need.
+        raise InputError(
+            "The model's law gives the order of the failures but no times. Add --iid to compare without it."
+        )
+    typed = [study.types for study in studies]
+    types = typed[0] if len(systems) == 2 and typed[0] == typed[-1] else None
+    result = ms.compare(*designs.values(), names=list(designs), lifetimes=law, types=types)
+    tables = list(tables_of(result))
+    reasons = [v.reason for key, pair in result.orders.items() if key in ("st", "hr") for v in pair]
+    first, second = result.names
+    why = [f"{first} <= {second}: ", f"{second} <= {first}: "] * 2
+    explained = [opening + reason for opening, reason in zip(why, reasons, strict=False)]
+    return Answer(_described(result), tables, [result.summary, *tables, explained, list(result.notes)])
+
+
+def _is_signature(text: str) -> bool:
+    return bool(_NUMBERS.fullmatch(text)) and not (len(text) < 200 and Path(text).exists())
+
+
+def _refuse_unused(source: Inputs, kinds: list[str]) -> None:
+    for kind, options in KINDS.items():
+        if kind not in kinds and (given := [option for option in options if getattr(source, option) is not None]):
+            raise InputError(f"--{given[0]} goes with a {kind}, and no input is one.")
+
+
+def _two_designs(source: Inputs) -> tuple[list[Study], dict[str, Any]]:
+    """With two inputs, an option that is given twice goes to each in turn."""
+    if len(source.inputs) != 2 and not any(map(_is_signature, source.inputs)):
+        study = load_study(source, Laws())
+        one_plant = len(study.systems) == 1 and isinstance(next(iter(study.systems.values())), ms.MultistateSystem)
+        return [study], dict(study.levels() if one_plant else study.systems)
+    kinds = ["signature" if _is_signature(text) else kind_of(text) for text in source.inputs]
+    _refuse_unused(source, kinds)
+    studies, named = [], []
+    for i, (text, kind) in enumerate(zip(source.inputs, kinds, strict=True)):
+        if kind == "signature":
+            named.append((text if len(text) <= 16 else "signature", as_signature(text)))
+            continue
+        own: dict[str, Any] = {option: None for other in KINDS.keys() - {kind} for option in KINDS[other]}
+        for option in KINDS[kind]:
+            if isinstance(values := getattr(source, option), list) and len(values) == kinds.count(kind) == 2:
+                own[option] = [values[i]]
+        studies.append(study := load_study(replace(source, inputs=[text], **own), Laws()))
+        named += [(Path(text).stem if len(study.systems) == 1 else name, x) for name, x in study.systems.items()]
+    repeated = len(dict(named)) < len(named)
+    return studies, {f"{name} ({i})" if repeated else name: design for i, (name, design) in enumerate(named, 1)}
+
+
+def _described(result: ms.Comparison) -> dict[str, Any]:
+    return {
+        "names": result.names,
+        "better": result.better,
+        "summary": result.summary,
+        "orders": result.orders,
+        "ageing": result.ageing,
+        "crossings": [vars(crossing) for crossing in result.crossings],
+        "measures": result.measures,
+        "precedence": result.precedence,
+        "levels": [_described(level) for level in result.levels],
+        "notes": result.notes,
+    }

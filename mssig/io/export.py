@@ -1,0 +1,121 @@
+"""Tables as CSV and as LaTeX."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from numbers import Rational
+from typing import Any
+
+from mssig.io.atomic import atomic_path
+from mssig.io.text import FilePath
+from mssig.markup import latex_number, latex_text
+from mssig.rationals import exact_text, show_number
+from mssig.tabular import Table, is_number, table_of
+
+__all__ = ["csv_text", "latex_table", "to_csv", "to_latex"]
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n']")
+_LONGEST_FRACTION = 24  # digits
+
+
+def to_csv(result: Any, path: FilePath | None = None) -> str:
+    """A DataArray or a Dataset as CSV text, which is also written to `path` if there is one.
+
+    One array of two dimensions is a matrix; anything else has a row for each entry. Fractions are written in
+    full. A label that a spreadsheet would run as a formula gets an apostrophe in front. Values that rest on a
+    sample come with their standard error.
+
+    Examples
+    --------
+    >>> print(ms.to_csv(ms.signature(ms.System.from_expression("1 & (2 | 3)"))))
+    k,signature
+    1,1/3
+    2,2/3
+    3,0
+    """
+    attrs = getattr(result, "attrs", {})
+    table = table_of(result, long="samples" in attrs)
+    if "samples" in attrs and "standard_error" not in table.header:
+        columns = {"samples": attrs["samples"], "largest_standard_error": attrs.get("standard_error")}
+        table = Table("", [*table.header, *columns], [[*row, *columns.values()] for row in table.rows])
+    return _delivered(csv_text(table), path)
+
+
+def to_latex(result: Any, path: FilePath | None = None) -> str:
+    r"""A DataArray or a Dataset as a LaTeX ``tabular``, which is also written to `path` if there is one.
+
+    It needs ``\usepackage{booktabs}``. The layout is that of `to_csv`. Fractions of up to 24 digits are set as
+    fractions, and longer ones and floats to six digits.
+
+    Examples
+    --------
+    >>> print(ms.to_latex(ms.signature(ms.System.from_expression("1 & (2 | 3)"))))
+    \begin{tabular}{rr}
+    \toprule
+    k & signature \\
+    \midrule
+    $1$ & $\frac{1}{3}$ \\[2pt]
+    $2$ & $\frac{2}{3}$ \\[2pt]
+    $3$ & $0$ \\
+    \bottomrule
+    \end{tabular}
+    """
+    return _delivered(latex_table(table_of(result)), path)
+
+
+def csv_text(table: Table) -> str:
+    """The header and the rows."""
+    stream = io.StringIO()
+    # The writer quotes what holds a character of its line end, so that has both kinds, and is replaced.
+    writer = csv.writer(stream, lineterminator="\r\n")
+    for row in [table.header, *table.rows]:
+        writer.writerow(map(_csv_cell, row))
+        stream.seek(stream.tell() - 2)
+        stream.write("\n")
+        stream.truncate()
+    return stream.getvalue()
+
+
+def latex_table(table: Table) -> str:
+    """A ``tabular`` with the rules of booktabs, and the note below it."""
+    columns = "".join("r" if numeric else "l" for numeric in table.numeric())
+    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *_latex_rows([table.header]), r"\midrule"]
+    lines += [*_latex_rows(table.rows), r"\bottomrule"]
+    if table.note:
+        lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {latex_text(table.note)}}}")
+    return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def _delivered(text: str, path: FilePath | None) -> str:
+    if path is not None:
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(text.encode(errors="replace"))
+    return text
+
+
+def _csv_cell(cell: Any) -> str:
+    if is_number(cell):
+        return exact_text(cell) if isinstance(cell, int | Fraction) else repr(float(cell))
+    text = "" if cell is None else str(cell)
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _latex_rows(rows: Iterable[Sequence[Any]]) -> list[str]:
+    lines = [" & ".join(map(_latex_cell, row)) for row in rows]
+    # A row that opens with a bracket would be read as an option of the rule above it.
+    return [("{}" * line.startswith("(")) + line + r" \\" + "[2pt]" * (r"\frac" in line) for line in lines]
+
+
+def _latex_cell(cell: Any) -> str:
+    if not is_number(cell):
+        return "" if cell is None else ("yes" if cell else "no") if isinstance(cell, bool) else latex_text(cell)
+    if not isinstance(cell, Rational) and not math.isfinite(cell):
+        return "--" if math.isnan(cell) else rf"${'-' * (cell < 0)}\infty$"
+    text = show_number(cell, _LONGEST_FRACTION)
+    if "/" in text:
+        return f"${latex_number(cell)}$"
+    digits, _, exponent = text.partition("e")
+    return rf"${digits} \times 10^{{{int(exponent)}}}$" if exponent else f"${digits}$"

@@ -1,0 +1,101 @@
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from scipy import stats
+
+import mssig as ms
+from mssig import testing
+from tests import oracle
+
+POINTS = [Fraction(i, 7) for i in range(1, 7)]
+
+
+def curve(system):
+    return [oracle.reliability(system, dict.fromkeys(system.components, p)) for p in POINTS]
+
+
+def test_the_cost_rate_of_the_bridge():
+    assert ms.cost_rate(ms.bridge(), stats.expon()) == pytest.approx(180 / 49, rel=1e-12)
+    assert ms.compare(ms.bridge(), ms.series(1)).measures["cost_rate"] == (Fraction(180, 49), 1)
+
+
+def test_the_cost_rate_counts_the_failures_under_the_law():
+    # In 1 & (2 | 3) with rates 4, 1, 1, the first failure is fatal with chance 2/3; the mean life is 7/30.
+    system = ms.System.from_expression("1 & (2 | 3)")
+    assert ms.cost_rate(system, ms.Exponential([4, 1, 1])) == pytest.approx((4 / 3) / (7 / 30))
+    levels = ms.MultistateSystem.from_function(len, 2)
+    assert ms.cost_rate(levels, stats.expon()).values == pytest.approx([2 / 1.5, 1 / 0.5])
+
+
+@settings(max_examples=20)
+@given(testing.systems(max_components=5), testing.systems(max_components=5))
+def test_the_better_design_is_more_reliable_and_otherwise_the_curves_cross_or_agree(a, b):
+    result, pairs = ms.compare(a, b), list(zip(curve(a), curve(b), strict=True))
+    if result.better is None:
+        assert result.crossings or all(x == y for x, y in pairs)
+    else:
+        assert all(x >= y if result.better == "first" else x <= y for x, y in pairs)
+        assert repr(result.better) in result.summary
+    for system, mean in zip((a, b), result.measures["mean_lifetime"], strict=True):
+        assert ms.mean_lifetime(system, stats.expon()) == pytest.approx(float(mean))
+
+
+def test_the_two_example_networks():
+    model = ms.read_model(Path(__file__).parents[2] / "data/two-networks.toml")
+    result = ms.compare(*model.systems.values(), names=list(model.systems), types=model.types)
+    assert result.better == "fan"
+    assert [bool(verdict) for verdict in result.orders["survival signature"]] == [True, False]
+    assert result.measures["minimal_paths"] == (8, 9)
+    assert result.precedence.sum() == 1
+    for title in ("Orders", "Measures", "Structures", "Signatures", "Survival signatures", "Importance"):
+        assert title in repr(result)
+
+
+def test_a_law_can_order_what_no_iid_law_does():
+    a, b = (ms.System.from_paths([[i]], components=2) for i in (1, 2))
+    result = ms.compare(a, b, lifetimes=ms.Exponential([1, 2]))
+    assert result.better is None
+    assert "equally reliable" in result.summary
+    assert "Under the given law, 'first' is more reliable" in result.summary
+    assert result.measures["mean_lifetime"] == pytest.approx((1, 0.5))
+
+
+def test_links_can_make_the_curves_cross():
+    result = ms.compare(ms.ProbabilisticSystem(ms.series(1), "1/2"), ms.series(2))
+    assert [(crossing.lower, crossing.better_above) for crossing in result.crossings] == [(Fraction(1, 2), "second")]
+    assert result.measures["mean_lifetime"] == (Fraction(1, 2), Fraction(1, 2))
+    assert result.measures["signature"][0] is None
+
+
+def test_multistate_systems_go_level_by_level():
+    a, b, c = (ms.MultistateSystem.from_capacities([1] * 4, demands) for demands in ([1, 3], [1, 4], [2, 3]))
+    assert ms.compare(a, b).better == "first"
+    assert [bool(verdict) for verdict in ms.compare(a, b).orders["upper orthant"]] == [False, True]
+    mixed = ms.compare(b, c)
+    assert (mixed.better, [level.better for level in mixed.levels]) == (None, ["first", "second"])
+    assert "Level 2: importance" in repr(mixed)
+
+
+def test_names_stay_text():
+    html = ms.compare([0.5, 0.5], ms.series(["<i>"]), names=["<b>", "$x$"])._repr_html_()
+    assert "&lt;b&gt;" in html
+    assert "<b>" not in html
+    assert "<i>" not in html
+
+
+@pytest.mark.parametrize(
+    ("b", "options", "message"),
+    [
+        (ms.series(2), {"names": ["x", "x"]}, "two different names"),
+        (ms.series(2), {"p": 2}, "between 0 and 1"),
+        ([0.5, 0.4], {}, "sums to"),
+        ([1], {"types": {"a": [1]}}, "no components"),
+        (ms.series(2), {"types": {"a": range(1, 7)}}, "unknown component 6"),
+        (ms.MultistateSystem.from_function(len, 2), {}, "as many levels"),
+    ],
+)
+def test_bad_input_is_named(b, options, message):
+    with pytest.raises(ms.InputError, match=message):
+        ms.compare(ms.bridge(), b, **options)
