@@ -18,3 +18,9 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 @pytest.fixture(autouse=True)
 def _doctest_names(doctest_namespace):
     doctest_namespace["ms"] = mssig
+
+
+@pytest.fixture(autouse=True)
+def _at_the_root(request, monkeypatch):
+    """Examples name files such as data/plant.toml."""
+    monkeypatch.chdir(request.config.rootpath)

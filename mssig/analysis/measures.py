@@ -53,7 +53,7 @@ def measures_of(design: Any, masses: Signature, p: Fraction, lifetimes: Any) -> 
         if not linked:
             yield "cost_rate", lambda: cost_rate(design, lifetimes)
     else:
-        mean = np.dot(masses, expected_order_statistics(n, lifetimes).values)
+        mean = expected_order_statistics(n, lifetimes).values @ np.array(masses)
         yield "mean_lifetime", lambda: mean
         if not linked:
             yield "cost_rate", lambda: sum(k * mass for k, mass in enumerate(masses, 1)) / mean

@@ -41,7 +41,8 @@ class Study:
 
     def levels(self) -> dict[str, System]:
         """The binary systems by name, all on the same components."""
-        named, components = {}, self.components
+        named: dict[str, System] = {}
+        components = self.components
         for name, system in self.systems.items():
             with located(f"{self.title}, system {name!r}"):
                 levels = binary_systems([system])
@@ -116,7 +117,8 @@ def _unused(name: str, taken: Mapping[str, Any]) -> str:
 def _of_model(path: Path, names: list[str] | None) -> Study:
     from mssig.io.model import read_model
 
-    model, systems = read_model(path), {}
+    model = read_model(path)
+    systems: dict[str, AnySystem] = {}
     for name in names or model.systems:
         if name not in model.systems:
             known = show_set(model.systems)

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import wraps
 from typing import Annotated, Any
@@ -80,18 +80,18 @@ class Output:
     decimals: Annotated[bool, Option("--decimals", help="Print decimals in place of fractions.")] = False
 
 
+_GROUPS = (Inputs, Laws, Sampling, Output)
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """The command with each parameter that is one of the classes above replaced by that class's fields."""
     parameters = inspect.signature(command).parameters
-    groups = {
-        name: inspect.signature(p.annotation).parameters for name, p in parameters.items() if is_dataclass(p.annotation)
-    }
+    kinds = {name: parameter.annotation for name, parameter in parameters.items()}
+    groups = {name: inspect.signature(kind).parameters for name, kind in kinds.items() if kind in _GROUPS}
 
     @wraps(command)
     def run(**given: Any) -> None:
-        built = {
-            name: parameters[name].annotation(**{key: given.pop(key) for key in own}) for name, own in groups.items()
-        }
+        built = {name: kinds[name](**{key: given.pop(key) for key in own}) for name, own in groups.items()}
         command(**built, **given)
 
     flat = [own for name, p in parameters.items() for own in (groups[name].values() if name in groups else [p])]

@@ -14,6 +14,7 @@ from mssig.cli.options import Sampling
 from mssig.errors import InputError
 from mssig.lifetimes.measured import standard_errors
 from mssig.signatures.conversion import tail_sums
+from mssig.signatures.single import signature_of, tail_of
 from mssig.signatures.types import restricted
 from mssig.tabular import Table, method_note, table_of
 
@@ -105,6 +106,10 @@ def _results(
         shares, errors = sampled["estimate"].values, sampled["standard_error"].values
         tails = tail_sums(np.rint(shares * sampling.samples)) / sampling.samples
         return {masses: shares, tail: tails, "standard_error": errors}, sampled.attrs
+    if masses == "signature" and not study.dependent:
+        # The first DataArray of a process imports Dask and Pint if they are installed, which takes most of a second.
+        plain = {masses: np.array(signature_of(*systems)), tail: np.array(tail_of(*systems))}
+        return plain, {"method": "exact count", "exact": True}
     result = under_law(getattr(ms, masses), study, *systems)
     columns = {masses: result.values, tail: tail_sums(result.values)}
     if "samples" in result.attrs:

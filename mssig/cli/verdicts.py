@@ -90,7 +90,8 @@ def _two_designs(source: Inputs) -> tuple[list[Study], dict[str, Any]]:
         return [study], dict(study.levels() if one_plant else study.systems)
     kinds = ["signature" if _is_signature(text) else kind_of(text) for text in source.inputs]
     _refuse_unused(source, kinds)
-    studies, named = [], []
+    studies: list[Study] = []
+    named: list[tuple[str, Any]] = []
     for i, (text, kind) in enumerate(zip(source.inputs, kinds, strict=True)):
         if kind == "signature":
             named.append((text if len(text) <= 16 else "signature", as_signature(text)))

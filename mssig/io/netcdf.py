@@ -10,13 +10,14 @@ import numpy as np
 
 from mssig import limits
 from mssig.diagrams.diagram import Array
+from mssig.io.stored_arrays import Shelf
 
 __all__ = ["Reader", "Writer"]
 
 _DOCUMENT = "mssig_document"
 
 
-class Writer:
+class Writer(Shelf):
     """Variables keep their own names and dimensions wherever netCDF allows them."""
 
     def __init__(self, path: Path) -> None:
@@ -69,7 +70,7 @@ class Writer:
         return name
 
 
-class Reader:
+class Reader(Shelf):
     """Reads only data that lie in the file itself, and only after checking their size."""
 
     def __init__(self, path: Path) -> None:

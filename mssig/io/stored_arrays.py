@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 from math import prod
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,12 +16,17 @@ from mssig.rationals import exact_text, from_exact_text
 __all__ = ["Shelf", "array_from", "array_record", "labelled_from", "labelled_record"]
 
 
-class Shelf(Protocol):
-    """A place for the bulk of an array outside the document, such as the variables of a netCDF file."""
+class Shelf:
+    """A place for the bulk of an array outside the document, such as the variables of a netCDF file.
 
-    def put(self, values: Array, name: object, dims: tuple[Any, ...], attrs: dict[Any, Any]) -> str: ...
+    A shelf is open for writing or for reading, and has the one method that goes with that.
+    """
 
-    def get(self, key: str) -> Array: ...
+    def put(self, values: Array, name: object, dims: tuple[Any, ...], attrs: dict[Any, Any]) -> str:
+        raise NotImplementedError
+
+    def get(self, key: str) -> Array:
+        raise NotImplementedError
 
 
 def array_record(array: Array, encode: Callable[[Any], Any], shelf: Shelf | None, *described: Any) -> dict[str, Any]:

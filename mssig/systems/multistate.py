@@ -11,6 +11,7 @@ from mssig.errors import InputError, TooLargeError
 from mssig.labels import Components, Label, as_components, show_set, union_of
 from mssig.rationals import as_fraction
 from mssig.systems.blackbox import BlackBox, BlackBoxLevel
+from mssig.systems.display import described
 from mssig.systems.monotone import sample_chains
 from mssig.systems.system import Immutable, System, source_of, works_without
 from mssig.systems.threshold import Threshold, read_weights
@@ -136,6 +137,9 @@ class MultistateSystem(Immutable):
         if repr(self._levels[0]).startswith("<"):
             return f"<MultistateSystem of {self.m} levels on {self.n} components: {show_set(self.components, 6)}>"
         return f"ms.MultistateSystem.from_levels({list(self._levels)})"
+
+    def _repr_html_(self) -> str:
+        return described(f"System of states 0..{self.m}", {f"level {j}:": x for j, x in enumerate(self._levels, 1)})
 
 
 def check_nested(system: MultistateSystem) -> None:

@@ -6,6 +6,8 @@ from types import MappingProxyType
 from typing import Any, TypeAlias
 
 from mssig.labels import Label, as_labels, by_component, check_known, show_set
+from mssig.rationals import show_number
+from mssig.systems.display import described
 from mssig.systems.multistate import MultistateSystem, as_system
 from mssig.systems.probability import as_probabilities, state_probability
 from mssig.systems.system import Immutable, System
@@ -85,6 +87,10 @@ class ProbabilisticSystem(Immutable):
             return f"<ProbabilisticSystem of {self.n} components: {show_set(self.components, 6)}>"
         links = {label: str(a) if isinstance(a, Fraction) else a for label, a in self._links.items()}
         return f"ms.ProbabilisticSystem({structure}, {links})"
+
+    def _repr_html_(self) -> str:
+        links = show_set(f"{label}: {show_number(a)}" for label, a in self._links.items())
+        return described("System with links", {"": self.system}, links)
 
 
 AnySystem: TypeAlias = System | MultistateSystem | ProbabilisticSystem

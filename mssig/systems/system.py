@@ -14,12 +14,11 @@ from mssig.errors import InputError
 from mssig.labels import Components, Label, as_components, as_labels, check_known, natural_key, show_set, union_of
 from mssig.systems.automaton import Automaton, Imbedding
 from mssig.systems.blackbox import BlackBox, BlackBoxLevel
+from mssig.systems.display import SPELLED_OUT, described, shortest_first
 from mssig.systems.expression import parse_expression
 from mssig.systems.monotone import check_monotone, sample_chains
 
 __all__ = ["Immutable", "System", "common_diagrams", "diagram_of", "source_of", "works_without"]
-
-_SPELLED_OUT = 12  # components; a larger system is summarised, so that showing it builds nothing
 
 
 class Immutable:
@@ -237,12 +236,14 @@ class System(Immutable):
         return hash((self._known, self._fingerprint))
 
     def __repr__(self) -> str:
-        if self.n > _SPELLED_OUT:
+        if self.n > SPELLED_OUT:
             return f"<System of {self.n} components: {show_set(self.components, 6)}>"
-        paths = [sorted(path, key=natural_key) for path in self.minimal_paths()]
-        paths.sort(key=lambda path: (len(path), [natural_key(label) for label in path]))
+        paths = shortest_first(self.minimal_paths())
         implied = list(self.components) == sorted(set().union(*paths), key=natural_key)
         return f"ms.System.from_paths({paths}{'' if implied else f', components={list(self.components)}'})"
+
+    def _repr_html_(self) -> str:
+        return described("System", {"": self})
 
     def __getstate__(self) -> dict[str, Any]:
         return {"components": self.components, "_source": self._source}

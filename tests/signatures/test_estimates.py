@@ -1,5 +1,8 @@
+import re
+import runpy
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -142,7 +145,7 @@ def test_a_process_pool_changes_nothing_and_says_what_it_cannot_send():
             ms.estimate_signature(ms.System.from_function(lambda s: bool(s), 3), executor=pool)
 
 
-def test_a_dask_cluster_changes_nothing():
+def test_a_dask_cluster_changes_nothing_and_runs_the_manuals_example(tmp_path):
     from distributed import Client, LocalCluster
 
     cluster = LocalCluster(
@@ -156,6 +159,13 @@ def test_a_dask_cluster_changes_nothing():
         assert_same_as_alone(client.get_executor())
         with pytest.raises(ms.InputError, match="get_executor"):
             ms.estimate_signature(ms.bridge(), executor=client)
+        (example,) = re.findall(
+            r"```python\n(.*?)```", Path("docs/estimates.md").read_text(encoding="utf-8"), re.DOTALL
+        )
+        local, replaced = re.subn(r"tcp://[\w.:]+", cluster.scheduler_address, example)
+        assert replaced == 1
+        (tmp_path / "example.py").write_text(local)
+        assert runpy.run_path(tmp_path / "example.py")["result"]["estimate"].sum() == pytest.approx(1)
 
 
 def test_the_recorded_seed_repeats_a_run_and_another_seed_does_not():

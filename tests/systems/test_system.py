@@ -136,3 +136,12 @@ def test_a_large_black_box_is_checked_in_full_before_any_exact_result():
     system = ms.System.from_function(lambda s: len(s) > 12 or s == hidden, 17)
     with pytest.raises(ms.InputError, match="not monotone"):
         ms.signature(system)
+
+
+def test_a_notebook_shows_paths_and_cuts_as_text_and_builds_nothing_large():
+    small = ms.System.from_paths([["<b>", 1], [2]])
+    for system in (small, ms.MultistateSystem.from_levels([small]), ms.ProbabilisticSystem(small, "1/2")):
+        assert "{2} {1, &lt;b&gt;}" in system._repr_html_()
+        assert "{1, 2} {2, &lt;b&gt;}" in system._repr_html_()
+    with ms.set_limits(diagram_nodes=1):
+        assert "n = 50" in ms.consecutive(2, 50)._repr_html_()

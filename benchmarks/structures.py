@@ -1,0 +1,127 @@
+"""Signatures of one system: grids, fault trees, and the cost of a small problem."""
+
+import json
+import os
+import random
+import sys
+import tempfile
+from collections.abc import Iterator
+from fractions import Fraction
+from math import comb, isclose
+from pathlib import Path
+from typing import Any
+
+import mssig as ms
+from benchmarks import peers
+from benchmarks.inputs import grid_edges, probability, warm_up
+from benchmarks.measure import GB, Clock, Measured, Row, measure, time_command
+
+__all__ = ["command", "fault_trees", "grid", "large_grid", "node_grid", "small_systems"]
+
+_ROUNDS = 2000
+
+
+def grid(inputs: Path) -> Iterator[Row]:
+    graphillion = measure(peers.graphillion, 10)
+    for shuffled in (False, True):
+        ours, peer = measure(_grid_tail, 10, shuffled), measure(peers.repyability, 10, shuffled)
+        half = probability(ours.value, Fraction(1, 2))
+        ratios = ours.seconds / peer.seconds, ours.seconds / graphillion.seconds
+        yield Row(
+            "Signature, 10×10 grid" + ", shuffled" * shuffled,
+            ours,
+            isclose(half, peer.value, rel_tol=1e-9) and isclose(half, graphillion.value, rel_tol=1e-9),
+            "2×; 0.25×; 1 GB",
+            ratios[0] <= 2 and ratios[1] <= 0.25 and ours.peak <= GB,
+            f"{ratios[0]:.2f}× RePyability; {ratios[1]:.3f}× Graphillion",
+        )
+
+
+def large_grid(inputs: Path) -> Iterator[Row]:
+    ours = measure(_grid_tail, 12, False)
+    # The smallest paths are the staircases, and the smallest cuts isolate a corner.
+    agrees = ours.value[264 - 22] * comb(264, 22) == comb(22, 11) and ours.value[2] == 1 - Fraction(2, comb(264, 2))
+    yield Row("Signature, 12×12 grid", ours, agrees, "8 GB", ours.peak <= 8 * GB)
+
+
+def node_grid(inputs: Path) -> Iterator[Row]:
+    ours = measure(_node_grid, 10)
+    table, untyped = ours.value
+    by_size = [sum(table[a][size - a] for a in range(max(0, size - 50), min(size, 50) + 1)) for size in range(101)]
+    agrees = by_size == untyped and by_size[19] == comb(18, 9)
+    yield Row("Two-type survival signature, 10×10 node grid", ours, agrees, "4 GB", ours.peak <= 4 * GB)
+
+
+def fault_trees(inputs: Path) -> Iterator[Row]:
+    runs, peer_seconds, agrees = [], 0.0, True
+    for name, known in json.loads((inputs / "expected/fault-trees.json").read_text()).items():
+        path = inputs / f"fault-trees/{name}.xml"
+        runs.append(ours := measure(_tree_tail, path))
+        peer_seconds += (peer := peers.scram(path)).seconds
+        counts = [share * comb(len(ours.value) - 1, k) for k, share in enumerate(ours.value)][::-1]
+        agrees &= list(map(str, counts)) == known["path_counts"]
+        agrees &= isclose(1 - probability(ours.value, Fraction(99, 100)), peer.value, rel_tol=1e-5)
+    total = Measured(sum(run.seconds for run in runs), max(run.peak for run in runs), None)
+    ratio = total.seconds / peer_seconds
+    met = ratio <= 4 and total.peak <= 2 * GB
+    yield Row(f"Signatures of {len(runs)} fault trees", total, agrees, "4×; 2 GB", met, f"{ratio:.2f}× SCRAM")
+
+
+def command(inputs: Path) -> Iterator[Row]:
+    model = Path(__file__).parents[1] / "data/bridge.toml"
+    with tempfile.TemporaryDirectory() as folder:
+        ours = time_command(
+            [Path(sys.executable).with_name("mssig"), "signature", model, "--format", "json"],
+            lambda: os.environ | {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)},
+        )
+    ratio = ours.seconds / time_command([sys.executable, "-c", "import xarray"]).seconds
+    agrees = json.loads(ours.value)["signature"] == ["0", "1/5", "3/5", "1/5", "0"]
+    yield Row("`mssig signature`, bridge, cold cache", ours, agrees, "2×", ratio <= 2, f"{ratio:.2f}× `import xarray`")
+
+
+def small_systems(inputs: Path) -> Iterator[Row]:
+    ours = measure(_small_signatures, _ROUNDS)
+    ratio = ours.seconds / measure(peers.small_array, _ROUNDS).seconds
+    work = f"{_ROUNDS:,} six-component systems and signatures"
+    yield Row(work, ours, ours.value, "5×", ratio <= 5, f"{ratio:.2f}× creating a `DataArray`")
+
+
+def _grid_tail(clock: Clock, side: int, shuffled: bool) -> list[Fraction]:
+    import networkx as nx
+
+    warm_up()
+    edges, *corners = grid_edges(side, shuffled)
+    with clock:
+        signature = ms.signature(ms.System.from_graph(nx.Graph(edges), corners))
+    return ms.tail_from_signature(signature).values.tolist()
+
+
+def _node_grid(clock: Clock, side: int) -> tuple[Any, Any]:
+    import networkx as nx
+    import numpy as np
+
+    warm_up()
+    (edges, *corners), n = grid_edges(side), side * side
+    with clock:
+        system = ms.System.from_graph(nx.Graph(edges), corners, failing="nodes", perfect=())
+        table = ms.survival_signature(system, types={"odd": range(1, n + 1, 2), "even": range(2, n + 1, 2)})
+    states = np.array([comb(n // 2, i) for i in range(n // 2 + 1)], dtype=object)
+    return (table.values * np.outer(states, states)).tolist(), ms.path_counts(system).values.tolist()
+
+
+def _tree_tail(clock: Clock, path: Path) -> list[Fraction]:
+    warm_up()
+    with clock:
+        signature = ms.signature(ms.read_fault_tree(path))
+    return ms.tail_from_signature(signature).values.tolist()
+
+
+def _small_signatures(clock: Clock, rounds: int) -> bool:
+    """Whether the first failure is fatal as often as a component lies on every path, in every round."""
+    warm_up()
+    draw = random.Random(0)
+    lists = [[draw.sample(range(1, 7), draw.randint(2, 4)) for _ in range(4)] for _ in range(rounds)]
+    with clock:
+        signatures = [ms.signature(ms.System.from_paths(paths, components=6)) for paths in lists]
+    vital = [len(set(paths[0]).intersection(*paths)) for paths in lists]
+    return [6 * signature.values[0] for signature in signatures] == vital
