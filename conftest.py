@@ -1,6 +1,7 @@
 """Settings shared by the tests and by the examples in the docstrings."""
 
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -24,3 +25,10 @@ def _doctest_names(doctest_namespace):
 def _at_the_root(request, monkeypatch):
     """Examples name files such as data/plant.toml."""
     monkeypatch.chdir(request.config.rootpath)
+
+
+@pytest.fixture(autouse=True)
+def _no_figure_stays_open():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
