@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/.package
 	$(BIN)/mssig joint data/plant.toml
-	$(BIN)/mssig report data/plant.toml --out build/demo --force
+	$(BIN)/mssig report data/plant.toml --out build/demo
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto

@@ -5,7 +5,14 @@ from fractions import Fraction
 
 __all__ = ["latex_number", "latex_text"]
 
+# pdflatex has no Greek in text, and has commands only for the letters that do not look Latin.
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon varphi chi "
+    "psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega leq geq neq infty"
+)
+_SYMBOLS = zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ≤≥≠∞", _GREEK.split(), strict=True)
 _SPECIAL = {
+    **{sign: rf"\ensuremath{{\{name}}}" for sign, name in _SYMBOLS},
     **{sign: "\\" + sign for sign in "#$%&_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # which could be read as part of a line break before them
     "\\": r"\textbackslash{}",

@@ -1,12 +1,21 @@
-"""Figures for publication. Each function takes ``ax=``, returns the axes, and changes no global setting."""
+"""Figures in a journal style.
 
-from mssig.plot.bars import importance, signature
-from mssig.plot.curves import hazard, reliability, samaniego, state_probabilities
-from mssig.plot.heat_maps import joint_signature, quality, survival_signature
-from mssig.plot.journal import figure, save, style
-from mssig.plot.networks import hasse
-from mssig.plot.structures import system
+Each drawing function takes ``ax=``, stays within the space of that axes, returns it, and changes no global
+setting. Without `ax` it makes a `figure` of a size that suits the data.
+"""
+
+from mssig.plot.ageing import hazard, samaniego
+from mssig.plot.components import importance
+from mssig.plot.joint import joint_signature
+from mssig.plot.journal import figure, style
+from mssig.plot.orders import hasse
+from mssig.plot.qualities import quality
+from mssig.plot.reliabilities import reliability
+from mssig.plot.saving import save
+from mssig.plot.signatures import signature, survival_signature
+from mssig.plot.states import state_probabilities
 from mssig.plot.surfaces import joint_reliability, residual
+from mssig.plot.systems import system
 
 __all__ = [
     "figure",

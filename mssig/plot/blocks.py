@@ -1,115 +1,146 @@
-"""Reliability block diagrams, found from the minimal paths and cuts."""
+"""Reliability block diagrams, abridged until they fit. Lengths are in points."""
 
-from collections.abc import Iterator
-from math import comb
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import product
+from typing import Any
 
-import networkx as nx
 from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
+from matplotlib.collections import LineCollection
+from matplotlib.patches import FancyBboxPatch
 
-from mssig.labels import Label, in_natural_order
-from mssig.plot.journal import colour
-from mssig.plot.lettering import literal, room, small
-from mssig.systems.display import shortest_first
+from mssig.labels import Label
+from mssig.plot.journal import INK, MAIN, PALE
+from mssig.plot.lettering import extent, fitted
+from mssig.plot.structure import Group
+from mssig.rationals import show_number
 
-__all__ = ["Block", "blocks_of", "draw_blocks"]
+__all__ = ["Block", "Sketcher", "draw_block"]
 
-Sets = list[frozenset[Label]]
-
-
-class Block(NamedTuple):
-    """One component, or parts of which `needed` must work. Sizes are in blocks."""
-
-    label: Label | None = None
-    parts: tuple["Block", ...] = ()
-    needed: int = 1
-
-    @property
-    def in_series(self) -> bool:
-        return self.needed == len(self.parts)
-
-    @property
-    def width(self) -> float:
-        widths = [part.width for part in self.parts]
-        return 1 if not widths else sum(widths) if self.in_series else max(widths) + 0.2 + 0.6 * (self.needed > 1)
-
-    @property
-    def height(self) -> float:
-        return (max if self.in_series else sum)([part.height for part in self.parts] or [1])
-
-    def labels(self) -> Iterator[Label]:
-        yield from [] if self.label is None else [self.label]
-        for part in self.parts:
-            yield from part.labels()
+_WIRE, _GAP = 7.0, 3.5
+_BREADTHS = (40, 24, 16, 12, 9, 7, 5, 4, 3, 2)
+_DEPTH = 10
+_LOOKS: dict[str, dict[str, Any]] = {
+    "component": {"facecolor": PALE, "edgecolor": MAIN},
+    "summary": {"facecolor": "white", "edgecolor": INK, "linestyle": (0, (2, 1.5))},
+    "vote": {"facecolor": "white", "edgecolor": INK},
+}
 
 
-def blocks_of(paths: Sets, cuts: Sets) -> Block:
-    """Parallel parts share no path and series parts no cut. What is neither is a vote, or repeats components."""
-    members = in_natural_order(frozenset().union(*paths))
-    if len(members) == 1:
-        return Block(members[0])
-    for own, other, parallel in ((paths, cuts, True), (cuts, paths, False)):
-        if len(groups := _groups(own)) > 1:
-            sides = [([s for s in own if s <= group], list({s & group for s in other})) for group in groups]
-            parts = tuple(blocks_of(*side) if parallel else blocks_of(*side[::-1]) for side in sides)
-            return Block(None, parts, 1 if parallel else len(parts))
-    if {len(path) for path in paths} == {k := len(paths[0])} and len(paths) == comb(len(members), k):
-        return Block(None, tuple(map(Block, members)), k)
-    by_paths = Block(None, tuple(Block(None, tuple(map(Block, s)), len(s)) for s in shortest_first(paths)))
-    by_cuts = Block(None, tuple(Block(None, tuple(map(Block, s))) for s in shortest_first(cuts)), len(cuts))
-    return min(by_paths, by_cuts, key=lambda block: max(block.width, block.height))
+@dataclass
+class Block:
+    """One box, or a series or a parallel of blocks. `shown` lists the components that have boxes in it."""
+
+    kind: str
+    width: float
+    height: float
+    text: str = ""
+    parts: list["Block"] = field(default_factory=list)
+    shown: tuple[Label, ...] = ()
+    whole: bool = True
 
 
-def draw_blocks(ax: Axes, whole: Block) -> bool:
-    """Draw the diagram if its labels have room, and say whether they had."""
-    width, height = (1.2 * points for points in room(ax))  # The axes have no ticks to make room for.
-    labels = list(whole.labels())
-    longest, letters = max(len(str(label)) for label in labels), int(0.8 * width / (whole.width + 0.4) / (0.5 * small()))
-    if letters < min(longest, 6) + 1 or height / whole.height < 1.9 * small():
-        return False
-    wire: dict[str, Any] = {"color": "black", "linewidth": 0.7, "linestyle": "-", "zorder": 1}
-    centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": small()}
+class _NoRoom(Exception):
+    pass
 
-    def draw(block: Block, x: float, y: float) -> None:
-        if block.label is not None:
-            ax.plot([x, x + 1], [y, y], **wire)
-            look: dict[str, Any] = {"facecolor": "#e6f1f8", "edgecolor": colour(0), "linewidth": 0.7, "zorder": 2}
-            ax.add_patch(Rectangle((x + 0.08, y - 0.35), 0.84, 0.7, **look))
-            ax.text(x + 0.5, y, literal(block.label, letters - 1), **centred)
-        elif block.in_series:
-            for part in block.parts:
-                draw(part, x, y)
-                x += part.width
+
+class Sketcher:
+    """Lays groups out within a width and a height."""
+
+    def __init__(self, width: float, height: float, size: float) -> None:
+        self.width, self.height, self.size = width - 2 * _WIRE, height, size
+        self._count = cache(lambda group: len(group.components()))
+        self._fitted = cache(fitted)
+
+    def best(self, group: Group) -> Block:
+        """The whole diagram if it fits, and otherwise the abridgement that shows the most components."""
+        found = [self.summary(f"{self._count(group):,} components")]
+        for longest, lines in ((self.width, 1), (12 * self.size, 3), (7 * self.size, 3), (7 * self.size, 1)):
+            if (block := self._attempt(group, _DEPTH, (200, 200), (longest, lines))) and block.whole:
+                return block
+        for depth, across, down in product((1, 2, 3, 4, 6), _BREADTHS, _BREADTHS):
+            if block := self._attempt(group, depth, (across, down), (7 * self.size, 2)):
+                found.append(block)
+        return max(found[::-1], key=lambda block: (len(set(block.shown)), block.width * block.height))
+
+    def summary(self, text: str) -> Block:
+        """A box for what is left out."""
+        return self._box("summary", text, whole=False)
+
+    def _attempt(self, group: Group, depth: int, breadths: tuple[int, int], label: tuple[float, int]) -> Block | None:
+        try:
+            return self._block(group, depth, breadths, label)
+        except _NoRoom:
+            return None
+
+    def _box(self, kind: str, text: str, **rest: Any) -> Block:
+        width, height = extent(text, self.size)
+        return Block(kind, max(width + 0.8 * self.size, 1.8 * self.size), height + 0.35 * self.size, text, **rest)
+
+    def _block(self, group: Group, depth: int, breadths: tuple[int, int], label: tuple[float, int]) -> Block:
+        if not depth:
+            return self.summary(f"{self._count(group):,}\ncomponents")
+        series, total = group.kind == "series", len(group.parts) + group.unlisted
+        most = breadths[not series]
+        listed = group.parts if total <= most else group.parts[: most - 1]
+        block = Block(group.kind, 0, 0)
+        for part in listed:
+            if isinstance(part, Group):
+                self._add(block, self._block(part, depth - 1, breadths, label))
+            else:
+                weight = f" ({show_number(group.weights[part])})" if group.weights else ""
+                text = self._fitted(part, label[0], self.size, label[1]) + weight
+                self._add(block, self._box("component", text, shown=(part,)))
+        if len(listed) < total:
+            more = total - len(listed)
+            self._add(block, self.summary(f"{more:,} more" if more < 10**7 else f"{show_number(more, 7, 2)} more"))
+        if not group.vote:
+            return block
+        voted = Block("series", 0, 0)
+        self._add(voted, block)
+        self._add(voted, self._box("vote", group.vote))
+        return voted
+
+    def _add(self, block: Block, part: Block) -> None:
+        if block.kind == "series":
+            block.width += part.width + _WIRE * bool(block.parts)
+            block.height = max(block.height, part.height)
         else:
-            inner, top = max(part.width for part in block.parts), y + block.height / 2
-            left, right = x + 0.1, x + 0.1 + inner
-            for part in block.parts:
-                level, start = top - part.height / 2, left + (inner - part.width) / 2
-                ax.plot([x, left, left, start], [y, y, level, level], **wire)
-                ax.plot([start + part.width, right, right, x + block.width], [level, level, y, y], **wire)
+            block.width = max(block.width, part.width + 2 * _WIRE)
+            block.height += part.height + _GAP * bool(block.parts)
+        block.parts.append(part)
+        block.shown, block.whole = block.shown + part.shown, block.whole and part.whole
+        if block.width > self.width or block.height > self.height:
+            raise _NoRoom
+
+
+def draw_block(ax: Axes, block: Block, y: float, size: float) -> None:
+    """Draw it around x = 0 at this height, between two terminals."""
+    ends = -block.width / 2 - _WIRE + 2, block.width / 2 + _WIRE - 2
+    wires: list[Any] = [[(ends[0], y), (-block.width / 2, y)], [(block.width / 2, y), (ends[1], y)]]
+
+    def draw(own: Block, x: float, y: float) -> None:
+        if own.kind == "series":
+            for i, part in enumerate(own.parts):
+                wires.extend([[(x - _WIRE, y), (x, y)]] * bool(i))
+                draw(part, x, y)
+                x += part.width + _WIRE
+        elif own.kind == "parallel":
+            top, right = y + own.height / 2, x + own.width
+            for part in own.parts:
+                start, level = x + (own.width - part.width) / 2, top - part.height / 2
+                wires.extend(
+                    [[(x, y), (x, level), (start, level)], [(start + part.width, level), (right, level), (right, y)]]
+                )
                 draw(part, start, level)
-                top -= part.height
-            if block.needed > 1:
-                ring = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0.7}
-                ax.text(right + 0.35, y, f"{block.needed}/{len(block.parts)}", bbox=ring, **centred)
+                top -= part.height + _GAP
+        else:
+            shape = f"round,pad=0,rounding_size={min(own.width, own.height) / 2 if own.kind == 'vote' else 1}"
+            ax.add_patch(
+                FancyBboxPatch((x, y - own.height / 2), own.width, own.height, shape, lw=0.6, **_LOOKS[own.kind])
+            )
+            ax.text(x + own.width / 2, y, own.text, ha="center", va="center", size=size)
 
-    draw(whole, 0, 0)
-    ax.plot([-0.15, 0], [0, 0], marker="o", markevery=[0], markersize=3, **wire)
-    ax.plot([whole.width, whole.width + 0.15], [0, 0], marker="o", markevery=[1], markersize=3, **wire)
-    # Blocks keep a moderate size however few they are.
-    across = max(whole.width + 0.4, width / (small() * (4 + 0.65 * min(longest, 20)))) / 2
-    up = max(whole.height + 0.1, height / (3.2 * small())) / 2
-    ax.set(xlim=(whole.width / 2 - across, whole.width / 2 + across), ylim=(-up, up), xticks=[], yticks=[])
-    ax.spines[:].set_visible(False)
-    ax.set_xlabel("blocks with one label are one component" * (len(set(labels)) < len(labels)), fontsize=small())
-    return True
-
-
-def _groups(sets: Sets) -> list[frozenset[Label]]:
-    """The members, split as far as can be without splitting a set."""
-    graph = nx.Graph()
-    for members in sets:
-        nx.add_path(graph, members)
-    firsts = {in_natural_order(part)[0]: frozenset(part) for part in nx.connected_components(graph)}
-    return [firsts[first] for first in in_natural_order(firsts)]
+    draw(block, -block.width / 2, y)
+    ax.add_collection(LineCollection(wires, colors=INK, linewidths=0.6, zorder=0.5))
+    ax.plot(ends, [y, y], "o", color=INK, markersize=3, linestyle="")

@@ -1,215 +1,120 @@
-"""Reliability, hazard rates and state probabilities as curves, with crossings and witnesses marked."""
+"""Curves, the points that are marked on them, and the times over which they are drawn."""
 
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import combinations
-from math import log
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
-from mpl_toolkits.axes_grid1 import make_axes_locatable
-from scipy.special import logsumexp
-from scipy.stats import binom
 
-from mssig.analysis import states, survival
-from mssig.analysis.ageing import preserves
-from mssig.analysis.horizon import horizon
-from mssig.analysis.measures import masses_of
-from mssig.analysis.orders import by_lifetimes, crossings_of
+from mssig.analysis.survival import survival_function
 from mssig.analysis.times import as_times
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.plot.heat_maps import colour_bar
-from mssig.plot.journal import SHADES, canvas, colour, line
-from mssig.plot.lettering import legend, literal, named
-from mssig.signatures.mixed import Signature, as_signature, tail
-from mssig.signatures.single import binomials
-from mssig.systems.multistate import MultistateSystem
+from mssig.plot.journal import line_style
+from mssig.plot.lettering import number, width_of
+from mssig.plot.panel import Panel
+from mssig.plot.series import Named, as_floats
 
-__all__ = ["hazard", "reliability", "samaniego", "state_probabilities"]
+__all__ = ["RELIABILITIES", "Curve", "Marks", "draw_curves", "pairs_of", "seen_crossings", "times_for"]
 
-_POINTS = 201
-_ALL_PAIRS = 4  # curves, up to which crossings are marked
-_CROSSING: dict[str, Any] = {"marker": "o", "markerfacecolor": "white", "markeredgecolor": "black", "markersize": 5}
-_WITNESS: dict[str, Any] = {"marker": "D", "color": "black", "markersize": 3}
+# Closer together at the ends, where the curves of large systems are steep. Short binary fractions evaluate quickly.
+RELIABILITIES = np.unique(np.round(np.sin(np.linspace(0, np.pi / 2, 301)) ** 2 * 2**16)) / 2**16
+_COMPARED = 6  # curves; the crossings of more would hide them
+_LAST_SURVIVAL = 0.01
 
 
-def reliability(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | None = None) -> Axes:
-    """Reliability curves h(p), with their crossings. With `lifetimes`, survival functions over the times `t`.
+@dataclass
+class Curve:
+    """Points in ascending order. Differences up to `noise` mean nothing."""
 
-    Each is a system or, without `lifetimes`, a signature; one mapping gives several their names. Where two curves
-    h(p) cross, the witnesses against either stochastic order are marked as well.
-    """
-    designs = _designs(systems, lifetimes, t)
-    if lifetimes is not None:
-        return _in_time(survival.survival_function, designs, lifetimes, t, r"$\Pr(T > t)$", ax)
-    masses = [masses_of(design, "The signature") for design in designs.values()]
-    with canvas(ax) as ax:
-        p = np.linspace(0, 1, 2 * _POINTS)
-        entries = _lines(ax, designs, [(p, _reliability(own, p)) for own in masses])
-        pairs = combinations(masses, 2) if len(masses) <= _ALL_PAIRS else ()
-        met = [(float(point), a) for a, b in pairs for point in crossings_of(a, b)]
-        entries += _marks(ax, met, _reliability, "crossing", _CROSSING)
-        if len(masses) == 2 and met:
-            witnesses = [by_lifetimes(*ordered, "st").witness[0] for ordered in (masses, masses[::-1])]
-            entries += _marks(ax, [(x, own) for x in witnesses for own in masses], _reliability, "witness", _WITNESS)
-        ax.set(xlabel="component reliability $p$", ylabel="system reliability $h(p)$", xlim=(0, 1), ylim=(-0.02, 1.02))
-        legend(ax, entries)
-    return ax
+    name: str
+    x: Array
+    y: Array
+    noise: float = 1e-12
+
+    @classmethod
+    def of(cls, name: str, result: xr.DataArray) -> "Curve":
+        x, y = as_floats(result[result.dims[0]]), as_floats(result)
+        order = [i for i in x.argsort() if np.isfinite(x[i])]
+        noise = max(1e-12 * abs(y[np.isfinite(y)]).max(initial=0), 5 * result.attrs.get("error", 0))
+        return cls(name, x[order], y[order], max(noise, 2 * result.attrs.get("standard_error", 0)))
+
+    def at(self, x: Any) -> Any:
+        return np.interp(x, self.x, self.y)
 
 
-def hazard(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | None = None) -> Axes:
-    """Each system's hazard rate over a component's, against p. With `lifetimes`, hazard rates over the times `t`.
+@dataclass
+class Marks:
+    """Points (x, y), and stretches (curve, from, to) on which the hazard rate falls with time."""
 
-    The arguments are as in `reliability`. Time runs towards p = 0, so IFR is lost where a curve rises with p. That
-    stretch is thickened, and its witness marked.
-    """
-    designs = _designs(systems, lifetimes, t)
-    if lifetimes is not None:
-        return _in_time(survival.hazard_rate, designs, lifetimes, t, "hazard rate", ax)
-    with canvas(ax) as ax:
-        _hazard_ratios(ax, designs, np.linspace(0, 1, 2 * _POINTS).clip(1e-9, 1 - 1e-9), lambda p: p)
-        ax.set(xlabel="component reliability $p$", ylabel="relative hazard rate $p\\,h'(p)/h(p)$", xlim=(0, 1))
-    return ax
+    crossings: list[tuple[Any, float]] = field(default_factory=list)
+    witnesses: list[tuple[Any, float]] = field(default_factory=list)
+    falls: list[tuple[Curve, float, float]] = field(default_factory=list)
 
 
-def samaniego(*systems: Any, ax: Axes | None = None) -> Axes:
-    """Samaniego's h(x), against the odds x that a component has failed. IFR is lost where it falls.
-
-    That stretch is thickened, and its witness marked. The arguments are as in `reliability`.
-    """
-    designs = _designs(systems, None, None)
-    witnesses = [p for design in designs.values() for p in preserves(as_signature(design)).witness or ()]
-    decades = [np.log10(float((1 - p) / p)) for p in witnesses]
-    odds = np.logspace(min(-2, min(decades, default=0) - 1), max(2, max(decades, default=0) + 1.5), 2 * _POINTS)
-    with canvas(ax) as ax:
-        _hazard_ratios(ax, designs, (1 / (1 + odds)).clip(max=1 - 1e-15), lambda p: (1 - p) / p)
-        ax.set(xscale="log", xlabel="odds of failure $x = (1 - p)/p$", ylabel="$h(x)$", xlim=odds[[0, -1]])
-    return ax
+def pairs_of(items: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
+    """The pairs whose crossings are marked."""
+    return combinations(items if len(items) <= _COMPARED else (), 2)
 
 
-def state_probabilities(system: Any, *, lifetimes: Any = None, t: Any = None, ax: Axes | None = None) -> Axes:
-    """The probability of each state over time, stacked with the best at the bottom.
-
-    `system` is a result of `state_probabilities`, or a system with its `lifetimes` and, if you like, the times `t`.
-    """
-    table = system
-    if not isinstance(table, xr.DataArray):
-        table = states.state_probabilities(system, _times([system], lifetimes, t), lifetimes)
-    if set(table.dims) != {"state", "t"}:
-        raise InputError(f"State probabilities to draw have the dimensions 'state' and 't', not {table.dims}.")
-    table = table.transpose("state", "t").sortby("t")
-    scale = Normalize(0, top := table.sizes["state"] - 1)
-    with canvas(ax) as ax:
-        shades = SHADES(scale(np.arange(top, -1, -1)))
-        bands = ax.stackplot(table["t"], table.values[::-1], colors=shades, edgecolor="white", linewidth=0.3)
-        ax.set(xlabel="time $t$", ylabel="probability", xlim=table["t"].values[[0, -1]], ylim=(0, 1))
-        ax.locator_params(axis="x", nbins=5)
-        if top < 6:
-            legend(ax, [(band, f"state {j}") for j, band in enumerate(bands[::-1])], above=True)
-        else:
-            colour_bar(make_axes_locatable(ax), ScalarMappable(scale, SHADES), "state")
-    return ax
+def seen_crossings(first: Curve, second: Curve) -> list[tuple[float, float]]:
+    """Where two curves change sides by more than their noise, between the points at which they are known."""
+    x = first.x[(second.x[0] <= first.x) & (first.x <= second.x[-1])]
+    gap = first.at(x) - second.at(x)
+    clear = np.isfinite(gap) & (abs(gap) > first.noise + second.noise)
+    x, gap = x[clear], gap[clear]
+    i = np.flatnonzero(np.diff(np.sign(gap)))
+    return [(float(place), first.at(place)) for place in x[i] + (x[i + 1] - x[i]) * gap[i] / (gap[i] - gap[i + 1])]
 
 
-def _designs(systems: Sequence[Any], lifetimes: Any, t: Any) -> dict[str, Any]:
-    if t is not None and lifetimes is None:
-        raise InputError("Times need a law: pass lifetimes= as well as t=.")
-    designs = {}
-    for name, design in named(systems, "system").items():
-        if isinstance(design, MultistateSystem):
-            designs |= {f"{name} level {j}".strip(): level for j, level in enumerate(design.decompose(), 1)}
-        else:
-            designs[name] = design
-    return designs
+def times_for(named: Named, t: Any, lifetimes: Any, points: int = 201) -> Array:
+    """The times given, or else even steps until every system has nearly surely failed."""
+    if lifetimes is None:
+        raise InputError("A figure over time needs lifetimes=, a law or a scipy.stats distribution.")
+    if t is not None:
+        if (times := np.unique(as_times(t, finite=True))).size < 2:
+            raise InputError("A curve needs several times, such as t=np.linspace(0, 5, 200). Or leave t out.")
+        return times
+    return np.linspace(0, max(_horizon(system, lifetimes) for _, system in named), points)
 
 
-def _times(systems: Sequence[Any], lifetimes: Any, t: Any) -> Array:
-    if t is None:
-        return np.linspace(0, max(horizon(system, lifetimes) for system in systems), _POINTS)
-    if len(times := np.unique(as_times(t, finite=True))) < 2:
-        raise InputError("A curve needs at least two times in t.")
-    return times
+def draw_curves(panel: Panel, curves: Sequence[Curve], marks: Marks, variable: str) -> None:
+    """The curves, the marks within their range and the legend, which gives the places of a few marks."""
+    ax, keys = panel.ax, []
+    handles = [ax.plot(curve.x, curve.y, marker="", **line_style(j))[0] for j, curve in enumerate(curves)]
+    low, high = min(curve.x[0] for curve in curves), max(curve.x[-1] for curve in curves)
+    for curve, start, end in marks.falls:
+        start, end = max(start, low), min(end, high)
+        x = np.array([start, *curve.x[(start < curve.x) & (curve.x < end)], end])
+        look: dict[str, Any] = {"color": "#F0D060", "linewidth": 6, "linestyle": "-", "solid_capstyle": "butt"}
+        keys = [(ax.plot(x, curve.at(x), zorder=1.5, gid="falls", **look)[0], "not IFR")]
+    for points, kind, plural, marker, face, size in (
+        (marks.crossings, "crossing", "crossings", "o", "white", 4.5),
+        (marks.witnesses, "witness", "witnesses", "D", "black", 2.6),
+    ):
+        if points := [(x, y) for x, y in points if low <= x <= high]:
+            look = {"marker": marker, "markerfacecolor": face, "markersize": size, "markeredgewidth": 0.7}
+            (handle,) = ax.plot(*np.array(points, dtype=float).T, ls="", color="black", gid=plural, **look)
+            places = list(dict.fromkeys(number(x) for x in sorted(x for x, _ in points)))
+            word = kind if len(places) == 1 else plural
+            label = f"{word}, ${variable}$ = {', '.join(places)}"
+            fits = len(places) <= 2 and width_of(label, panel.small) < panel.width - 3 * panel.em
+            keys.append((handle, label if fits else word))
+    if low < high:
+        ax.set_xlim(low, high)
+    panel.plain_ticks(ax.yaxis)
+    panel.legend([(handle, curve.name) for handle, curve in zip(handles, curves, strict=True) if curve.name], keys)
 
 
-def _lines(ax: Axes, designs: dict[str, Any], curves: Sequence[tuple[Array, Array]]) -> list[tuple[Any, str]]:
-    return [(ax.plot(*curve, **line(i))[0], literal(name)) for i, (name, curve) in enumerate(zip(designs, curves, strict=True))]
-
-
-def _marks(
-    ax: Axes,
-    points: Sequence[tuple[Any, Signature]],
-    curve: Callable[[Signature, Array], Array],
-    label: str,
-    look: dict[str, Any],
-    across: Callable[[Any], Any] = float,
-) -> list[tuple[Any, str]]:
-    """Mark each reliability on the curve of its signature."""
-    if not points:
-        return []
-    heights = [curve(masses, np.array([float(p)]))[0] for p, masses in points]
-    return [(ax.plot([float(across(p)) for p, _ in points], heights, linestyle="none", zorder=4, **look)[0], label)]
-
-
-def _in_time(function: Any, designs: dict[str, Any], lifetimes: Any, t: Any, label: str, ax: Axes | None) -> Axes:
-    times = _times(list(designs.values()), lifetimes, t)
-    curves = [function(design, times, lifetimes).values for design in designs.values()]
-    met = []
-    for a, b in combinations(curves, 2) if len(curves) <= _ALL_PAIRS else ():
-        with np.errstate(invalid="ignore"):
-            apart = np.flatnonzero(abs(a - b) > 1e-9 * (a + b))
-        for i, j in zip(apart, apart[1:], strict=False):
-            if (a[i] > b[i]) != (a[j] > b[j]):
-                share = (a[i] - b[i]) / (a[i] - b[i] - a[j] + b[j])
-                met.append((times[i] + share * (times[j] - times[i]), a[i] + share * (a[j] - a[i])))
-    with canvas(ax) as ax:
-        entries = _lines(ax, designs, [(times, curve) for curve in curves])
-        if met:
-            entries.append((ax.plot(*np.transpose(met), linestyle="none", **_CROSSING)[0], "crossing"))
-        ax.set(xlabel="time $t$", ylabel=label, xlim=times[[0, -1]])
-        ax.set_ylim(bottom=0)
-        ax.locator_params(axis="x", nbins=5)
-        legend(ax, entries)
-    return ax
-
-
-def _hazard_ratios(ax: Axes, designs: dict[str, Any], p: Array, across: Callable[[Any], Any]) -> None:
-    masses = [as_signature(design) for design in designs.values()]
-    entries = _lines(ax, designs, [(across(p), _hazard_ratio(own, p)) for own in masses])
-    witnesses, stretches = [], []
-    for i, own in enumerate(masses):
-        verdict = preserves(own)
-        witnesses += [(x, own) for x in verdict.witness or ()]
-        for ends in verdict.details["ranges"]:
-            low, high = np.clip(np.array(ends, dtype=float), p.min(), p.max())
-            within = np.unique([low, high, *p[(p > low) & (p < high)]])
-            look: dict[str, Any] = {"color": colour(i), "linestyle": "-", "linewidth": 6, "alpha": 0.3}
-            stretches += ax.plot(across(within), _hazard_ratio(own, within), solid_capstyle="butt", **look)
-    entries += [(stretch, "IFR is lost") for stretch in stretches[:1]]
-    entries += _marks(ax, witnesses, _hazard_ratio, "witness", _WITNESS, across)
-    if len(masses) == 2:
-        ends = {x for order in (masses, masses[::-1]) for own in by_lifetimes(*order, "hr").details["ranges"] for x in own}
-        met = {round(float(x), 9) for x in ends} - {0, 1}
-        entries += _marks(ax, [(x, masses[0]) for x in sorted(met)], _hazard_ratio, "crossing", _CROSSING, across)
-    ax.set_ylim(bottom=0)
-    legend(ax, entries)
-
-
-def _reliability(masses: Signature, p: Array) -> Array:
-    return np.array(tail(masses), dtype=float) @ binom.pmf(np.arange(len(masses) + 1)[:, None], len(masses), 1 - p)
-
-
-def _hazard_ratio(masses: Signature, p: Array) -> Array:
-    """``sum k s_k C(n, k) x^(k-1) / sum S_k C(n, k) x^k`` in logarithms, since both sums leave the range of floats."""
-    log_odds, sets = np.log1p(-p) - np.log(p), binomials(len(masses))
-
-    def log_sum(terms: list[Fraction]) -> Array:
-        logs = [log(c.numerator) - log(c.denominator) + k * log_odds for k, c in enumerate(terms) if c]
-        return logsumexp(logs, axis=0)
-
-    above = [k * mass * sets[k] for k, mass in enumerate(masses, 1)]
-    return np.exp(log_sum(above) - log_sum([share * count for share, count in zip(tail(masses), sets, strict=True)]))
+def _horizon(system: Any, lifetimes: Any) -> float:
+    """A round time by which all but a hundredth of the systems that start have failed."""
+    end, start = 1.0, survival_function(system, 0, lifetimes).item()
+    for _ in range(60):  # each round looks three decades further
+        grid = end * np.logspace(-1.5, 1.5, 31)
+        alive = survival_function(system, grid, lifetimes).values > _LAST_SURVIVAL * start
+        if alive[0] and not alive[-1]:
+            return float(f"{1.05 * grid[alive.argmin()]:.2g}")
+        end *= 1000 if alive[0] else 1 / 1000
+    return 1.0

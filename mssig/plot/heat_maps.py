@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
-from mpl_toolkits.axes_grid1 import make_axes_locatable
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
@@ -22,7 +21,7 @@ from mssig.signatures.types import Types
 
 __all__ = ["colour_bar", "joint_signature", "quality", "survival_signature"]
 
-_DECADES = 6  # that a logarithmic scale spans at most
+_DECADES = 4  # that a logarithmic scale spans at most
 _PIXELS = 128  # cells along a side of the q tensor
 
 
@@ -55,9 +54,8 @@ def joint_signature(
     (x0, x1), (y0, y1) = (visible_range(k, marginal) for marginal in marginals)
     with canvas(ax) as ax:
         image = _cells(ax, values[x0 - 1 : x1, y0 - 1 : y1], (x0, y0), share=0.8)
-        divider = make_axes_locatable(ax)
-        top = divider.append_axes("top", "16%", pad=0.04, sharex=ax)
-        side = divider.append_axes("right", "16%", pad=0.04, sharey=ax)
+        top, side = ax.inset_axes((0, 1.02, 1, 0.16), sharex=ax), ax.inset_axes((1.02, 0, 0.16, 1), sharey=ax)
+        _make_room(ax, 0.18, 0.18)
         top.bar(k[x0 - 1 : x1], marginals[0][x0 - 1 : x1], 0.85, color=colour(0))
         side.barh(k[y0 - 1 : y1], marginals[1][y0 - 1 : y1], 0.85, color=colour(0))
         top.set_axis_off()
@@ -65,7 +63,7 @@ def joint_signature(
         labels = [f"$k_{{{j}}}$" + (f" ({literal(names[i])})" if names else "") for i, j in enumerate(pair)]
         ax.set(xlabel=labels[0], ylabel=labels[1], xlim=(x0 - 0.5, x1 + 0.5), ylim=(y0 - 0.5, y1 + 0.5))
         if image is not None:
-            colour_bar(divider, image, "probability")
+            colour_bar(ax, image, "probability", 1.21)
     return ax
 
 
@@ -85,7 +83,7 @@ def survival_signature(system: Any, *, types: Types | None = None, ax: Axes | No
     with canvas(ax) as ax:
         if len(dims) == 2:
             if (image := _cells(ax, table.values, (0, 0), Normalize(0, 1))) is not None:
-                colour_bar(make_axes_locatable(ax), image, r"$\Phi(l_1, l_2)$")
+                colour_bar(ax, image, r"$\Phi(l_1, l_2)$")
             ax.set(xlabel=labels[0], ylabel=labels[1])
             return ax
         rows = table.transpose(..., dims[0]).values.astype(float).reshape(-1, size := table.sizes[dims[0]])
@@ -112,8 +110,8 @@ def quality(q: Any, *, ax: Axes | None = None) -> Axes:
         if tensor.ndim == 1:
             ax.bar(np.arange(len(values)), values.astype(float), 0.85 if len(values) <= 32 else 1, color=colour(0))
             ax.set(ylabel="$q(A)$", xlim=(-0.6, len(values) - 0.4))
-        elif (image := _cells(ax, values, (0, 0), share=0.9)) is not None:
-            colour_bar(make_axes_locatable(ax), image, "$q(A, B)$")
+        elif (image := _cells(ax, values, (0, 0))) is not None:
+            colour_bar(ax, image, "$q(A, B)$")
         for axis, dim, points in zip((ax.xaxis, ax.yaxis), tensor.dims, room(ax), strict=False):
             if points / len(sets) >= 1.2 * small():
                 names = [literal(name, 16) for name in sets]
@@ -130,9 +128,10 @@ def quality(q: Any, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def colour_bar(divider: Any, image: Any, label: str) -> None:
-    """A scale for the image, in room taken from its own axes."""
-    bar = divider.append_axes("right", 0.09, pad=0.06)
+def colour_bar(ax: Axes, image: Any, label: str, start: float = 1.03) -> None:
+    """A scale for the image, from `start` axes' widths on."""
+    bar = ax.inset_axes((start, 0, 0.045, 1))
+    _make_room(ax, 0.3, 0)
     clipped = isinstance(image.norm, LogNorm) and image.get_array().min() < image.norm.vmin
     scale = bar.figure.colorbar(image, cax=bar, label=label, extend="min" if clipped else "neither")
     scale.outline.set_linewidth(0.4)
@@ -140,6 +139,18 @@ def colour_bar(divider: Any, image: Any, label: str) -> None:
         scale.minorticks_off()
     else:
         bar.yaxis.set_offset_position("left")
+    # The bar moves with the width of the axes, so a layout needs a pass before the one that counts.
+    if (whole := ax.get_figure(root=True)) is not None and (engine := whole.get_layout_engine()) is not None:
+        engine.execute(whole)
+
+
+def _make_room(ax: Axes, right: float, top: float) -> None:
+    """Shrink the axes, so that what is put beside them stays in their place. A layout engine does so itself."""
+    whole = ax.get_figure(root=True)
+    if whole is not None and whole.get_layout_engine() is None:
+        box = ax.get_position()
+        ax.set_position((box.x0, box.y0, box.width / (1 + right), box.height / (1 + top)))
+        ax.set_in_layout(True)
 
 
 def _cells(ax: Axes, values: Array, first: tuple[int, int], norm: Any = None, share: float = 1) -> Any:

@@ -1,145 +1,177 @@
-"""The journal style, figures in it, and their files."""
+"""The journal style: sizes, fonts, and colours that are each paired with a dash pattern and a hatch."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
+from numbers import Real
+from threading import RLock
 from typing import Any
-from weakref import WeakSet
 
 import matplotlib as mpl
-from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
+import numpy as np
+from matplotlib.colors import ListedColormap, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
+from matplotlib.rcsetup import cycler
 
 from mssig.errors import InputError
-from mssig.io.atomic import atomic_path
-from mssig.io.text import FilePath, as_path
+from mssig.rationals import as_whole
 
-__all__ = ["SHADES", "canvas", "colour", "figure", "hatch", "line", "save", "style"]
+__all__ = [
+    "ACCENT",
+    "EMBEDDING",
+    "INK",
+    "MAIN",
+    "PALE",
+    "SHADES",
+    "JournalFigure",
+    "bar_style",
+    "figure",
+    "line_style",
+    "settings",
+    "style",
+]
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes and hatches keep them apart in grey.
-_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#000000", "#CC79A7", "#56B4E9", "#D55E00"]
-_DASHES = ["-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2))]
-_HATCHES = ["", "////", "....", "xxxx", "\\\\\\\\", "----"]
-#: From light to dark, so that it reads the same in grey. White is left for zero.
-SHADES = LinearSegmentedColormap.from_list("mssig", ["#f3f0c4", "#9fd3b4", "#3a9fbf", "#22549c", "#10204f"])
+# From the palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (2, 2)), (0, (5, 1, 1, 1, 1, 1)), (0, (9, 2)))
+_HATCHES = ("", "//////", "", "xxxxx", "\\\\\\\\\\\\", ".....", "-----")
+_TINTS = (1, 0.3, 0.25, 0.05, 0.5, 0.5, 0.4)
+MAIN, ACCENT, INK, PALE = *_COLOURS[:2], "#333333", "#E3EFF7"
+# Lightness falls steadily, and starts below the white that stands for zero.
+SHADES = ListedColormap(mpl.colormaps["YlGnBu"](np.linspace(0.14, 1, 256)))
 
-_WIDTHS = {1: 3.4, 2: 7.0}  # inches
-_FALLBACK_FONTS = ["DejaVu Sans", "Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS"]
-_UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
-_ours: WeakSet[Figure] = WeakSet()
+_WIDTHS, _HEIGHTS = (3.4, 7.0), (2.6, 3.2)  # inches
+_OTHER_SCRIPTS = (
+    "Noto Serif CJK SC",
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+    "WenQuanYi Zen Hei",
+    "Droid Sans Fallback",
+)
+EMBEDDING = {"pdf.fonttype": 42, "pdf.use14corefonts": False, "ps.fonttype": 42, "svg.fonttype": "path"}
+_SETTINGS = EMBEDDING | {
+    "font.size": 9,
+    "mathtext.fontset": "stix",
+    "text.usetex": False,
+    "text.hinting": "no_hinting",  # so that text has one width at every resolution
+    **dict.fromkeys(["axes.labelsize", "axes.titlesize", "figure.titlesize"], 9),
+    **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8),
+    **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width", "patch.linewidth"], 0.6),
+    **dict.fromkeys(["xtick.major.size", "ytick.major.size", "xtick.major.pad", "ytick.major.pad"], 2.5),
+    **dict.fromkeys(["axes.spines.top", "axes.spines.right", "axes.grid", "legend.frameon"], False),
+    **dict.fromkeys(["axes.edgecolor", "axes.labelcolor", "text.color", "xtick.color", "ytick.color"], "black"),
+    **dict.fromkeys(["axes.facecolor", "figure.facecolor"], "white"),
+    "axes.labelpad": 3,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-3, 5),
+    "axes.prop_cycle": cycler(color=_COLOURS, linestyle=_DASHES),
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "hatch.linewidth": 0.5,
+    "image.cmap": "YlGnBu",
+    "figure.figsize": (_WIDTHS[0], _HEIGHTS[0]),
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 300,
+}
+_one_thread = RLock()  # matplotlib's settings belong to the whole process
 
 
 def style() -> AbstractContextManager[None]:
-    """A ``with`` block in which matplotlib has the journal style, for figures of your own."""
-    return mpl.rc_context(_settings())
-
-
-def figure(*, columns: int = 1, height: float | None = None, pyplot: bool = True, **grid: Any) -> tuple[Figure, Any]:
-    """A figure in the journal style, and its axes.
-
-    Parameters
-    ----------
-    columns
-        The width: 1 for 3.4 inches, or 2 for 7.
-    height
-        In inches.
-    pyplot
-        Whether pyplot knows the figure, which is how it shows in a notebook or with ``plt.show()``.
-    grid
-        As in ``Figure.subplots``, such as ``ncols=2``.
+    """The journal style for the length of a ``with`` block, for figures and annotations of your own.
 
     Examples
     --------
-    >>> figure, (left, right) = ms.plot.figure(columns=2, ncols=2, pyplot=False)
-    >>> ms.plot.signature(ms.bridge(), ax=left) is left
-    True
+    >>> figure, ax = ms.plot.figure(pyplot=False)
+    >>> with ms.plot.style():
+    ...     ax.set_title("(a)").get_fontsize()
+    9.0
     """
-    if columns not in _WIDTHS:
-        raise InputError(f"columns is the width of the figure, 1 or 2, not {columns!r}. For a grid, pass ncols=.")
-    options: dict[str, Any] = {"figsize": (_WIDTHS[columns], height or 2.9 * grid.get("nrows", 1)), "dpi": 130}
+    return settings(_SETTINGS | {"font.family": _families()})
+
+
+class JournalFigure(Figure):
+    """Keeps the style for what matplotlib makes late: ticks, hatches and the fonts of a file."""
+
+    def draw(self, renderer: Any) -> None:
+        with style():
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with style():
+            super().savefig(*arguments, **options)
+
+
+def figure(
+    columns: int = 1, *, height: float | None = None, panels: tuple[int, int] = (1, 1), pyplot: bool = True
+) -> tuple[Figure, Any]:
+    """A figure in the journal style and its axes, one column (3.4 in) or two (7 in) wide.
+
+    Parameters
+    ----------
+    height
+        In inches.
+    panels
+        The numbers of rows and columns of axes. Several come as an array, as from ``plt.subplots``.
+    pyplot
+        With False, pyplot is not involved: the figure needs no display and no closing, and can only be saved.
+
+    Examples
+    --------
+    >>> figure, (left, right) = ms.plot.figure(columns=2, panels=(1, 2), pyplot=False)
+    >>> figure.get_size_inches().tolist()
+    [7.0, 2.6]
+    """
+    columns = as_whole(columns, "columns", 1, 2)
+    if not isinstance(panels, tuple | list) or len(panels) != 2:
+        raise InputError(f"Give panels as the numbers of rows and columns, such as (1, 2), not {panels!r}.")
+    rows, across = (as_whole(count, "A number of panels", 1, 20) for count in panels)
+    if height is None:
+        height = rows * _HEIGHTS[columns > across]
+    elif not isinstance(height, Real) or not 0 < float(height) <= 100:
+        raise InputError(f"height must be a number of inches, above 0 and at most 100, not {height!r}.")
+    options: dict[str, Any] = {"figsize": (_WIDTHS[columns - 1], float(height)), "dpi": 150, "layout": "constrained"}
+    if pyplot:
+        from matplotlib import pyplot as plt
+
+        made = plt.figure(FigureClass=JournalFigure, facecolor="white", **options)
+    else:
+        made = JournalFigure(facecolor="white", **options)
     with style():
-        if pyplot:
-            import matplotlib.pyplot as plt
-
-            made = plt.figure(layout="constrained", **options)
-        else:
-            made = Figure(layout="constrained", **options)
-        axes = made.subplots(**grid)
-    _ours.add(made)
-    return made, axes
-
-
-def save(drawing: Axes | Figure, path: FilePath, *, dpi: float = 300) -> None:
-    """Write a figure, or that of some axes, as ``.pdf``, ``.svg`` or ``.png``.
-
-    PDF embeds its fonts as TrueType, and SVG draws its letters as outlines, so neither needs a font installed.
-    """
-    file = as_path(path)
-    if (suffix := file.suffix.lower()) not in _UNDATED:
-        raise InputError(f"{file}: the name of a figure must end in .pdf, .svg or .png.")
-    if not isinstance(drawing, Axes | Figure) or (whole := drawing.get_figure(root=True)) is None:
-        raise InputError(f"Give the axes that a plotting function returned, or a figure, not {type(drawing).__name__}.")
-    fonts: Any = {"pdf.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "mssig"}
-    with atomic_path(file) as temporary, _settings_of(whole), mpl.rc_context(fonts):
-        whole.savefig(temporary, format=suffix[1:], dpi=dpi, metadata=_UNDATED[suffix])
+        return made, made.subplots(rows, across)
 
 
 @contextmanager
-def canvas(ax: Axes | None, columns: int = 1) -> Iterator[Axes]:
-    """The axes to draw on, new if there are none. The user's own figure keeps the user's style."""
-    if ax is not None and not isinstance(ax, Axes):
-        raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
-    own = figure(columns=columns)[1] if ax is None else ax
-    try:
-        with _settings_of(own.get_figure(root=True)):
-            yield own
-    except BaseException:
-        if ax is None:
-            import matplotlib.pyplot as plt
-
-            plt.close(own.get_figure(root=True))
-        raise
+def settings(values: Mapping[Any, Any]) -> Iterator[None]:
+    """Restores only these keys. `rc_context` would also undo what Jupyter sets when its backend first loads."""
+    with _one_thread:
+        before = {key: mpl.rcParams[key] for key in values}
+        try:
+            mpl.rcParams.update(values)
+            yield
+        finally:
+            mpl.rcParams.update(before)
 
 
-def colour(i: int) -> str:
-    return _COLOURS[i % len(_COLOURS)]
+def line_style(j: int) -> dict[str, Any]:
+    """The look of curve number j. Each round of the colours moves the dashes on by one."""
+    rounds, place = divmod(j, len(_COLOURS))
+    return {"color": _COLOURS[place], "linestyle": _DASHES[(place + rounds) % len(_DASHES)]}
 
 
-def line(i: int) -> dict[str, Any]:
-    return {"color": colour(i), "linestyle": _DASHES[i % len(_DASHES)]}
-
-
-def hatch(i: int) -> dict[str, Any]:
-    return {"facecolor": colour(i), "hatch": _HATCHES[i % len(_HATCHES)], "edgecolor": "white", "linewidth": 0}
-
-
-def _settings_of(whole: Figure | None) -> AbstractContextManager[None]:
-    return style() if whole in _ours else nullcontext()
+def bar_style(j: int) -> dict[str, Any]:
+    """The look of series of bars number j."""
+    rounds, place = divmod(j, len(_COLOURS))
+    face = tuple(1 - _TINTS[place] * (1 - channel) for channel in to_rgb(_COLOURS[place]))
+    hatch = _HATCHES[(place + rounds) % len(_HATCHES)]
+    return {"facecolor": face, "edgecolor": _COLOURS[place], "hatch": hatch, "linewidth": 0.5}
 
 
 @cache
-def _settings() -> Any:
-    return {
-        "font.family": ["STIXGeneral", *(name for name in _FALLBACK_FONTS if name in get_font_names())],
-        "font.size": 9,
-        "mathtext.fontset": "stix",
-        "text.usetex": False,
-        "axes.labelsize": 9,
-        "axes.titlesize": 9,
-        "axes.linewidth": 0.6,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.formatter.use_mathtext": True,
-        "axes.formatter.limits": (-3, 5),
-        "axes.prop_cycle": mpl.cycler(color=_COLOURS[:6], linestyle=_DASHES),
-        "legend.fontsize": 8,
-        "lines.linewidth": 1.3,
-        "hatch.linewidth": 0.6,
-        "pdf.fonttype": 42,
-        "ps.fonttype": 42,
-        **{f"{axis}tick.labelsize": 8 for axis in "xy"},
-        **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
-        **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
-    }
+def _families() -> list[str]:
+    """The first two come with matplotlib. Each later one supplies the letters that those before it lack."""
+    installed = set(get_font_names())
+    return ["STIXGeneral", "DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)]

@@ -1,102 +1,85 @@
-"""The text in a figure: users' labels as they are, numbers, legends, and room for them."""
+"""Users' text and numbers as matplotlib should set them, and how much room they take, in points."""
 
-from collections.abc import Mapping, Sequence
+import re
 from fractions import Fraction
+from functools import lru_cache
+from numbers import Rational
 from typing import Any
 
-import matplotlib as mpl
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.text import Text
-from matplotlib.ticker import MaxNLocator
+from matplotlib.cbook import is_math_text
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
-from mssig.errors import InputError
-from mssig.markup import latex_text
-from mssig.tabular import one_line
+from mssig.markup import latex_number
+from mssig.rationals import show_number
 
-__all__ = ["keep_clear", "legend", "literal", "named", "number", "room", "small", "whole_ticks"]
+__all__ = ["LEADING", "decimal", "extent", "fitted", "literal", "number", "width_of"]
 
-_LETTER = 0.5  # of the font's size, a generous mean width
-
-
-def literal(label: object, longest: int = 28) -> str:
-    """A label that matplotlib will not read as mathematics, with its middle left out if it is too long."""
-    text = one_line(str(label))
-    if len(text) > longest:
-        text = f"{text[: longest - 1 - longest // 3]}…{text[len(text) - longest // 3 :]}"
-    return latex_text(text) if mpl.rcParams["text.usetex"] else text.replace("$", r"\$")
+LEADING = 1.25  # the height of a line, in font sizes
+_BREAKS = re.compile(r"[ _/,;-]")
+_LONGEST = 400  # characters; no figure has room for more
 
 
-def number(value: Any, digits: int = 3) -> str:
-    """A fraction if its parts have at most so many digits, and otherwise a short decimal."""
-    if isinstance(value, Fraction) and 1 < value.denominator < 10**digits:
-        return rf"$\dfrac{{{value.numerator}}}{{{value.denominator}}}$"
-    if value == int(value):
-        return str(int(value))
-    return "<.01" if value < 0.005 else ">.99" if 0.995 <= value < 1 else f"{float(value):.2f}".lstrip("0")
+def literal(text: object) -> str:
+    """The text on one line, with nothing in it read as mathematics."""
+    return "".join(sign if sign.isprintable() else " " for sign in str(text)).replace("$", r"\$")
 
 
-def small() -> float:
-    """The size of the lettering inside the axes, in points."""
-    return 0.8 * mpl.rcParams["font.size"]
+def width_of(text: str, size: float) -> float:
+    """The width of the widest line, in the current font."""
+    return max(_measured(line, FontProperties(size=size))[0] for line in text.split("\n"))
 
 
-def room(ax: Axes) -> tuple[float, float]:
-    """About how wide and how high the axes are, in points."""
-    box = ax.get_window_extent()
-    return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
+def extent(text: str, size: float) -> tuple[float, float]:
+    """The width and the height, in the current font."""
+    lines = [_measured(line, FontProperties(size=size)) for line in text.split("\n")]
+    return max(width for width, _ in lines), sum(max(height, LEADING * size) for _, height in lines)
 
 
-def named(given: Sequence[Any], what: str) -> dict[str, Any]:
-    """The things to draw by name: from one mapping, or else numbered. A single one has the empty name."""
-    if len(given) == 1 and isinstance(given[0], Mapping) and not hasattr(given[0], "data_vars"):
-        things = {str(name): thing for name, thing in given[0].items()}
-    else:
-        things = {f"system {i}" if len(given) > 1 else "": thing for i, thing in enumerate(given, 1)}
-    if not things:
-        raise InputError(f"Give at least one {what} to draw.")
-    return things
+def fitted(text: object, width: float, size: float, lines: int = 2) -> str:
+    """The `literal` text, broken to this width. If it needs more lines, the last loses its middle."""
+    rest, done = str(text), []
+    rest = rest if len(rest) <= _LONGEST else f"{rest[: _LONGEST // 2]}…{rest[-_LONGEST // 2 :]}"
+
+    def most(candidate: Any) -> int:
+        low, high = 1, len(rest)
+        while low < high:
+            middle = (low + high + 1) // 2
+            low, high = (middle, high) if width_of(literal(candidate(middle)), size) <= width else (low, middle - 1)
+        return low
+
+    def elided(kept: int) -> str:
+        return f"{rest[: (kept + 1) // 2].rstrip()}…{rest[len(rest) - kept // 2 :].lstrip()}"
+
+    while len(rest) > 1 and width_of(literal(rest), size) > width:
+        if len(done) + 1 >= lines:
+            rest = elided(most(elided))
+            break
+        end = most(lambda kept, rest=rest: rest[:kept])
+        end = max((found.end() for found in _BREAKS.finditer(rest, end // 2, end)), default=end)
+        done.append(rest[:end].rstrip())
+        rest = rest[end:].lstrip()
+    return "\n".join(map(literal, [*done, rest]))
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Any, str]], *, above: bool = False) -> None:
-    """The entries that have a label: inside the axes if they are few and short, and otherwise above them."""
-    if not (shown := [(handle, label) for handle, label in entries if label]):
-        return
-    handles, labels = zip(*shown, strict=True)
-    longest = max(map(len, labels))
-    options: dict[str, Any] = {"handlelength": 2, "handletextpad": 0.5, "labelspacing": 0.3, "columnspacing": 1}
-    if not above and len(labels) <= 4 and longest <= 14:
-        ax.legend(handles, labels, loc="best", edgecolor="none", framealpha=0.85, **options)
-    else:
-        across = max(1, int(room(ax)[0] / (small() * (_LETTER * longest + 4))))
-        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2, "borderpad": 0.1}
-        ax.legend(handles, labels, ncols=across, frameon=False, **place, **options)
+def number(value: Any, *, stacked: bool = False, digits: int = 3) -> str:
+    """A short fraction as it is, on one line or `stacked`, and anything else as a `decimal`."""
+    if isinstance(value, Rational) and "/" in (text := show_number(value, longest=10)):  # type: ignore[arg-type]
+        return f"${latex_number(Fraction(value))}$".replace("frac", "dfrac") if stacked else text
+    return decimal(float(value), digits)
 
 
-def whole_ticks(axis: Axis, first: int, last: int, points: float) -> None:
-    """Ticks at whole numbers from `first` to `last`, as many as there is room for."""
-    most = max(1, int(points / (small() * (1 + 0.7 * len(str(last))))))
-    ticks = range(first, last + 1)
-    if len(ticks) > most:
-        even = MaxNLocator(min(most, 10), integer=True, steps=[1, 2, 5, 10]).tick_values(first, last)
-        axis.set_ticks([tick for tick in even if first <= tick <= last])
-    else:
-        axis.set_ticks(ticks)
+def decimal(value: float, digits: int = 3) -> str:
+    """So many digits, with a power of ten if the number is very small or large."""
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    if not power or -4 < int(power) < 5:
+        return f"{float(f'{value:.{digits}g}') + 0.0:.12g}".replace("-", "−")
+    mantissa = f"{float(mantissa):.{digits}g}"
+    factor = {"1": "", "-1": "-"}.get(mantissa, mantissa + r"{\times}")
+    return f"${factor}10^{{{int(power)}}}$"
 
 
-def keep_clear(ax: Axes, texts: Sequence[Text]) -> int:
-    """Remove each text that would touch an earlier one or leave the axes. Gives the number removed."""
-    for text in texts:
-        text.set_in_layout(False)
-    whole = ax.get_figure(root=True)
-    assert whole is not None
-    whole.draw_without_rendering()
-    frame = ax.get_window_extent().padded(3)
-    kept: list[Any] = []
-    for text in texts:
-        box = text.get_window_extent().padded(1.5)
-        if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(kept):
-            kept.append(box)
-        else:
-            text.remove()
-    return len(texts) - len(kept)
+@lru_cache(maxsize=4096)
+def _measured(line: str, font: FontProperties) -> tuple[float, float]:
+    math = is_math_text(line)
+    return text_to_path.get_text_width_height_descent(line if math else line.replace(r"\$", "$"), font, math)[:2]

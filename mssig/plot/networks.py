@@ -1,112 +1,189 @@
-"""Graphs: a network with its terminals, and the Hasse diagram of an order."""
+"""Networks, with their terminals."""
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
 
-from mssig.analysis.hasse import hasse_diagram
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.labels import show_set
-from mssig.plot.journal import canvas, colour
-from mssig.plot.lettering import keep_clear, legend, literal, room, small
+from mssig.plot.journal import ACCENT, MAIN
+from mssig.plot.lettering import extent, fitted
+from mssig.plot.panel import Panel
+from mssig.systems.network import Network
 
-__all__ = ["draw_network", "hasse"]
+__all__ = ["draw_network", "places_of"]
 
-_LABELLED_LINKS, _LABELLED_NODES = 16, 80
-_STRESS_LAYOUT = 300  # nodes; its cost grows with their square
-
-
-def hasse(systems: Any, order: str = "st", *, ax: Axes | None = None) -> Axes:
-    """The Hasse diagram of an order, with the larger lifetimes above. A label that finds no room is left out.
-
-    `systems` is a result of `hasse_diagram`, or what that function takes, with the `order`.
-    """
-    graph = systems if isinstance(systems, nx.DiGraph) else hasse_diagram(systems, order)
-    if not graph or not nx.is_directed_acyclic_graph(graph):
-        raise InputError("A Hasse diagram to draw needs at least one node, and no cycle.")
-    layers = [list(layer) for layer in nx.topological_generations(graph)]
-    widest = max(map(len, layers))
-    across = {node: i - (len(layer) - 1) / 2 for layer in layers for i, node in enumerate(layer)}
-    for layer in [*layers, *layers[::-1]] * 3:  # Each node moves towards its neighbours, which undoes crossings.
-        layer.sort(key=lambda node: np.mean([across[other] for other in nx.all_neighbors(graph, node)] or [0]))
-        across |= {node: i - (len(layer) - 1) / 2 for i, node in enumerate(layer)}
-    places = {node: np.array([across[node], height]) for height, layer in enumerate(layers) for node in layer}
-    with canvas(ax) as ax:
-        # An edge that passes a layer bends, lest it run through a node there.
-        lines = [_arc(places[u], places[v], np.array([0.4 * (places[v][1] - places[u][1] > 1), 0])) for u, v in graph.edges]
-        ax.add_collection(LineCollection(lines, colors="0.55", linewidths=0.7, linestyles="-", zorder=1))
-        ax.plot(*np.transpose(list(places.values())), "o", color=colour(0), markersize=3)
-        ax.set(xlim=(-widest / 2 - 0.1, widest / 2 + 0.1), ylim=(-0.6, len(layers) - 0.4))
-        ax.set_axis_off()
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": colour(0), "linewidth": 0.5}
-        texts = []
-        for layer in layers:
-            letters = max(4, int(room(ax)[0] / (1 if len(layer) == 1 else widest) / (0.55 * small())))
-            for node in layer:
-                name = literal(" = ".join(map(str, graph.nodes[node].get("members", [node]))), min(letters, 28))
-                texts.append(ax.text(*places[node], name, ha="center", va="center", fontsize=small(), bbox=box))
-        keep_clear(ax, texts)
-    return ax
+_NAMED_NODES, _NAMED_LINKS, _ARROWS = 120, 20, 300
+_EVEN_LAYOUT = 250  # nodes; the layout by distances takes too long for more
+_AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.8), (-0.8, 0.8), (0.8, -0.8), (-0.8, -0.8)])
 
 
-def draw_network(ax: Axes, graph: Any, terminals: Collection[Hashable], pos: Mapping[Any, Any] | None) -> None:
-    """Edges with the attribute ``component`` are labelled if they are few, and nodes as far as there is room."""
-    places = _places(graph, pos)
-    span = float(np.ptp(list(places.values()), axis=0).max()) or 1.0
-    seen: Counter[frozenset[Hashable]] = Counter()
-    lines, texts = [], []
-    for u, v, label in graph.edges(data="component"):
-        seen[ends := frozenset((u, v))] += 1
-        first, second = sorted((tuple(places[u]), tuple(places[v])))
-        bend = 0.12 * (seen[ends] // 2) * (-1) ** seen[ends] * np.array([first[1] - second[1], second[0] - first[0]])
-        angles = np.linspace(0, 2 * np.pi, 21)
-        loop = places[u] + 0.025 * span * seen[ends] * np.column_stack([np.sin(angles), 1 - np.cos(angles)])
-        lines.append(points := loop if u == v else _arc(places[u], places[v], bend))
-        if graph.is_directed():
-            arrow = {"arrowstyle": "-|>", "color": "0.45", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
-            ax.annotate("", tuple(points[16]), tuple(points[15]), arrowprops=arrow)
-        if label is not None and graph.size() <= _LABELLED_LINKS:
-            box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none"}
-            look: dict[str, Any] = {"ha": "center", "va": "center", "color": colour(0), "bbox": box}
-            texts.append(ax.text(*points[10], literal(label, 14), fontsize=small(), **look))
-    ax.add_collection(LineCollection(lines, colors="0.6", linewidths=0.8, linestyles="-", zorder=1))
-    size, marked = 4 if len(graph) <= _LABELLED_NODES else 1.5, list(terminals) if len(terminals) < len(graph) else []
-    ax.plot(*np.transpose(list(places.values())), "o", color=colour(0), markersize=size)
-    if marked:
-        (squares,) = ax.plot(*np.transpose([places[node] for node in marked]), "s", color=colour(6), markersize=6)
-        legend(ax, [(squares, "terminal")], above=True)
-    others = sorted(graph, key=graph.degree, reverse=True) if len(graph) <= _LABELLED_NODES else []
-    above: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "bottom", "fontsize": small()}
-    names = [ax.annotate(literal(v, 14), tuple(places[v]), (0, 3), **above) for v in dict.fromkeys([*marked, *others])]
-    ax.margins(0.12, 0.1)
-    ax.set_axis_off()
-    keep_clear(ax, names[: len(marked)] + texts + names[len(marked) :])
+def places_of(network: Network, pos: Any) -> tuple[Array, int]:
+    """A point for each node, and how many were missing from `pos`, a mapping by node or a graph with attributes."""
+    graph = nx.Graph(network.links)
+    graph.add_nodes_from(range(len(network.nodes)))
+    known = _given(network.nodes, pos)
+    if len(set(known.values())) < 2:
+        return _laid_out(graph), 0
+    points = np.array([known.get(i, (np.nan, np.nan)) for i in range(len(graph))])
+    step = 0.05 * np.ptp(list(known.values()), axis=0).max()
+    reached = [i for layer in nx.bfs_layers(graph, list(known)) for i in layer]
+    for turn, i in enumerate(i for i in dict.fromkeys([*reached, *graph]) if i not in known):
+        near = [j for j in graph[i] if not np.isnan(points[j, 0])] or list(known)
+        points[i] = points[near].mean(axis=0) + step * np.array([np.cos(2.4 * turn), np.sin(2.4 * turn)])
+    return points, len(graph) - len(known)
 
 
-def _arc(start: Array, end: Array, bend: Array) -> Array:
-    share = np.linspace(0, 1, 21)[:, None]
-    return start + share * (end - start) + 4 * share * (1 - share) * bend
+def draw_network(
+    panel: Panel,
+    network: Network,
+    points: Array,
+    terminals: Sequence[int],
+    failing: Sequence[bool],
+    links: Sequence[Any],
+) -> None:
+    """`failing` says which nodes are components, and `links` has each link's component or None."""
+    ax, count = panel.ax, len(points)
+    radius = float(np.clip(22 / count**0.5, 1, 3))
+    ends = np.isin(np.arange(count), terminals)
+    kinds = [
+        (ends, "s", ACCENT, ACCENT, "terminal"),
+        (~ends & np.array(failing), "o", MAIN, MAIN, "node that can fail"),
+        (~ends & ~np.array(failing), "o", "white", MAIN, "perfect node"),
+    ]
+    looks: list[tuple[Any, dict[str, Any], str]] = [
+        (which, {"marker": marker, "mfc": face, "mec": edge, "mew": 0.7, "ls": ""}, name)
+        for which, marker, face, edge, name in kinds
+        if which.any()
+    ]
+    panel.legend([], [(Line2D([], [], ms=5, **look), name) for _, look, name in looks])
+    room = np.array([panel.width, panel.height])
+    longest = 0.3 * panel.width
+    names = [fitted(node, longest, panel.tiny) for node in network.nodes] if count <= _NAMED_NODES else None
+    border = np.minimum(0.2 * room, (2 * panel.em, 2 * panel.em))
+    points = points - (points.max(axis=0) + points.min(axis=0)) / 2
+    points = points * np.min(
+        (room - 2 * border) / np.maximum(np.ptp(points, axis=0), 1e-12 * abs(points).max() + 1e-300)
+    )
+    curves = _curves(network, points, 2.5 * radius)
+    ax.add_collection(LineCollection(curves, colors="0.5", linewidths=0.7 if count <= 200 else 0.4, zorder=1))
+    for curve in curves if network.directed and len(curves) <= _ARROWS else ():
+        ax.add_patch(
+            FancyArrowPatch(
+                curve[11], curve[13], arrowstyle="-|>", mutation_scale=7, color="0.4", lw=0, shrinkA=0, shrinkB=0
+            )
+        )
+    for which, look, name in looks[::-1]:
+        size = max(2 * radius, 5) if name == "terminal" and not ends.all() else 2 * radius
+        ax.plot(*points[which].T, ms=size, gid=name, zorder=2, **look)
+    placer = _Placer(panel, points, radius + 1, curves)
+    wanted = (
+        sorted(range(count), key=lambda i: not ends[i]) if names else list(terminals) if len(terminals) <= 10 else []
+    )
+    for i in wanted:
+        text = names[i] if names else fitted(network.nodes[i], longest, panel.tiny)
+        placer.place(text, points[[i]], radius + 1.5, weight="bold" if ends[i] and not ends.all() else "normal")
+    for (u, v), curve, label in zip(network.links, curves, links, strict=True) if len(links) <= _NAMED_LINKS else ():
+        a, b = network.nodes[u], network.nodes[v]
+        if label is not None and label not in (f"{a}-{b}", f"{b}-{a}", f"{a}->{b}"):  # those say nothing new
+            placer.place(fitted(label, longest, panel.tiny), curve[[8, 6, 10]], 1.5, color=MAIN)
+    ax.set(xlim=(-room[0] / 2, room[0] / 2), ylim=(-room[1] / 2, room[1] / 2))
+    ax.set_aspect("equal")
 
 
-def _places(graph: Any, pos: Mapping[Any, Any] | None) -> dict[Hashable, Array]:
-    """The given places, or those in the attributes if all nodes have one, or else a layout with its long side across."""
-    if pos is not None and (missing := [node for node in graph if node not in pos]):
-        raise InputError(f"pos has no place for the nodes {show_set(missing, 8)}.")
-    known = pos or {v: own.get("pos", (own.get("Longitude"), own.get("Latitude"))) for v, own in graph.nodes(data=True)}
-    if all(np.shape(known[node]) == (2,) and None not in list(known[node]) for node in graph):
-        return {node: np.array(known[node], dtype=float) for node in graph}
-    plain = nx.Graph(list(graph.edges()))
-    plain.add_nodes_from(graph)
-    if len(plain) <= _STRESS_LAYOUT and nx.is_connected(plain):
-        layout = nx.kamada_kawai_layout(plain)
+class _Placer:
+    """Puts each label beside its point, where it covers no node or label and the fewest links, or leaves it out."""
+
+    def __init__(self, panel: Panel, nodes: Array, radius: float, curves: list[Array]) -> None:
+        self.panel, self.taken = panel, np.column_stack([nodes, np.full((len(nodes), 2), radius)])
+        self.wires = np.concatenate([np.empty((0, 2)), *curves])
+
+    def place(self, text: str, anchors: Array, distance: float, **look: Any) -> None:
+        half = np.array(extent(text, self.panel.tiny)) * (0.56 if look.get("weight") == "bold" else 0.5, 0.45) + 0.4
+        centres = (anchors[:, None] + np.sign(_AROUND) * half + _AROUND * distance).reshape(-1, 2)
+        centres = np.concatenate([centres, (anchors[:, None] + np.sign(_AROUND) * (half + distance)).reshape(-1, 2)])
+        inside = (abs(centres) + half <= (self.panel.width / 2, self.panel.height / 2)).all(axis=1)
+        clash = (abs(centres[:, None] - self.taken[:, :2]) < half + self.taken[:, 2:]).all(axis=2).any(axis=1)
+        if len(free := centres[inside & ~clash]):
+            centre = free[(abs(free[:, None] - self.wires) < half + 1).all(axis=2).sum(axis=1).argmin()]
+            self.taken = np.vstack([self.taken, [*centre, *half]])
+            backing = {"boxstyle": "square,pad=0", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+            self.panel.ax.text(
+                *centre, text, ha="center", va="center", size=self.panel.tiny, bbox=backing, zorder=1.5, **look
+            )
+
+
+def _given(nodes: Sequence[Hashable], pos: Any) -> dict[int, tuple[float, float]]:
+    geographic = False
+    if isinstance(pos, nx.Graph):
+        data = {node: {str(key).lower(): x for key, x in own.items()} for node, own in pos.nodes(data=True)}
+        pos = {node: own["pos"] for node, own in data.items() if "pos" in own}
+        if geographic := not pos:
+            pos = {n: (x["longitude"], x["latitude"]) for n, x in data.items() if {"longitude", "latitude"} <= set(x)}
+    if pos is not None and not isinstance(pos, Mapping):
+        raise InputError(f"pos must be a mapping from nodes to points, or a graph, not {type(pos).__name__}.")
+    known = {}
+    for i, node in enumerate(nodes):
+        if pos and (point := pos.get(node)) is not None:
+            try:
+                x, y = map(float, point.strip("()[]! ").split(",") if isinstance(point, str) else point)
+            except (TypeError, ValueError):
+                raise InputError(f"The place of node {node!r} must be two numbers, not {point!r}.") from None
+            if np.isfinite([x, y]).all():
+                known[i] = x, y
+    if geographic and known:  # a degree of longitude is shorter away from the equator
+        shrink = max(0.2, np.cos(np.radians(np.mean([y for _, y in known.values()]))))
+        return {i: (x * shrink, y) for i, (x, y) in known.items()}
+    return known
+
+
+def _laid_out(graph: Any) -> Array:
+    """The same points every time, with their longest extent across."""
+    count = len(graph)
+    if count <= _EVEN_LAYOUT:
+        distances = dict(nx.all_pairs_shortest_path_length(graph))
+        apart = 1 + max(max(row.values()) for row in distances.values())
+        found = nx.kamada_kawai_layout(graph, {i: dict.fromkeys(graph, apart) | distances[i] for i in graph})
+        points = np.array([found[i] for i in range(count)])
     else:
-        layout = nx.spring_layout(plain, pos=nx.spectral_layout(plain), seed=0, iterations=50 * (len(plain) <= 3000))
-    points = np.array([layout[node] for node in graph])
-    points = (points - points.mean(axis=0)) @ np.linalg.eigh(np.cov(points.T, ddof=0))[1][:, ::-1]
-    return dict(zip(graph, points.round(6), strict=True))
+        points = _by_pivots(graph)
+    points = points - points.mean(axis=0)
+    points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
+    return points * np.where(points[0] * (1, -1) > 1e-6, -1, 1)
+
+
+def _by_pivots(graph: Any) -> Array:
+    """Multidimensional scaling from the distances to a few far-flung nodes (Brandes and Pich, 2006)."""
+    columns, pivot = [], 0
+    for _ in range(40):
+        lengths = nx.single_source_shortest_path_length(graph, pivot)
+        apart = max(lengths.values()) + 1
+        columns.append(np.array([lengths.get(i, apart) for i in range(len(graph))], dtype=float))
+        pivot = int(np.min(columns, axis=0).argmax())
+    squares = np.column_stack(columns) ** 2
+    squares -= squares.mean(axis=0)
+    left, weights, _ = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), full_matrices=False)
+    return left[:, :2] * np.sqrt(weights[:2])
+
+
+def _curves(network: Network, points: Array, apart: float) -> list[Array]:
+    """17 points along each link. Parallel links bow apart, and a loop is a small circle."""
+    s = np.linspace(0, 1, 17)[:, None]
+    totals, seen, curves = Counter(map(frozenset, network.links)), Counter[frozenset[int]](), []
+    for u, v in network.links:
+        seen[pair := frozenset((u, v))] += 1
+        if u == v:
+            turn = 2 * np.pi * s
+            curves.append(points[u] + apart * (0.4 + 0.3 * seen[pair]) * np.hstack([np.sin(turn), 1 - np.cos(turn)]))
+            continue
+        along = points[max(u, v)] - points[min(u, v)]
+        normal = np.array([-along[1], along[0]]) / (np.hypot(*along) or 1)
+        bow = (seen[pair] - (totals[pair] + 1) / 2) * min(2 * apart, 0.3 * np.hypot(*along))
+        curves.append(points[u] + s * (points[v] - points[u]) + 4 * s * (1 - s) * bow * normal)
+    return curves

@@ -1,0 +1,167 @@
+"""The report: structures, signatures and verdicts. Its parts in time are in report_times.py."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+
+import mssig as ms
+from mssig.analysis.paths import minimal_path_count
+from mssig.cli.loading import Study
+from mssig.cli.options import Sampling
+from mssig.cli.page import Page
+from mssig.cli.report_times import bivariate_section, time_section
+from mssig.cli.signatures import joint_answer, signature_answer, survival_answer, under_law
+from mssig.errors import TooLargeError
+from mssig.labels import show_set
+from mssig.plot.structures import is_network
+from mssig.rationals import show_number
+from mssig.systems.display import shortest_first
+from mssig.systems.system import diagram_of
+from mssig.tabular import Table, method_note, table_of
+
+__all__ = ["report_page"]
+
+_LISTED_PATHS, _COUNTED_NODES = 12, 200_000
+_WHOLE_JOINT = 100_000  # entries, up to which three or more systems get their whole joint signature too
+_ALL_PAIRS = 4  # systems; with more, only neighbours are compared
+_DRAWN = 6  # systems in one figure
+
+
+def report_page(study: Study) -> Page:
+    """The whole page. Only the signatures themselves must be within the limits."""
+    page = Page(f"System signatures of {study.title}")
+    linked = {name: x for name, x in study.systems.items() if isinstance(x, ms.ProbabilisticSystem)}
+    binary = replace(study, systems=study.systems | {name: x.system for name, x in linked.items()})
+    levels = binary.levels()
+    for level in levels.values():
+        ms.path_counts(level)
+    page.text(_opening(binary, levels, bool(linked)))
+    sections: list[tuple[str, Callable[[], None]]] = [
+        ("Systems", partial(_structures, page, binary, levels)),
+        ("Signatures", partial(_signatures, page, binary, levels)),
+    ]
+    if len(levels) > 1:
+        sections.append(("Joint signatures", partial(_joint, page, binary, levels)))
+        sections.append(("Bivariate reliability", partial(bivariate_section, page, binary, levels)))
+    sections.append(("Reliability in time", partial(time_section, page, study, levels)))
+    if study.types or linked:
+        sections.append(("Survival signatures", partial(_survival, page, study)))
+    sections.append(("Verdicts", partial(_verdicts, page, binary, levels)))
+    for title, write in sections:
+        page.section(title)
+        try:
+            write()
+        except TooLargeError as error:
+            page.text(f"The rest of this section is left out. {error}")
+    return page
+
+
+def _opening(study: Study, levels: dict[str, ms.System], linked: bool) -> str:
+    count = f"{len(levels)} binary systems share" if len(levels) > 1 else "One binary system has"
+    text = f"{count} {len(study.components):,} components: {show_set(study.components, 12)}."
+    for name, system in study.systems.items():
+        if isinstance(system, ms.MultistateSystem):
+            text += f" {name!r} has the states 0 to {system.m}; its level j works while the state is at least j."
+    if study.law is None:
+        text += " Components are i.i.d., and times are those of unit exponentials."
+    else:
+        shown = repr(study.law).removeprefix("ms.")
+        text += f" The law of the lifetimes is {shown if len(shown) < 120 else type(study.law).__name__}."
+    links = " Unreliable links count in the reliability in time and in the survival signatures, and nowhere else."
+    return text + links * linked
+
+
+def _structures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
+    rows = []
+    for name, level in levels.items():
+        counts, diagram = ms.path_counts(level).values, diagram_of(level)
+        smallest_cut = int(np.flatnonzero(ms.signature(level).values)[0]) + 1
+        count = minimal_path_count(level) if diagram.size <= _COUNTED_NODES else None
+        few = count is not None and count <= _LISTED_PATHS
+        paths = " ".join(map(show_set, shortest_first(level.minimal_paths()))) if few else None
+        rows.append([name, len(diagram.support()), int(np.flatnonzero(counts)[0]), smallest_cut, count, paths])
+    header = ["system", "relevant components", "smallest path", "smallest cut", "minimal paths", "which are"]
+    kept = len(header) - all(row[-1] is None for row in rows)
+    page.table("systems", Table("", header[:kept], [row[:kept] for row in rows]))
+    for (a, lower), (b, upper) in pairwise(levels.items()):
+        if len(study.systems) > 1 and (upper <= lower or lower <= upper):
+            later, sooner = (a, b) if upper <= lower else (b, a)
+            page.text(f"{later!r} works whenever {sooner!r} does, so they are the levels of a multistate system.")
+    for j, (name, level) in enumerate(list(levels.items())[:_DRAWN], 1):
+        if is_network(level) or diagram_of(level).size <= _COUNTED_NODES:
+            columns = 1 + (level.n > (50 if is_network(level) else 12))
+            page.figure(f"system-{j}", f"The structure of {name}.", partial(ms.plot.system, level), columns=columns)
+
+
+def _signatures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
+    page.text("Entry k of a signature is the probability that the k-th component failure fails the system.")
+    structure = replace(study, law=None) if study.dependent else study
+    columns = 1 + (len(study.components) > 12)
+    try:
+        answer = signature_answer(study, Sampling())
+    except TooLargeError as error:
+        page.text(f"The probability signatures are left out. {error}")
+        study, answer = structure, signature_answer(structure, Sampling())
+    if study.dependent:
+        page.text(
+            "The structure signature is that of i.i.d. components, and the probability signature that of the law."
+        )
+        for j, (name, level) in enumerate(list(levels.items())[:_DRAWN], 1):
+            both = {"structure": ms.signature(level), "probability": under_law(ms.signature, study, level)}
+            caption = f"Structure and probability signatures of {name}. {method_note(both['probability'].attrs)}"
+            page.figure(f"signature-{j}", caption.strip(), partial(ms.plot.signature, both), columns=columns)
+    else:
+        drawn = {name: ms.signature(level) for name, level in list(levels.items())[:_DRAWN]}
+        page.figure("signatures", "The signatures.", partial(ms.plot.signature, drawn), columns=columns)
+    page.table("signatures", replace(answer.tables[0], title="Signatures and their tails"))
+
+
+def _joint(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
+    page.text("Entry (k1, k2) is the probability that failure k1 fails the first system and failure k2 the second.")
+    for j, names in enumerate(pairwise(levels), 1):
+        pair, suffix = [levels[name] for name in names], f"-{j}-{j + 1}" * (len(levels) > 2)
+        page.heading(f"{names[0]} and {names[1]}")
+        for kind, own in [("structure", replace(study, law=None)), *[("probability", study)] * study.dependent]:
+            joint = under_law(ms.joint_signature, own, *pair)
+            name = f"joint-{'probability-' * (kind == 'probability')}signature{suffix}"
+            caption = f"The joint {kind} signature. {method_note(joint.attrs)}".strip()
+            page.figure(name, caption, partial(ms.plot.joint_signature, joint, names=names))
+            page.table(name, table_of(joint, long="samples" in joint.attrs), shown=False)
+        before, together, after = (show_number(x) for x in _outcomes(joint.values))
+        page.text(
+            f"{names[0]!r} fails first with probability {before}, and {names[1]!r} with probability {after}; "
+            f"they fail together with probability {together}."
+        )
+    if len(levels) == 2 or len(study.components) ** len(levels) <= _WHOLE_JOINT:
+        page.table("joint-signature-entries", joint_answer(study, Sampling()).tables[0])
+
+
+def _outcomes(joint: Any) -> list[Any]:
+    return [np.triu(joint, 1).sum(), np.trace(joint), np.tril(joint, -1).sum()]
+
+
+def _survival(page: Page, study: Study) -> None:
+    for j, table in enumerate(survival_answer(study, Sampling()).display, 1):
+        assert isinstance(table, Table)
+        page.table(f"survival-signature-{j}", table)
+
+
+def _verdicts(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
+    page.text("These are decided exactly, and hold for i.i.d. components of any law. p is a component's reliability.")
+    findings = [(f"Does {name!r} preserve IFR?", ms.preserves(level, "IFR")) for name, level in levels.items()]
+    for a, b in combinations(levels, 2) if len(levels) <= _ALL_PAIRS else pairwise(levels):
+        if not ms.is_smaller(levels[a], levels[b]) and ms.is_smaller(levels[b], levels[a]):
+            a, b = b, a
+        for order, sense in (("st", "usual stochastic"), ("hr", "hazard rate")):
+            question = f"Is {a!r} smaller than {b!r} in the {sense} order?"
+            findings.append((question, ms.is_smaller(levels[a], levels[b], order)))
+    page.items((question, str(verdict)) for question, verdict in findings)
+    rows = [[question, bool(verdict), verdict.reason] for question, verdict in findings]
+    page.table("verdicts", Table("", ["question", "holds", "reason"], rows), shown=False)
+    drawn = dict(list(levels.items())[:_DRAWN])
+    page.figure("reliability", "Reliability against that of a component.", partial(ms.plot.reliability, drawn))
+    page.figure("hazard", "The hazard rate over a component's.", partial(ms.plot.hazard, drawn))

@@ -1,0 +1,85 @@
+"""The parts of the report that need the times of a law."""
+
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import mssig as ms
+from mssig.analysis.horizon import horizon
+from mssig.cli.loading import Study
+from mssig.cli.page import Page
+from mssig.errors import InputError
+from mssig.tabular import Table, method_note, table_of
+
+__all__ = ["bivariate_section", "time_section"]
+
+_GRID = 25
+
+
+def bivariate_section(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
+    if (law := _timed_law(page, study)) is None:
+        return
+    page.text(
+        "The probability that the first system works at t1 and the second at t2 is computed twice: directly from the "
+        "structures, and as a mixture of order statistics by the joint structure signature. The residual is their "
+        "difference."
+    )
+    points = _GRID if len(study.components) <= 200 else 9
+    for j, names in enumerate(pairwise(levels), 1):
+        pair, suffix = [levels[name] for name in names], f"-{j}-{j + 1}" * (len(levels) > 2)
+        times = [np.linspace(0, horizon(level, law), points) for level in pair]
+        parts = ms.decompose_reliability(*pair, times=times, lifetimes=law)
+        residual = abs(parts["residual"])
+        worst = residual.isel(residual.argmax(...))
+        noise = max(1e-10, parts.attrs.get("error", 0), 3 * parts.attrs.get("standard_error", 0))
+        where = f"at t1 = {worst['t1'].item():.3g} and t2 = {worst['t2'].item():.3g}"
+        page.heading(f"{names[0]} and {names[1]}")
+        if worst <= noise:
+            cause = "the sampling error" if "samples" in parts.attrs else "the rounding error"
+            page.text(f"The decomposition holds: the largest residual, {worst.item():.1e}, is within {cause}.")
+        else:
+            verdict = ms.states_exchangeable(law, worst["t1"].item(), worst["t2"].item())
+            page.text(f"The decomposition fails: the residual reaches {worst.item():.3g} {where}.")
+            page.items([("Are the component states exchangeable there?", str(verdict))])
+        note = f" {method_note(parts.attrs)}" * ("samples" in parts.attrs)
+        draw = partial(ms.plot.joint_reliability, parts)
+        page.figure(f"joint-reliability{suffix}", f"The bivariate reliability: t1 for {names[0]}.{note}", draw)
+        page.figure(f"residual{suffix}", "The residual of the decomposition.", partial(ms.plot.residual, parts))
+        page.table(f"joint-reliability{suffix}", table_of(parts[["direct", "mixture", "residual"]]), shown=False)
+
+
+def time_section(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
+    if (law := _timed_law(page, study)) is None:
+        return
+    linked = {name: x for name, x in study.systems.items() if isinstance(x, ms.ProbabilisticSystem)}
+    designs = levels | linked
+    try:
+        means = {name: ms.mean_lifetime(design, law) for name, design in designs.items()}
+    except InputError as error:  # a tail too heavy, or links with a sample
+        page.text(f"The mean lifetimes are left out. {error}")
+        designs = dict(levels)
+    else:
+        notes = dict.fromkeys(method_note(getattr(mean, "attrs", {})) for mean in means.values())
+        page.table(
+            "mean-lifetimes", Table("", ["system", "mean lifetime"], list(means.items()), " ".join(notes).strip())
+        )
+    times = np.linspace(0, max(horizon(level, law) for level in levels.values()), 101)
+    curves = [ms.survival_function(design, times, law) for design in designs.values()]
+    rows = np.column_stack([times, *curves]).tolist()
+    page.table("survival-functions", Table("", ["t", *designs], rows), shown=False)
+    draw = partial(ms.plot.reliability, dict(list(designs.items())[:6]), lifetimes=law, t=times)
+    page.figure("survival-functions", f"The survival functions. {method_note(curves[0].attrs)}".strip(), draw)
+    for j, (name, system) in enumerate(study.systems.items(), 1):
+        if isinstance(system, ms.MultistateSystem):
+            draw = partial(ms.plot.state_probabilities, ms.state_probabilities(system, times, law))
+            page.figure(f"states-{j}", f"The probability of each state of {name}.", draw)
+
+
+def _timed_law(page: Page, study: Study) -> Any:
+    if isinstance(study.law, ms.FailureOrder):
+        page.text("The law gives the order of the failures and no times, so there is nothing to show here.")
+        return None
+    return stats.expon() if study.law is None else study.law

@@ -1,0 +1,122 @@
+"""Hazard rates and Samaniego's function, with the ranges on which IFR is lost."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from math import inf
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mssig.analysis.ageing import preserves, samaniego_function
+from mssig.analysis.orders import is_smaller
+from mssig.analysis.survival import hazard_rate
+from mssig.lifetimes.empirical import Empirical
+from mssig.plot.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings
+from mssig.plot.panel import panel_on
+from mssig.plot.reliabilities import is_curve, over_time
+from mssig.plot.series import Named, by_name
+from mssig.signatures.mixed import as_signature
+
+__all__ = ["hazard", "samaniego"]
+
+
+def hazard(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | None = None) -> Axes:
+    """The hazard rate over a component's, ``p h'(p) / h(p)``, or with `lifetimes` the hazard rate against time.
+
+    Time runs to the right in both, so p runs from 1 to 0. Marked are the crossings, the stretches on which a curve
+    falls, and two witnesses of that. Over p they are those of `mssig.is_smaller` and `mssig.preserves`; over time
+    they are read from the points drawn, unless the rate is smoothed from a sample. The arguments are as in
+    `reliability`.
+
+    Examples
+    --------
+    >>> ax = ms.plot.hazard(ms.bridge(), ax=ms.plot.figure(pyplot=False)[1])
+    >>> [text.get_text() for text in ax.get_legend().texts]
+    ['not IFR', 'witnesses, $p$ = 1/11, 1/10']
+    """
+    named = by_name(systems)
+    if timed := lifetimes is not None or t is not None or any(is_curve(given) for _, given in named):
+        curves = over_time(named, t, lifetimes, hazard_rate)
+        sampled = isinstance(lifetimes, Empirical) or any("samples" in getattr(x, "attrs", ()) for _, x in named)
+        marks = Marks() if sampled else _seen_marks(curves)
+    else:
+        curves, marks = _exact(named, lambda _: RELIABILITIES[1:], lambda p: p, lambda p: (1 - p) / p)
+    with panel_on(ax) as panel:
+        if timed:
+            panel.label("Time $t$", "Hazard rate $r(t)$")
+        else:
+            panel.label("Component reliability $p$", r"Hazard ratio $p\,h'(p)\,/\,h(p)$")
+        draw_curves(panel, curves, marks, "t" if timed else "p")
+        if not timed:
+            panel.ax.set_xlim(1, 0)
+        panel.ax.set_ylim(0, 1.04 * panel.ax.get_ylim()[1])
+        return panel.ax
+
+
+def samaniego(*systems: Any, ax: Axes | None = None) -> Axes:
+    """Samaniego's h(x) against the odds x that a component has failed, on a logarithmic axis.
+
+    IFR is preserved exactly when it never falls. `systems` are systems or signatures, or a mapping of them by
+    name, and the marks are as in `hazard`.
+
+    Examples
+    --------
+    >>> ax = ms.plot.samaniego(ms.bridge(), ax=ms.plot.figure(pyplot=False)[1])
+    >>> [text.get_text() for text in ax.get_legend().texts]
+    ['not IFR', 'witnesses, $x$ = 9, 10']
+    """
+    named = by_name(systems)
+    reach = max(100, 10 * max(len(as_signature(given)) for _, given in named))
+
+    def grid(marked: list[float]) -> Any:
+        return np.geomspace(min([1 / reach, *(x / 3 for x in marked)]), max([reach, *(3 * x for x in marked)]), 301)
+
+    curves, marks = _exact(named, grid, lambda p: (1 - p) / p if p else inf, lambda x: x)
+    with panel_on(ax) as panel:
+        panel.label("Odds of component failure $x$", "Samaniego's $h(x)$")
+        panel.ax.set_xscale("log")
+        draw_curves(panel, curves, marks, "x")
+        panel.ax.set_ylim(0, 1.04 * panel.ax.get_ylim()[1])
+        return panel.ax
+
+
+def _exact(
+    named: Named, grid: Callable[[list[float]], Any], place: Callable[[Any], Any], odds: Callable[[Any], Any]
+) -> tuple[list[Curve], Marks]:
+    """`place` takes a reliability to the axis and `odds` takes the axis to x. `grid` must cover the marks."""
+    signatures = [as_signature(given) for _, given in named]
+    functions, verdicts = [samaniego_function(s) for s in signatures], [preserves(s) for s in signatures]
+    marks = Marks()
+
+    def point(j: int, p: Any) -> tuple[Any, float]:
+        return place(p), functions[j](float((1 - p) / p))
+
+    for j, verdict in enumerate(verdicts):
+        marks.witnesses += [point(j, p) for p in verdict.witness or ()]
+    for i, j in pairs_of(range(len(named))):
+        ranges = is_smaller(signatures[i], signatures[j], "hr").details["ranges"]
+        marks.crossings += [point(i, _shortest(p)) for ends in ranges for p in ends if 0 < p < 1]
+    x = grid([float(x) for x, _ in marks.witnesses + marks.crossings])
+    curves = [Curve(name, x, function(odds(x))) for (name, _), function in zip(named, functions, strict=True)]
+    for curve, verdict in zip(curves, verdicts, strict=True):
+        for ends in verdict.details["ranges"]:
+            start, end = sorted(float(place(p)) for p in ends)
+            marks.falls.append((curve, start, end))
+    return curves, marks
+
+
+def _shortest(p: Fraction) -> Fraction | float:
+    """An end of a range is exact if it is a short fraction, and otherwise only close."""
+    return p if p.denominator < 1000 else float(p)
+
+
+def _seen_marks(curves: Sequence[Curve]) -> Marks:
+    marks = Marks([point for pair in pairs_of(curves) for point in seen_crossings(*pair)])
+    for curve in curves:
+        x, y = curve.x[np.isfinite(curve.y)], curve.y[np.isfinite(curve.y)]
+        runs = np.flatnonzero(np.diff(np.diff(y) < 0, prepend=False, append=False)).reshape(-1, 2)
+        if falls := [(i, j) for i, j in runs if y[i] - y[j] > 2 * curve.noise + 1e-9 * y[i]]:
+            marks.falls += [(curve, x[i], x[j]) for i, j in falls]
+            marks.witnesses += [(x[i], y[i]) for i in max(falls, key=lambda run: y[run[0]] - y[run[1]])]
+    return marks

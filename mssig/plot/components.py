@@ -1,0 +1,87 @@
+"""The importance of the components."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from mssig.analysis.importance import barlow_proschan, birnbaum
+from mssig.plot.journal import bar_style
+from mssig.plot.lettering import LEADING, fitted, number, width_of
+from mssig.plot.panel import panel_on
+from mssig.plot.series import as_floats, by_name, is_result, named_handles, no_options, with_dims
+
+__all__ = ["importance"]
+
+_MEASURES = {
+    "birnbaum": "Birnbaum importance",
+    "structural_importance": "Structural importance",
+    "barlow_proschan": "Barlow–Proschan index",
+}
+_EXACT = 100  # components, up to which the index is computed in fractions
+
+
+def importance(*systems: Any, p: Any = None, ax: Axes | None = None) -> Axes:
+    """The importance of the components as bars, the largest first. If not all fit, the axis says how many do.
+
+    Parameters
+    ----------
+    systems
+        Systems, or results over `component`; or a mapping of them by name.
+    p
+        The component reliability, for Birnbaum's measure. Without it a system gets the Barlow–Proschan index.
+
+    Examples
+    --------
+    >>> ax = ms.plot.importance(ms.bridge(), ax=ms.plot.figure(pyplot=False)[1])
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['1', '2', '4', '5', '3']
+    """
+    named = by_name(systems)
+    arrays = [with_dims(_measure(given, p), "one value for each component", ("component",)) for _, given in named]
+    series = [dict(zip(array["component"].values.tolist(), array.values.tolist(), strict=True)) for array in arrays]
+    labels = dict.fromkeys(label for own in series for label in own)
+    ranked = sorted(labels, key=lambda label: -max(float(f"{float(own.get(label, 0)):.12g}") for own in series))
+    measures = {_MEASURES.get(str(array.name), "Importance") for array in arrays}
+    inches = len(ranked) * max(0.135, 0.07 * len(series)) + 0.7 + 0.3 * (len(series) > 1)
+    with panel_on(ax, height=float(np.clip(inches, 2.2, 9.2))) as panel:
+        ax, thickness = panel.ax, 0.76 / len(series)
+        ax.set_yticks([])
+        panel.label(measures.pop() if len(measures) == 1 else "Importance", "Component")
+        keys = [Patch(**bar_style(j)) for j in range(len(series))]
+        panel.legend(named_handles(keys, named))
+        shown = ranked[: max(1, int(panel.height / max(1.15 * panel.tiny, 4 * len(series))))]
+        if len(shown) < len(ranked):
+            ax.set_ylabel(f"Top {len(shown)} of {len(ranked):,}")
+        row = panel.height / len(shown)
+        size = panel.small if row >= LEADING * panel.small else panel.tiny
+        texts = [fitted(label, 0.5 * panel.width, size, min(3, int(row / (LEADING * size)))) for label in shown]
+        panel.margins.left = max(width_of(text, size) for text in texts)
+        ax.set_yticks(range(len(shown)), texts, size=size, usetex=False, parse_math=True)
+        ax.tick_params(axis="y", length=0)
+        ax.set_ylim(len(shown) - 0.4, -0.6)
+        widest, highest = 0.0, 0.0
+        for j, own in enumerate(series):
+            values = [own.get(label, 0) for label in shown]
+            places = np.arange(len(shown)) + (j - (len(series) - 1) / 2) * thickness
+            bars = ax.barh(places, as_floats(values), thickness, **bar_style(j))
+            highest = max(highest, float(max(values)))
+            if row * thickness >= 1.15 * panel.tiny:
+                written = [number(value) if label in own else "" for label, value in zip(shown, values, strict=True)]
+                ax.bar_label(bars, written, padding=2, size=panel.tiny)
+                widest = max(widest, *(width_of(text, panel.tiny) + 3 for text in written))
+        ax.set_xlim(0, (highest or 1) / max(0.3, 0.97 - widest / panel.width))
+        ax.xaxis.set_major_locator(
+            MaxNLocator(max(1, min(6, int(panel.width / (4.5 * panel.em)))), steps=[1, 2, 5, 10])
+        )
+        panel.plain_ticks(ax.xaxis)
+        return ax
+
+
+def _measure(given: Any, p: Any) -> Any:
+    if is_result(given):
+        no_options(p=p)
+        return given
+    return barlow_proschan(given, exact=getattr(given, "n", 0) <= _EXACT) if p is None else birnbaum(given, p)

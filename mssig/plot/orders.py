@@ -1,0 +1,114 @@
+"""The Hasse diagram of a stochastic order."""
+
+from collections.abc import Hashable
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from mssig.analysis.hasse import hasse_diagram
+from mssig.errors import InputError
+from mssig.plot.journal import MAIN, PALE
+from mssig.plot.lettering import LEADING, extent, fitted
+from mssig.plot.panel import Panel, panel_on
+from mssig.plot.series import no_options
+
+__all__ = ["hasse"]
+
+_BEND = 0.35  # the room for an edge that passes through a row, in font sizes
+
+
+def hasse(systems: Any, *, order: str | None = None, criterion: str | None = None, ax: Axes | None = None) -> Axes:
+    """The Hasse diagram, with each system above those that are smaller. If the names do not fit, dots stand in.
+
+    `systems` is a result of `mssig.hasse_diagram`, or what that takes, with its `order` and `criterion`.
+
+    Examples
+    --------
+    >>> designs = {"series": ms.series(2), "vote": ms.k_out_of_n(2, 3), "bridge": ms.bridge()}
+    >>> [text.get_text() for text in ms.plot.hasse(designs, ax=ms.plot.figure(pyplot=False)[1]).texts]
+    ['series', 'vote', 'bridge']
+    """
+    if isinstance(systems, nx.Graph):
+        no_options(order=order, criterion=criterion)
+        graph = systems
+    else:
+        graph = hasse_diagram(systems, order or "st", criterion=criterion or "lifetime")
+    if not len(graph) or not nx.is_directed_acyclic_graph(graph):
+        raise InputError("A Hasse diagram needs at least one system, and edges that are directed and form no cycle.")
+    rows, chains = _layered(graph)
+    names = {node: _name(members or [node]) for node, members in graph.nodes(data="members")}
+    wide = max(sum(min(len(names[node]), 20) + 3 if node in names else 1 for node in row) for row in rows) > 50
+    with panel_on(ax, 1 + wide, float(np.clip(0.3 * len(rows) + 0.4, 2.2, 9.2))) as panel:
+        panel.ax.set_axis_off()
+        title = f"Upwards: larger in the {graph.graph['order']} order" if "order" in graph.graph else ""
+        texts = _texts(panel, rows, names)
+        if notes := [title] * bool(title) + [f"{len(graph):,} classes, too many to name here"] * (not texts):
+            panel.note(". ".join(notes))
+        widths = {node: extent(texts[node], panel.tiny)[0] + panel.tiny if texts else panel.tiny for node in names}
+        places = {}
+        for y, row in enumerate(rows):
+            own = np.array([widths.get(node, _BEND * panel.tiny) for node in row])
+            own = own + max(0, panel.width - own.sum()) / len(row) * (1 - 0.5 / len(row))
+            x = (own.cumsum() - own / 2 - own.sum() / 2) / max(panel.width, own.sum())
+            places |= {node: (place, y) for node, place in zip(row, x, strict=True)}
+        lines = [[places[node] for node in chain] for chain in chains]
+        panel.ax.add_collection(LineCollection(lines, colors="0.4", linewidths=0.6 if texts else 0.3, zorder=1))
+        for node, text in texts.items():
+            box = {"boxstyle": "round,pad=0.2", "facecolor": PALE, "edgecolor": MAIN, "linewidth": 0.5}
+            panel.ax.text(*places[node], text, ha="center", va="center", size=panel.tiny, bbox=box)
+        if not texts:
+            panel.ax.plot(*np.transpose([places[node] for node in names]), "o", color=MAIN, markersize=2.5, ls="")
+        panel.ax.set(xlim=(-0.5, 0.5), ylim=(-0.5, len(rows) - 0.5))
+        return panel.ax
+
+
+def _name(members: Any) -> str:
+    listed = list(map(str, members))
+    return " = ".join(listed) if len(listed) <= 2 else f"{listed[0]} (+{len(listed) - 1})"
+
+
+def _layered(graph: Any) -> tuple[list[list[Hashable]], list[list[Hashable]]]:
+    """The rows from the bottom, and each edge as a chain with a bend in every row that it passes."""
+    rank = {node: y for y, nodes in enumerate(nx.topological_generations(graph)) for node in nodes}
+    rows: list[list[Hashable]] = [[] for _ in range(max(rank.values()) + 1)]
+    for node in graph:
+        rows[rank[node]].append(node)
+    chains, layered = [], nx.DiGraph()
+    layered.add_nodes_from(graph)
+    for low, high in graph.edges:
+        bends = [object() for _ in range(rank[low] + 1, rank[high])]
+        for y, bend in enumerate(bends, rank[low] + 1):
+            rows[y].append(bend)
+        chains.append([low, *bends, high])
+        layered.add_edges_from(pairwise(chains[-1]))
+    # Sorting each row by the mean place of its neighbours, up and then down, removes most crossings.
+    place = {node: (i + 0.5) / len(row) for row in rows for i, node in enumerate(row)}
+    for sweep, neighbours in [(rows, layered.pred), (rows[::-1], layered.succ)] * 4:
+        for row in sweep:
+            means = {node: np.mean([place[other] for other in neighbours[node] or [node]]) for node in row}
+            row.sort(key=means.__getitem__)
+            place |= {node: (i + 0.5) / len(row) for i, node in enumerate(row)}
+    return rows, chains
+
+
+def _texts(panel: Panel, rows: list[list[Hashable]], names: dict[Hashable, str]) -> dict[Hashable, str]:
+    """Each name, fitted to its share of its row. Empty if some would be too short to tell apart."""
+    size = panel.tiny
+    lines = min(3, int(((panel.height - 2 * panel.em) / len(rows) - 0.5 * size) / (LEADING * size)))
+    if lines < 1:
+        return {}
+    texts = {}
+    for row in rows:
+        own = sorted((node for node in row if node in names), key=lambda node: len(names[node]))
+        room = panel.width - (len(row) - len(own)) * _BEND * size
+        for done, node in enumerate(own):
+            share = room / (len(own) - done) - size
+            texts[node] = fitted(names[node], share, size, lines)
+            if share < 4 * size and (share < size / 2 or texts[node] != fitted(names[node], 1e6, size)):
+                return {}
+            room -= extent(texts[node], size)[0] + size
+    return {node: texts[node] for node in names}
