@@ -12,6 +12,7 @@ from mssig.plot.journal import bar_style
 from mssig.plot.lettering import LEADING, fitted, number, width_of
 from mssig.plot.panel import panel_on
 from mssig.plot.series import as_floats, by_name, is_result, named_handles, no_options, with_dims
+from mssig.rationals import as_whole
 
 __all__ = ["importance"]
 
@@ -23,7 +24,7 @@ _MEASURES = {
 _EXACT = 100  # components, up to which the index is computed in fractions
 
 
-def importance(*systems: Any, p: Any = None, ax: Axes | None = None) -> Axes:
+def importance(*systems: Any, p: Any = None, most: int | None = None, ax: Axes | None = None) -> Axes:
     """The importance of the components as bars, the largest first. If not all fit, the axis says how many do.
 
     Parameters
@@ -32,6 +33,8 @@ def importance(*systems: Any, p: Any = None, ax: Axes | None = None) -> Axes:
         Systems, or results over `component`; or a mapping of them by name.
     p
         The component reliability, for Birnbaum's measure. Without it a system gets the Barlow–Proschan index.
+    most
+        Show at most this many components.
 
     Examples
     --------
@@ -45,14 +48,15 @@ def importance(*systems: Any, p: Any = None, ax: Axes | None = None) -> Axes:
     labels = dict.fromkeys(label for own in series for label in own)
     ranked = sorted(labels, key=lambda label: -max(float(f"{float(own.get(label, 0)):.12g}") for own in series))
     measures = {_MEASURES.get(str(array.name), "Importance") for array in arrays}
-    inches = len(ranked) * max(0.135, 0.07 * len(series)) + 0.7 + 0.3 * (len(series) > 1)
+    wanted = ranked if most is None else ranked[: as_whole(most, "most")]
+    inches = len(wanted) * max(0.135, 0.07 * len(series)) + 0.7 + 0.3 * (len(series) > 1)
     with panel_on(ax, height=float(np.clip(inches, 2.2, 9.2))) as panel:
         ax, thickness = panel.ax, 0.76 / len(series)
         ax.set_yticks([])
         panel.label(measures.pop() if len(measures) == 1 else "Importance", "Component")
         keys = [Patch(**bar_style(j)) for j in range(len(series))]
         panel.legend(named_handles(keys, named))
-        shown = ranked[: max(1, int(panel.height / max(1.15 * panel.tiny, 4 * len(series))))]
+        shown = wanted[: max(1, int(panel.height / max(1.15 * panel.tiny, 4 * len(series))))]
         if len(shown) < len(ranked):
             ax.set_ylabel(f"Top {len(shown)} of {len(ranked):,}")
         row = panel.height / len(shown)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.survival import survival_function
+from mssig.analysis.horizon import horizon
 from mssig.analysis.times import as_times
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
@@ -22,7 +22,6 @@ __all__ = ["RELIABILITIES", "Curve", "Marks", "draw_curves", "pairs_of", "seen_c
 # Closer together at the ends, where the curves of large systems are steep. Short binary fractions evaluate quickly.
 RELIABILITIES = np.unique(np.round(np.sin(np.linspace(0, np.pi / 2, 301)) ** 2 * 2**16)) / 2**16
 _COMPARED = 6  # curves; the crossings of more would hide them
-_LAST_SURVIVAL = 0.01
 
 
 @dataclass
@@ -77,7 +76,7 @@ def times_for(named: Named, t: Any, lifetimes: Any, points: int = 201) -> Array:
         if (times := np.unique(as_times(t, finite=True))).size < 2:
             raise InputError("A curve needs several times, such as t=np.linspace(0, 5, 200). Or leave t out.")
         return times
-    return np.linspace(0, max(_horizon(system, lifetimes) for _, system in named), points)
+    return np.linspace(0, max(horizon(system, lifetimes) for _, system in named), points)
 
 
 def draw_curves(panel: Panel, curves: Sequence[Curve], marks: Marks, variable: str) -> None:
@@ -106,15 +105,3 @@ def draw_curves(panel: Panel, curves: Sequence[Curve], marks: Marks, variable: s
         ax.set_xlim(low, high)
     panel.plain_ticks(ax.yaxis)
     panel.legend([(handle, curve.name) for handle, curve in zip(handles, curves, strict=True) if curve.name], keys)
-
-
-def _horizon(system: Any, lifetimes: Any) -> float:
-    """A round time by which all but a hundredth of the systems that start have failed."""
-    end, start = 1.0, survival_function(system, 0, lifetimes).item()
-    for _ in range(60):  # each round looks three decades further
-        grid = end * np.logspace(-1.5, 1.5, 31)
-        alive = survival_function(system, grid, lifetimes).values > _LAST_SURVIVAL * start
-        if alive[0] and not alive[-1]:
-            return float(f"{1.05 * grid[alive.argmin()]:.2g}")
-        end *= 1000 if alive[0] else 1 / 1000
-    return 1.0

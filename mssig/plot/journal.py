@@ -106,7 +106,7 @@ class JournalFigure(Figure):
 
 
 def figure(
-    columns: int = 1, *, height: float | None = None, panels: tuple[int, int] = (1, 1), pyplot: bool = True
+    columns: int = 1, *, height: float | None = None, nrows: int = 1, ncols: int = 1, pyplot: bool = True
 ) -> tuple[Figure, Any]:
     """A figure in the journal style and its axes, one column (3.4 in) or two (7 in) wide.
 
@@ -114,21 +114,19 @@ def figure(
     ----------
     height
         In inches.
-    panels
+    nrows, ncols
         The numbers of rows and columns of axes. Several come as an array, as from ``plt.subplots``.
     pyplot
         With False, pyplot is not involved: the figure needs no display and no closing, and can only be saved.
 
     Examples
     --------
-    >>> figure, (left, right) = ms.plot.figure(columns=2, panels=(1, 2), pyplot=False)
+    >>> figure, (left, right) = ms.plot.figure(columns=2, ncols=2, pyplot=False)
     >>> figure.get_size_inches().tolist()
     [7.0, 2.6]
     """
     columns = as_whole(columns, "columns", 1, 2)
-    if not isinstance(panels, tuple | list) or len(panels) != 2:
-        raise InputError(f"Give panels as the numbers of rows and columns, such as (1, 2), not {panels!r}.")
-    rows, across = (as_whole(count, "A number of panels", 1, 20) for count in panels)
+    rows, across = as_whole(nrows, "nrows", 1, 20), as_whole(ncols, "ncols", 1, 20)
     if height is None:
         height = rows * _HEIGHTS[columns > across]
     elif not isinstance(height, Real) or not 0 < float(height) <= 100:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from mssig.errors import InputError, one_of
 from mssig.plot.journal import EMBEDDING, settings
+from mssig.rationals import as_whole
 
 __all__ = ["save"]
 
@@ -16,8 +17,8 @@ _UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 _FIXED = EMBEDDING | {"svg.hashsalt": "mssig", "svg.image_inline": True, "savefig.bbox": None}
 
 
-def save(drawing: Axes | Figure, path: str | os.PathLike[str]) -> None:
-    """Write a figure, or the one that holds an axes, at its own size: as ``.pdf``, ``.svg`` or ``.png`` (300 dpi).
+def save(drawing: Axes | Figure, path: str | os.PathLike[str], *, dpi: int = 300) -> None:
+    """Write a figure, or the one that holds an axes, at its own size: as ``.pdf``, ``.svg`` or ``.png``.
 
     A PDF embeds its fonts as TrueType, and an SVG holds the outlines of its letters. The same figure always gives
     the same bytes. If drawing fails, an earlier file stays as it was.
@@ -35,19 +36,21 @@ def save(drawing: Axes | Figure, path: str | os.PathLike[str]) -> None:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
         raise InputError(f"Expected the path of a file, not {path!r}.")
     target = Path(os.path.expanduser(os.fsdecode(path)))
-    content = _rendered(whole, one_of(target.suffix, _UNDATED, f"The ending of {target.name!r}"))
+    content = _rendered(
+        whole, one_of(target.suffix, _UNDATED, f"The ending of {target.name!r}"), as_whole(dpi, "dpi", 10, 2400)
+    )
     try:
         target.write_bytes(content)
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror or error}.") from None
 
 
-def _rendered(whole: Figure, suffix: str) -> bytes:
+def _rendered(whole: Figure, suffix: str, dpi: int) -> bytes:
     with settings(_FIXED), BytesIO() as file:
         if whole.get_constrained_layout():
             # The layout is iterated from wherever the last drawing left the axes, so start it from the grid.
             for ax in whole.axes:
                 if ax.get_in_layout() and (place := ax.get_subplotspec()):
                     ax.set_subplotspec(place)
-        whole.savefig(file, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
+        whole.savefig(file, format=suffix[1:], dpi=dpi, metadata=_UNDATED[suffix])
         return file.getvalue()
