@@ -66,7 +66,7 @@ def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
         if budget is not None:
             raise OverBudget(done) from None
         name = "bdd_nodes" if capacity == most else "memory"
-        what = f"The decision diagram fills {capacity:,} nodes with {done:.0%} of the structure read"
+        what = f"The decision diagram fills {capacity:,} nodes with {int(100 * done)}% of the gates combined"
         raise limits.too_large(name, what) from None
     finally:
         stopped.set()

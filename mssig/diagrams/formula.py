@@ -15,6 +15,8 @@ from mssig.labels import Label, in_natural_order
 
 __all__ = ["Circuit", "Formula", "Gate", "dual_of"]
 
+_LONG_LIST = 32  # inputs of a gate
+
 
 class Gate(NamedTuple):
     """`value` is the label of a variable, the embedded source, or the k of ``atleast``."""
@@ -157,6 +159,10 @@ class Formula(Source):
         }
         last_use = {i: number for number, gate in enumerate(self.gates) for i in gate.inputs}
 
+        def places_read(number: int) -> list[int]:
+            own = (self.gates[i] for i in self.gates[number].inputs)
+            return sorted(position[gate.value] for gate in own if gate.kind == "variable")
+
         def computation(manager: BDDManager) -> Iterator[tuple[float, BDDFunction]]:
             values: dict[int, BDDFunction] = {}
             for number, (kind, value, inputs) in enumerate(self.gates):
@@ -169,7 +175,9 @@ class Formula(Source):
                 elif kind == "xor":
                     result = _folded(operator.xor, [values[i] for i in inputs])
                 else:
-                    result = _at_least(manager, value, [values[i] for i in inputs])
+                    # Sets that open alike are combined first, which builds a long list of them like a trie.
+                    alike = sorted(inputs, key=places_read) if len(inputs) > _LONG_LIST else inputs
+                    result = _at_least(manager, value, [values[i] for i in alike])
                 for i in inputs:
                     if last_use[i] == number:
                         values.pop(i, None)
