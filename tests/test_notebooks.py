@@ -1,0 +1,76 @@
+"""The notebooks run, and what they show when opened is what they give today."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
+# Whether a progress bar appears depends on the speed of the machine.
+NO_BARS = "import mssig.progress; mssig.progress._DELAY_SECONDS = 1e9"
+each_notebook = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
+
+
+def shown(cell):
+    """The text of a cell's outputs. A figure counts by its presence, since its pixels vary with the fonts."""
+    parts = []
+    for output in cell.outputs:
+        assert output.output_type != "error", cell.source
+        if output.output_type == "stream":
+            parts.append(output.text)
+        elif "image/png" in output.data:
+            parts.append("[figure]")
+        else:
+            parts.append(output.data["text/plain"])
+    return "".join(parts)
+
+
+def code_cells(notebook):
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+@pytest.fixture
+def kernel(tmp_path, monkeypatch):
+    """A kernel of this interpreter, free of the user's kernels, profile and matplotlib settings."""
+    (tmp_path / "here").mkdir()
+    command = [
+        sys.executable,
+        "-m",
+        "ipykernel_launcher",
+        "-f",
+        "{connection_file}",
+        f"--IPKernelApp.exec_lines={NO_BARS}",
+    ]
+    (tmp_path / "here/kernel.json").write_text(json.dumps({"argv": command, "display_name": "here"}))
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    return AsyncKernelManager(kernel_name="here", kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(tmp_path)]))
+
+
+@each_notebook
+def test_a_notebook_gives_the_outputs_that_it_stores(path, kernel):
+    stored, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
+    NotebookClient(fresh, km=kernel, resources={"metadata": {"path": FOLDER}}).execute(cleanup_kc=True)
+    for old, new in zip(code_cells(stored), code_cells(fresh), strict=True):
+        assert shown(new) == shown(old), f"Run {path.name} again and save it. This cell has changed:\n{old.source}"
+
+
+@each_notebook
+def test_a_notebook_is_stored_small_and_tidy(path):
+    notebook = nbformat.read(path, as_version=4)
+    nbformat.validate(notebook)
+    cells = code_cells(notebook)
+    text = "".join(map(shown, cells))
+    assert path.stat().st_size < 300_000
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert not any(cell.metadata for cell in cells)
+    assert not any(output.get("name") == "stderr" for cell in cells for output in cell.outputs)
+    assert "[figure]" in text
+    assert all("[figure]" in shown(cell) for cell in cells if "ms.plot." in cell.source)
+    assert not re.search(r"\.py:\d| at 0x|\.\d{10}", text), "a path, an address, or digits that vary by machine"
