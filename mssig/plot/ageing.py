@@ -46,7 +46,7 @@ def hazard(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | None 
         if timed:
             panel.label("Time $t$", "Hazard rate $r(t)$")
         else:
-            panel.label("Component reliability $p$", r"Hazard ratio $p\,h'(p)\,/\,h(p)$")
+            panel.label("Component reliability $p$", r"Hazard ratio $p\,h$′$(p)\,/\,h(p)$")
         draw_curves(panel, curves, marks, "t" if timed else "p")
         if not timed:
             panel.ax.set_xlim(1, 0)

@@ -11,9 +11,9 @@ from mssig.plot.lettering import extent, number
 from mssig.plot.panel import Panel
 from mssig.plot.series import Named, as_floats, estimate_of, named_handles
 
-__all__ = ["DECADES", "draw_bars", "span_of"]
+__all__ = ["draw_bars", "span_of"]
 
-DECADES = 12  # the most that a logarithmic scale covers
+_DECADES = 12  # the most that a cropped logarithmic scale covers
 _GROUP = 0.8
 _THINNEST, _THINNEST_ALONE = 3.0, 1.5  # points; thinner bars give way to outlines
 _WHOLE = 12  # places, up to which empty ones stay in view
@@ -33,7 +33,7 @@ def draw_bars(panel: Panel, named: Named, *, log: bool = False, crop: bool = Fal
     places = [array[array.dims[0]].values for array, _ in arrays]
     heights = [as_floats(array) for array, _ in arrays]
     every = np.concatenate(heights)
-    least = abs(every).max() * (10.0**-DECADES if log else 1e-4) if crop else -1
+    least = abs(every).max() * (10.0**-_DECADES if log else 1e-4) if crop else -1
     first, last = span_of(np.concatenate(places), abs(every) > least)
     width = _GROUP / len(named)
     points = panel.width / (last - first + 1) * width
@@ -43,12 +43,14 @@ def draw_bars(panel: Panel, named: Named, *, log: bool = False, crop: bool = Fal
     for j, (x, y, (_, errors)) in enumerate(zip(places, heights, arrays, strict=True)):
         centres.append(x if thin else x + (j - (len(named) - 1) / 2) * width)
         if thin:
-            look = line_style(j) | {"linewidth": 1} if len(named) > 1 else bar_style(j) | {"fill": True}
+            look = (
+                line_style(j) | {"linewidth": 1, "baseline": None} if len(named) > 1 else bar_style(j) | {"fill": True}
+            )
             handles.append(ax.stairs(y, np.append(x - 0.5, x[-1] + 0.5), **look))
         else:
             handles.append(ax.bar(centres[-1], y, width, **bar_style(j)))
         if errors is not None:
-            whiskers = {"ecolor": INK, "elinewidth": 0.6, "capthick": 0.6, "capsize": min(2, points / 4)}
+            whiskers: dict[str, Any] = {"ecolor": INK, "lw": 0.6, "capthick": 0.6, "capsize": min(2, points / 4)}
             marks = [(ax.errorbar(centres[-1], y, 2 * errors.values, fmt="none", **whiskers), "± 2 standard errors")]
     panel.legend(named_handles(handles, named), marks)
     ax.set_xlim(first - 0.5, last + 0.5)
@@ -56,9 +58,8 @@ def draw_bars(panel: Panel, named: Named, *, log: bool = False, crop: bool = Fal
         panel.whole_ticks(ax.xaxis, first, last)
     if log and (every > 0).any():
         ax.set_yscale("log")
-        ax.set_ylim(
-            min(max(every[every > 0].min() / 3, every.max() * 10.0**-DECADES), every.max() / 20), every.max() * 2
-        )
+        lowest = max(every[every > 0].min() / 3, least)
+        ax.set_ylim(min(lowest, every.max() / 20), every.max() * 2)
         ax.minorticks_off()
         return
     panel.plain_ticks(ax.yaxis)

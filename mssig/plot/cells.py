@@ -9,7 +9,6 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mssig.diagrams.diagram import Array
-from mssig.plot.bars import DECADES
 from mssig.plot.journal import SHADES
 from mssig.plot.lettering import LEADING, decimal, extent, number, width_of
 from mssig.plot.panel import Panel
@@ -17,16 +16,17 @@ from mssig.plot.series import as_floats
 
 __all__ = ["colour_bar", "draw_cells", "scale_for", "shade"]
 
+_DECADES = 6  # more would give all the cells that matter one colour
 _VECTOR_CELLS = 5000  # more are embedded as a picture
 _WRITTEN_CELLS = 400
 
 
 def scale_for(values: Array) -> Normalize:
-    """Linear from 0, or logarithmic if the positive values span more than three decades."""
+    """Linear from 0, or logarithmic if the positive values span more than two decades."""
     positive = values[values > 0]
-    if not positive.size or positive.min() >= 1e-3 * positive.max():
+    if not positive.size or positive.min() >= 1e-2 * positive.max():
         return Normalize(0, positive.max() if positive.size else 1)
-    return LogNorm(max(positive.min(), positive.max() * 10.0**-DECADES), positive.max())
+    return LogNorm(max(positive.min(), positive.max() * 10.0**-_DECADES), positive.max())
 
 
 def shade(panel: Panel, x: Array, y: Array, values: Array, scale: Normalize) -> Any:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from mssig.analysis.importance import barlow_proschan, birnbaum
 from mssig.plot.journal import bar_style
@@ -77,10 +76,8 @@ def importance(*systems: Any, p: Any = None, most: int | None = None, ax: Axes |
                 ax.bar_label(bars, written, padding=2, size=panel.tiny)
                 widest = max(widest, *(width_of(text, panel.tiny) + 3 for text in written))
         ax.set_xlim(0, (highest or 1) / max(0.3, 0.97 - widest / panel.width))
-        ax.xaxis.set_major_locator(
-            MaxNLocator(max(1, min(6, int(panel.width / (4.5 * panel.em)))), steps=[1, 2, 5, 10])
-        )
         panel.plain_ticks(ax.xaxis)
+        panel.spaced_ticks()
         return ax
 
 

@@ -103,5 +103,7 @@ def draw_curves(panel: Panel, curves: Sequence[Curve], marks: Marks, variable: s
             keys.append((handle, label if fits else word))
     if low < high:
         ax.set_xlim(low, high)
+    if ax.get_xscale() == "linear":
+        panel.spaced_ticks()
     panel.plain_ticks(ax.yaxis)
     panel.legend([(handle, curve.name) for handle, curve in zip(handles, curves, strict=True) if curve.name], keys)

@@ -34,7 +34,7 @@ def joint_signature(
     """The joint signature of two systems as a heat map, the first across, with its marginals.
 
     A small table has its values in the cells. A large one is cut to the cells with mass, and its colours are
-    logarithmic if that spans more than three decades. A cell that is zero, or within the result's error, is blank.
+    logarithmic if that spans more than two decades. A cell that is zero, or within the result's error, is blank.
 
     Parameters
     ----------
@@ -107,7 +107,7 @@ def _draw(panel: Panel, table: xr.DataArray) -> None:
     entries = table.values if table.dtype == object else np.where(values > table.attrs.get("error", 0), values, 0)
     values = as_floats(entries)
     scale, places = scale_for(values), [table[dim].values for dim in table.dims]
-    seen = (values > 0) & (values >= scale.vmin)
+    seen: Any = (values > 0) & (values >= scale.vmin)
     spans = [span_of(places[j], seen.any(axis=1 - j)) for j in (0, 1)]
     across, up = ((first <= own) & (own <= last) for own, (first, last) in zip(places, spans, strict=True))
     thickness = min(0.16 * min(panel.width, panel.height), 4 * panel.em)

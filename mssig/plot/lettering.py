@@ -38,7 +38,8 @@ def extent(text: str, size: float) -> tuple[float, float]:
 
 def fitted(text: object, width: float, size: float, lines: int = 2) -> str:
     """The `literal` text, broken to this width. If it needs more lines, the last loses its middle."""
-    rest, done = str(text), []
+    done: list[str] = []
+    rest = str(text)
     rest = rest if len(rest) <= _LONGEST else f"{rest[: _LONGEST // 2]}…{rest[-_LONGEST // 2 :]}"
 
     def most(candidate: Any) -> int:

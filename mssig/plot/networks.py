@@ -19,9 +19,10 @@ from mssig.systems.network import Network
 
 __all__ = ["draw_network", "places_of"]
 
+_TERMINAL = "#8F3000"
 _NAMED_NODES, _NAMED_LINKS, _ARROWS = 120, 20, 300
 _EVEN_LAYOUT = 250  # nodes; the layout by distances takes too long for more
-_AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.8), (-0.8, 0.8), (0.8, -0.8), (-0.8, -0.8)])
+_AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.5, 0.5), (-0.5, 0.5), (0.5, -0.5), (-0.5, -0.5)])
 
 
 def places_of(network: Network, pos: Any) -> tuple[Array, int]:
@@ -55,14 +56,14 @@ def draw_network(
     kinds = [
         (ends, "s", ACCENT, ACCENT, "terminal"),
         (~ends & np.array(failing), "o", MAIN, MAIN, "node that can fail"),
-        (~ends & ~np.array(failing), "o", "white", MAIN, "perfect node"),
+        (~ends & ~np.array(failing), "o", "white", MAIN, "perfect node" if any(failing) else "node"),
     ]
     looks: list[tuple[Any, dict[str, Any], str]] = [
         (which, {"marker": marker, "mfc": face, "mec": edge, "mew": 0.7, "ls": ""}, name)
         for which, marker, face, edge, name in kinds
         if which.any()
     ]
-    panel.legend([], [(Line2D([], [], ms=5, **look), name) for _, look, name in looks])
+    panel.legend([], [(Line2D([], [], ms=5, **look), name) for _, look, name in looks if name != "node"])
     room = np.array([panel.width, panel.height])
     longest = 0.3 * panel.width
     names = [fitted(node, longest, panel.tiny) for node in network.nodes] if count <= _NAMED_NODES else None
@@ -76,7 +77,7 @@ def draw_network(
     for curve in curves if network.directed and len(curves) <= _ARROWS else ():
         ax.add_patch(
             FancyArrowPatch(
-                curve[11], curve[13], arrowstyle="-|>", mutation_scale=7, color="0.4", lw=0, shrinkA=0, shrinkB=0
+                curve[11], curve[13], arrowstyle="-|>", mutation_scale=10, color="0.4", lw=0, shrinkA=0, shrinkB=0
             )
         )
     for which, look, name in looks[::-1]:
@@ -88,7 +89,7 @@ def draw_network(
     )
     for i in wanted:
         text = names[i] if names else fitted(network.nodes[i], longest, panel.tiny)
-        placer.place(text, points[[i]], radius + 1.5, weight="bold" if ends[i] and not ends.all() else "normal")
+        placer.place(text, points[[i]], radius + 1.5, color=_TERMINAL if ends[i] and not ends.all() else "black")
     for (u, v), curve, label in zip(network.links, curves, links, strict=True) if len(links) <= _NAMED_LINKS else ():
         a, b = network.nodes[u], network.nodes[v]
         if label is not None and label not in (f"{a}-{b}", f"{b}-{a}", f"{a}->{b}"):  # those say nothing new
@@ -105,7 +106,7 @@ class _Placer:
         self.wires = np.concatenate([np.empty((0, 2)), *curves])
 
     def place(self, text: str, anchors: Array, distance: float, **look: Any) -> None:
-        half = np.array(extent(text, self.panel.tiny)) * (0.56 if look.get("weight") == "bold" else 0.5, 0.45) + 0.4
+        half = np.array(extent(text, self.panel.tiny)) * (0.5, 0.45) + 0.4
         centres = (anchors[:, None] + np.sign(_AROUND) * half + _AROUND * distance).reshape(-1, 2)
         centres = np.concatenate([centres, (anchors[:, None] + np.sign(_AROUND) * (half + distance)).reshape(-1, 2)])
         inside = (abs(centres) + half <= (self.panel.width / 2, self.panel.height / 2)).all(axis=1)
@@ -115,7 +116,15 @@ class _Placer:
             self.taken = np.vstack([self.taken, [*centre, *half]])
             backing = {"boxstyle": "square,pad=0", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
             self.panel.ax.text(
-                *centre, text, ha="center", va="center", size=self.panel.tiny, bbox=backing, zorder=1.5, **look
+                centre[0],
+                centre[1],
+                text,
+                ha="center",
+                va="center",
+                size=self.panel.tiny,
+                bbox=backing,
+                zorder=1.5,
+                **look,
             )
 
 
@@ -145,14 +154,14 @@ def _given(nodes: Sequence[Hashable], pos: Any) -> dict[int, tuple[float, float]
 
 def _laid_out(graph: Any) -> Array:
     """The same points every time, with their longest extent across."""
-    count = len(graph)
-    if count <= _EVEN_LAYOUT:
+    count, points = len(graph), _by_pivots(graph)
+    if 2 < count <= _EVEN_LAYOUT:
         distances = dict(nx.all_pairs_shortest_path_length(graph))
         apart = 1 + max(max(row.values()) for row in distances.values())
-        found = nx.kamada_kawai_layout(graph, {i: dict.fromkeys(graph, apart) | distances[i] for i in graph})
+        turns = 2.4 * np.arange(count)  # a nudge parts the nodes that the pivots cannot tell apart
+        start = dict(enumerate(points + 0.02 * np.column_stack([np.cos(turns), np.sin(turns)])))
+        found = nx.kamada_kawai_layout(graph, {i: dict.fromkeys(graph, apart) | distances[i] for i in graph}, start)
         points = np.array([found[i] for i in range(count)])
-    else:
-        points = _by_pivots(graph)
     points = points - points.mean(axis=0)
     points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
     return points * np.where(points[0] * (1, -1) > 1e-6, -1, 1)
@@ -169,7 +178,7 @@ def _by_pivots(graph: Any) -> Array:
     squares = np.column_stack(columns) ** 2
     squares -= squares.mean(axis=0)
     left, weights, _ = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), full_matrices=False)
-    return left[:, :2] * np.sqrt(weights[:2])
+    return np.pad(left[:, :2] * np.sqrt(weights[:2]), [(0, 0), (0, max(0, 2 - len(weights)))])
 
 
 def _curves(network: Network, points: Array, apart: float) -> list[Array]:

@@ -21,7 +21,7 @@ __all__ = ["hasse"]
 _BEND = 0.35  # the room for an edge that passes through a row, in font sizes
 
 
-def hasse(systems: Any, *, order: str | None = None, criterion: str | None = None, ax: Axes | None = None) -> Axes:
+def hasse(systems: Any, order: str | None = None, *, criterion: str | None = None, ax: Axes | None = None) -> Axes:
     """The Hasse diagram, with each system above those that are smaller. If the names do not fit, dots stand in.
 
     `systems` is a result of `mssig.hasse_diagram`, or what that takes, with its `order` and `criterion`.
@@ -49,7 +49,7 @@ def hasse(systems: Any, *, order: str | None = None, criterion: str | None = Non
         if notes := [title] * bool(title) + [f"{len(graph):,} classes, too many to name here"] * (not texts):
             panel.note(". ".join(notes))
         widths = {node: extent(texts[node], panel.tiny)[0] + panel.tiny if texts else panel.tiny for node in names}
-        places = {}
+        places: dict[Hashable, tuple[float, float]] = {}
         for y, row in enumerate(rows):
             own = np.array([widths.get(node, _BEND * panel.tiny) for node in row])
             own = own + max(0, panel.width - own.sum()) / len(row) * (1 - 0.5 / len(row))

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
 
@@ -31,7 +32,10 @@ def panel_on(ax: Axes | None, columns: int = 1, height: float | None = None) -> 
         raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}. ms.plot.figure() gives one.")
     ours = isinstance(ax.get_figure(root=True), JournalFigure)
     with style() if ours else nullcontext(), settings({"text.usetex": False, "text.parse_math": True}):
+        earlier = set(ax.findobj(_is_broken))
         yield Panel(ax)
+        for text in set(ax.findobj(_is_broken)) - earlier:
+            text.set_linespacing(LEADING)  # type: ignore[attr-defined]
 
 
 @dataclass
@@ -50,7 +54,7 @@ class _Margins:
         place = self.outer(self.ax, renderer) if self.outer else self.ax.get_position(original=True)
         return place.transformed(self.ax.figure.transSubfigure)
 
-    def __call__(self, ax: Axes, renderer: Any) -> Bbox:
+    def __call__(self, ax: Any, renderer: Any) -> Bbox:
         space, point = self.space(renderer), ax.figure.dpi / 72
         x, y = space.x0 + self.left * point, space.y0 + self.bottom * point
         inner = Bbox([[x, y], [max(x + 1, space.x1 - self.right * point), max(y + 1, space.y1 - self.top * point)]])
@@ -70,7 +74,7 @@ class _Strip:
     start: float
     end: float
 
-    def __call__(self, ax: Axes, renderer: Any) -> Bbox:
+    def __call__(self, ax: Any, renderer: Any) -> Bbox:
         (x0, y0), (x1, y1) = self.parent.bbox.get_points()
         start, end = (length * ax.figure.dpi / 72 for length in (self.start, self.end))
         corners = [[x0, y1 + start], [x1, y1 + end]] if self.side == "top" else [[x1 + start, y0], [x1 + end, y1]]
@@ -102,6 +106,8 @@ class Panel:
         """Name the axes. This comes first, since it changes the space that is left."""
         self.ax.set_xlabel(x, usetex=False, parse_math=True)
         self.ax.set_ylabel(y, usetex=False, parse_math=True)
+        # The usual gaps between axes allow for one line.
+        self.margins.bottom, self.margins.left = (text.count("\n") * LEADING * self.em for text in (x, y))
         self._space = None
 
     def strip(self, side: str, thickness: float, gap: float = 0, after: float = 0) -> Axes:
@@ -125,6 +131,15 @@ class Panel:
     def plain_ticks(self, axis: Any) -> None:
         """Write each tick in full, since a common factor would stand where the legend is."""
         axis.set_major_formatter(FuncFormatter(lambda value, _: decimal(value, 6)))
+
+    def spaced_ticks(self) -> None:
+        """As many ticks across as their labels leave room for, once the limits are set."""
+        for bins in range(6, 0, -1):
+            self.ax.xaxis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
+            ticks = self.ax.xaxis.get_majorticklocs().tolist()
+            widest = max(width_of(text, self.small) for text in self.ax.xaxis.get_major_formatter().format_ticks(ticks))
+            if self.width * abs((ticks[1] - ticks[0]) / (self.ax.viewLim.width or 1)) >= widest + self.em:
+                return
 
     def note(self, text: str) -> None:
         """A remark above the data. A line with mathematics is set as it is, so it must be short."""
@@ -184,6 +199,10 @@ class Panel:
             space = self.margins.space(None)
             self._space = space.width * scale, space.height * scale
         return self._space
+
+
+def _is_broken(artist: Any) -> bool:
+    return isinstance(artist, Text) and "\n" in artist.get_text()
 
 
 def _arrangements(names: int, marks: int) -> Iterator[tuple[int, int, int]]:

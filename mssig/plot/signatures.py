@@ -91,7 +91,7 @@ def survival_signature(
     >>> ms.plot.survival_signature(ms.bridge(), types=types, select={"middle": 0}, ax=ax).texts[4].get_text()
     '1/2'
     """
-    tables = {}
+    tables: dict[str, Any] = {}
     for given in systems:
         for name, one in given.items() if isinstance(given, Mapping) and not is_result(given) else [(None, given)]:
             no_options(types=types if is_result(one) else None)

@@ -56,11 +56,12 @@ def state_probabilities(system: Any, *, lifetimes: Any = None, t: Any = None, ax
             panel.label("Time $t$", "State")
             times, levels = curves[0].x, result["state"].values
             edges = np.concatenate([times[:1], (times[1:] + times[:-1]) / 2, times[-1:]])
-            values = np.column_stack([curve.y for curve in curves])
+            values = np.column_stack([curve.y for curve in curves]).clip(1e-12)  # rounding leaves no true zero
             # The root keeps the spread-out middle of life visible beside the certain start and end.
             scale = PowerNorm(0.5, 0, 1)
             colour_bar(
                 panel, shade(panel, edges, np.append(levels - 0.5, levels[-1] + 0.5), values, scale), "Probability"
             )
+            panel.spaced_ticks()
             panel.whole_ticks(panel.ax.yaxis, levels[0], levels[-1])
         return panel.ax

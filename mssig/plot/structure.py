@@ -87,7 +87,7 @@ def _described(source: Source) -> Group | None:
                 merged = (x.parts if _is_like(x, group) else [x] for x in group.parts)  # type: ignore[union-attr]
                 group.parts = list(dict.fromkeys(part for parts in merged for part in parts))
             if not any(isinstance(part, Group) for part in group.parts):
-                group.parts.sort(key=natural_key)  # type: ignore[arg-type]
+                group.parts.sort(key=natural_key)
             built.append(group)
         else:
             return None

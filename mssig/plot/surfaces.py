@@ -64,6 +64,7 @@ def joint_reliability(
             panel.ax.contour(x, y, mixture.values.T, levels[1:-1], **look)
             panel.legend([], [(Line2D([], [], color=ACCENT, lw=0.8, ls="dashed"), "mixture by the signature")])
         colour_bar(panel, filled, "Joint reliability")
+        panel.spaced_ticks()
         return panel.ax
 
 
@@ -95,13 +96,14 @@ def residual(
             if zero:
                 panel.ax.set_facecolor("0.965")
             else:
-                levels = MaxNLocator(12, symmetric=True, steps=[1, 2, 5, 10]).tick_values(-largest, largest)
+                levels = MaxNLocator(18, symmetric=True, steps=[1, 2, 2.5, 5, 10]).tick_values(-largest, largest)
                 # No contour runs at 0, along which rounding would scribble: one pale band lies around it.
                 levels = np.append(levels, levels[-1] + levels[1] - levels[0]) - (levels[1] - levels[0]) / 2
                 filled = panel.ax.contourf(x, y, gap.values.T, levels, cmap="RdBu_r")
                 dashes: Any = ["dashed" if level < 0 else "solid" for level in levels]
                 panel.ax.contour(x, y, gap.values.T, levels, colors=INK, linewidths=0.4, linestyles=dashes)
                 colour_bar(panel, filled, "Direct − mixture")
+            panel.spaced_ticks()
         if zero:
             cause = "sampling" if "samples" in gap.attrs else "rounding" if largest <= _ROUNDING else "numerical"
             text = f"Zero within {cause} error\nlargest size {decimal(largest, 2)}"

@@ -6,6 +6,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from mssig.errors import InputError
 from mssig.plot.blocks import Block, Sketcher, draw_block
@@ -68,9 +69,9 @@ def system(
     if pos is not None:
         raise InputError("pos= places the nodes of a network, and this is not one. Leave it out.")
     large = levels[0].n > 12
-    with panel_on(ax, 1 + large, min(9.0, (3.6 if large else 1.8) * len(levels) ** 0.7)) as panel:
+    with panel_on(ax, 1 + large, min(9.0, 4.2 * len(levels) ** 0.7)) as panel:
         panel.ax.set_axis_off()
-        _diagrams(panel, levels, isinstance(system, MultistateSystem), notes)
+        _diagrams(panel, levels, isinstance(system, MultistateSystem), notes, ax is None)
         return panel.ax
 
 
@@ -97,7 +98,7 @@ def _network(
         return panel.ax
 
 
-def _diagrams(panel: Panel, levels: list[System], numbered: bool, notes: list[str]) -> None:
+def _diagrams(panel: Panel, levels: list[System], numbered: bool, notes: list[str], trim: bool) -> None:
     # The remarks follow from the diagrams, so their room is set aside first.
     height, heading = panel.height - 3.2 * panel.em, 1.6 * panel.em * numbered
     shown = levels[: max(1, int(height / (_LEVEL_HEIGHT * panel.em)))]
@@ -111,7 +112,7 @@ def _diagrams(panel: Panel, levels: list[System], numbered: bool, notes: list[st
     if not all(block.whole for block in blocks):
         notes = [*notes, f"{levels[0].n:,} components, abridged"]
     elif absent := levels[0].n - len({label for block in blocks for label in block.shown}):
-        notes = [*notes, f"{absent} more do{'es' * (absent == 1)} not matter here"]
+        notes = [*notes, f"Not drawn: {absent} irrelevant component{'s' * (absent > 1)}"]
     if any(len(set(block.shown)) < len(block.shown) for block in blocks):
         notes = [*notes, "Boxes with one name are one component"]
     if notes:
@@ -125,6 +126,9 @@ def _diagrams(panel: Panel, levels: list[System], numbered: bool, notes: list[st
         draw_block(panel.ax, block, top - heading - block.height / 2, size)
         top -= heading + block.height
     across, up = panel.width / zoom / 2, max(panel.height / zoom, total) / 2
+    if trim and isinstance(whole := panel.ax.figure, Figure):
+        whole.set_figheight(whole.get_figheight() - (2 * up - total) * zoom / 72)
+        up = total / 2
     panel.ax.set(xlim=(-across, across), ylim=(-up, up))
 
 

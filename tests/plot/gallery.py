@@ -32,16 +32,19 @@ def figures(n):
     types = {"odd": range(1, n + 1, 2), AWKWARD[1]: range(2, n + 1, 2)}
     times = [np.linspace(0, 1 if n == 5 else 0.015, 12)] * 2
     unequal = ms.decompose_reliability(a, b, times=times, lifetimes=rates)
+    iid = ms.IID(stats.expon(), n)
     few, plot = ms.Exponential(range(1, 1 + min(n, 9))), ms.plot
     return {
         "signature": partial(plot.signature, a),
         "signatures": partial(plot.signature, {"structure": a, "probability": ms.signature(a, lifetimes=rates)}),
         "awkward signatures": partial(plot.signature, dict(zip(AWKWARD, [a, b, vote, a | b, a & b], strict=True))),
+        "logarithmic": partial(plot.signature, plant, log=True),
         "estimate": partial(plot.signature, ms.estimate_signature(a, samples=500, seed=0)),
         "joint signature": partial(plot.joint_signature, a, b, names=AWKWARD[2::2]),
         "levels": partial(plot.joint_signature, plant),
         "q(A,B)": partial(plot.quality, few),
         "q(A,B) named": partial(plot.quality, ms.joint_relative_quality(ms.Exponential([1, 2, 3]), exact=True)),
+        "exchangeable q": partial(plot.quality, iid),
         "q(A)": partial(plot.quality, ms.relative_quality(few)),
         "joint reliability": partial(plot.joint_reliability, unequal),
         "residual": partial(plot.residual, unequal),
@@ -55,10 +58,15 @@ def figures(n):
         "one type": partial(plot.survival_signature, plant),
         "states": partial(plot.state_probabilities, plant, lifetimes=rates),
         "many states": partial(
-            plot.state_probabilities, ms.MultistateSystem.from_capacities([1] * n, range(1, n + 1)), lifetimes=rates
+            plot.state_probabilities,
+            ms.MultistateSystem.from_capacities([1] * n, range(1, n + 1, 1 + n // 12)),
+            lifetimes=rates,
         ),
         "importance": partial(plot.importance, ms.birnbaum(odd, 0.9), ms.barlow_proschan(odd)),
         "hasse": partial(plot.hasse, hasse, "hr"),
+        "awkward hasse": partial(plot.hasse, dict(zip(AWKWARD, [a, b, vote, a | b, a & b], strict=True))),
+        "awkward network": partial(plot.system, nx.relabel_nodes(nx.wheel_graph(n), dict(enumerate(AWKWARD)))),
+        "system levels": partial(plot.system, plant),
         "network": partial(plot.system, network),
         "system": partial(plot.system, a),
         "awkward system": partial(plot.system, odd),
