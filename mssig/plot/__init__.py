@@ -14,8 +14,8 @@ from mssig.plot.reliabilities import reliability
 from mssig.plot.saving import save
 from mssig.plot.signatures import signature, survival_signature
 from mssig.plot.states import state_probabilities
+from mssig.plot.structures import system
 from mssig.plot.surfaces import joint_reliability, residual
-from mssig.plot.systems import system
 
 __all__ = [
     "figure",

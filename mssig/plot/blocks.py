@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyBboxPatch
 
 from mssig.labels import Label
+from mssig.plot.groups import Group
 from mssig.plot.journal import INK, MAIN, PALE
 from mssig.plot.lettering import extent, fitted
-from mssig.plot.structure import Group
 from mssig.rationals import show_number
 
 __all__ = ["Block", "Sketcher", "draw_block"]

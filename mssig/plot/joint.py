@@ -88,7 +88,7 @@ def names_of(systems: Sequence[Any], names: Any, count: int, chosen: Sequence[in
 def name_axes(panel: Panel, symbols: Sequence[str], names: Sequence[str]) -> None:
     """Label the two axes of a heat map. A name has lines of its own, so that it is never set as mathematics."""
     panel.label(*symbols)
-    rooms = 0.75 * panel.width, 0.75 * panel.height
+    rooms = 0.75 * panel.width, 0.6 * panel.height
     across, up = (fitted(name, room, panel.em) for name, room in zip(names, rooms, strict=True))
     panel.label(f"{symbols[0]}\n{across}".strip(), f"{up}\n{symbols[1]}".strip())
 
@@ -114,7 +114,8 @@ def _draw(panel: Panel, table: xr.DataArray) -> None:
     top, right = (panel.strip(side, thickness, gap=0.45 * panel.em) for side in ("top", "right"))
     notes = [f"Estimated from {table.attrs['samples']:,} samples"] if "samples" in table.attrs else []
     if not (across.all() and up.all()):
-        rest = "zero" if not values[~np.outer(across, up)].any() else f"below {float(scale.vmin or 0):.0e}"
+        largest = values[~np.outer(across, up)].max()
+        rest = f"below 1e{floor(log10(largest)) + 1}".replace("-", "−") if largest else "zero"
         notes.append(f"{len(values):,} components; cells out of view are {rest}")
     if notes:
         panel.note(". ".join(notes))

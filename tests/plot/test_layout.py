@@ -65,7 +65,7 @@ def test_labels_are_drawn_as_the_text_they_are(draw):
 
 @pytest.mark.parametrize("layout", [None, "constrained", "tight"])
 def test_in_a_grid_the_extras_stay_in_the_space_of_their_axes(layout):
-    figure = Figure(figsize=(9, 4), layout=layout)
+    figure = Figure(figsize=(11, 4.8), layout=layout)
     grid = figure.subplots(ncols=2)
     for name, ax in zip(["levels", "joint reliability"], grid, strict=True):
         figures(60)[name](ax=ax).set_title(name)

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from mssig.errors import InputError
 from mssig.plot.blocks import Block, Sketcher, draw_block
+from mssig.plot.groups import descriptions
 from mssig.plot.networks import draw_network, places_of
 from mssig.plot.panel import Panel, panel_on
-from mssig.plot.structure import descriptions
 from mssig.systems.connectivity import Connectivity
 from mssig.systems.flow import Flow
 from mssig.systems.multistate import MultistateSystem, binary_systems
@@ -20,9 +20,9 @@ from mssig.systems.network import Network
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.system import System, source_of
 
-__all__ = ["system"]
+__all__ = ["is_network", "system"]
 
-_LEVEL_HEIGHT = 8  # font sizes, at least
+_LEVEL_HEIGHT = 6.5  # font sizes, at least
 
 
 def system(
@@ -73,6 +73,11 @@ def system(
         panel.ax.set_axis_off()
         _diagrams(panel, levels, isinstance(system, MultistateSystem), notes, ax is None)
         return panel.ax
+
+
+def is_network(system: System) -> bool:
+    """Whether the system was made from a graph, and so can be drawn without its diagram."""
+    return isinstance(source_of(system), Connectivity | Flow)
 
 
 def _network(
