@@ -3,8 +3,9 @@
 import sys
 import threading
 import time
+from html import escape
 from types import TracebackType
-from typing import Any, Self
+from typing import Self
 
 __all__ = ["Progress"]
 
@@ -19,7 +20,7 @@ class Progress:
     def __init__(self, description: str, total: float) -> None:
         self._description, self._total, self._done = description, total, 0.0
         self._due = time.monotonic() + _DELAY_SECONDS
-        self._bar: Any = None
+        self._bar: _TerminalBar | _NotebookBar | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -29,7 +30,7 @@ class Progress:
     ) -> None:
         if self._bar is not None:
             try:
-                self._bar.stop()
+                self._bar.close()
             finally:
                 _display.release()
 
@@ -39,16 +40,22 @@ class Progress:
         if time.monotonic() < self._due:
             return
         self._due = time.monotonic() + 0.1
-        if self._bar is None and _watched() and _display.acquire(blocking=False):
-            self._open()
+        if self._bar is None and (bar := _kind_of_bar()) and _display.acquire(blocking=False):
+            try:
+                self._bar = bar(self._description)
+            finally:
+                if self._bar is None:
+                    _display.release()
         if self._bar is not None:
-            self._bar.update(self._bar.task_ids[0], completed=self._done, refresh=True)
+            self._bar.show(min(self._done / (self._total or 1), 1))
 
-    def _open(self) -> None:
+
+class _TerminalBar:
+    def __init__(self, description: str) -> None:
         from rich import progress
         from rich.console import Console
 
-        self._bar = progress.Progress(
+        self._live = progress.Progress(
             progress.TextColumn("{task.description}", markup=False),
             progress.BarColumn(),
             progress.TaskProgressColumn(),
@@ -58,11 +65,32 @@ class Progress:
             redirect_stdout=False,
             redirect_stderr=False,
         )
-        self._bar.add_task(self._description, total=self._total)
-        self._bar.start()
+        self._task = self._live.add_task(description, total=1)
+        self._live.start()
+
+    def show(self, share: float) -> None:
+        self._live.update(self._task, completed=share, refresh=True)
+
+    def close(self) -> None:
+        self._live.stop()
 
 
-def _watched() -> bool:
-    if "ipykernel" in sys.modules and type(sys.stderr).__module__.startswith("ipykernel"):
-        return True
-    return sys.stderr is not None and sys.stderr.isatty()
+class _NotebookBar:
+    """Plain HTML, which needs no widgets."""
+
+    def __init__(self, description: str) -> None:
+        self._description = escape(description)
+        self._handle = sys.modules["IPython.display"].display({"text/html": ""}, raw=True, display_id=True)
+
+    def show(self, share: float) -> None:
+        bar = f'{self._description} <progress value="{share:.3f}"></progress> {share:.0%}'
+        self._handle.update({"text/html": bar}, raw=True)
+
+    def close(self) -> None:
+        self._handle.update({"text/html": ""}, raw=True)
+
+
+def _kind_of_bar() -> type[_TerminalBar] | type[_NotebookBar] | None:
+    if "IPython.display" in sys.modules and type(sys.stderr).__module__.startswith("ipykernel"):
+        return _NotebookBar
+    return _TerminalBar if sys.stderr is not None and sys.stderr.isatty() else None

@@ -37,7 +37,7 @@ def code_cells(notebook):
 
 @pytest.fixture
 def kernel(tmp_path, monkeypatch):
-    """A kernel of this interpreter, free of the user's kernels, profile and matplotlib settings."""
+    """Makes kernels of this interpreter, free of the user's kernels, profile and matplotlib settings."""
     (tmp_path / "here").mkdir()
     command = [
         sys.executable,
@@ -50,13 +50,14 @@ def kernel(tmp_path, monkeypatch):
     (tmp_path / "here/kernel.json").write_text(json.dumps({"argv": command, "display_name": "here"}))
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    return AsyncKernelManager(kernel_name="here", kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(tmp_path)]))
+    specs = KernelSpecManager(kernel_dirs=[str(tmp_path)])
+    return lambda: AsyncKernelManager(kernel_name="here", kernel_spec_manager=specs)
 
 
 @each_notebook
 def test_a_notebook_gives_the_outputs_that_it_stores(path, kernel):
     stored, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
-    NotebookClient(fresh, km=kernel, resources={"metadata": {"path": FOLDER}}).execute(cleanup_kc=True)
+    NotebookClient(fresh, km=kernel(), resources={"metadata": {"path": FOLDER}}).execute(cleanup_kc=True)
     for old, new in zip(code_cells(stored), code_cells(fresh), strict=True):
         assert shown(new) == shown(old), f"Run {path.name} again and save it. This cell has changed:\n{old.source}"
 
@@ -74,3 +75,19 @@ def test_a_notebook_is_stored_small_and_tidy(path):
     assert "[figure]" in text
     assert all("[figure]" in shown(cell) for cell in cells if "ms.plot." in cell.source)
     assert not re.search(r"\.py:\d| at 0x|\.\d{10}", text), "a path, an address, or digits that vary by machine"
+
+
+def test_slow_work_shows_a_bar_in_a_notebook_and_then_clears_it(kernel):
+    code = (
+        "import mssig.progress as progress\n"
+        "progress._DELAY_SECONDS = 0\n"
+        "bar = progress.Progress('<Counting>', 4)\n"
+        "bar.advance()"
+    )
+    for ending, expected in [
+        ("", '&lt;Counting&gt; <progress value="0.250"></progress> 25%'),
+        ("\nwith bar: pass", ""),
+    ]:
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code + ending)])
+        NotebookClient(notebook, km=kernel()).execute(cleanup_kc=True)
+        assert [output.data["text/html"] for output in notebook.cells[0].outputs] == [expected]

@@ -19,6 +19,7 @@ __all__ = ["csv_text", "latex_table", "to_csv", "to_latex"]
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n']")
 _LONGEST_FRACTION = 24  # digits
+_PROSE = 60  # characters; a column with a longer cell is wrapped
 
 
 def to_csv(result: Any, path: FilePath | None = None) -> str:
@@ -81,8 +82,14 @@ def csv_text(table: Table) -> str:
 
 def latex_table(table: Table) -> str:
     """A ``tabular`` with the rules of booktabs, and the note below it."""
-    columns = "".join("r" if numeric else "l" for numeric in table.numeric())
-    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *_latex_rows([table.header]), r"\midrule"]
+    prose = [
+        any(isinstance(row[i], str) and len(row[i]) > _PROSE for row in table.rows) for i in range(len(table.header))
+    ]
+    wrapped = rf"p{{{0.6 / max(sum(prose), 1):.2f}\linewidth}}"
+    columns = [
+        wrapped if long else "r" if numeric else "l" for long, numeric in zip(prose, table.numeric(), strict=True)
+    ]
+    lines = [rf"\begin{{tabular}}{{{''.join(columns)}}}", r"\toprule", *_latex_rows([table.header]), r"\midrule"]
     lines += [*_latex_rows(table.rows), r"\bottomrule"]
     if table.note:
         lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {latex_text(table.note)}}}")

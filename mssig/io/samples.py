@@ -78,7 +78,10 @@ def read_lifetimes(
 
 def _split(table: Table, wanted: tuple[Label, ...] | None) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the observations. Titles above them are dropped."""
-    rows, start = table.rows, 0
+    first = next((i for i, row in enumerate(table.rows) if any(map(is_number, row.cells))), 0)
+    # Above the numbers, dashes are a rule or stand for no unit. Among them they are missing lifetimes.
+    rows = [row for i, row in enumerate(table.rows) if i > first or "".join(row.cells).strip("-")] or table.rows
+    start = 0
     width = Counter(row.filled for row in rows[-100:]).most_common(1)[0][0]
     while start + 1 < min(len(rows), TITLE_ROWS) and not is_number(next(filter(None, rows[start].cells))):
         row, following = rows[start : start + 2]

@@ -44,7 +44,7 @@ _Result = TypeVar("_Result")
 
 
 def remembered(function: Callable[..., _Result]) -> Callable[..., _Result]:
-    """Like `cache`, but a system is known by its identity, since comparing two takes a product of their diagrams."""
+    """Like `cache`, but a system is known by its identity, since equal ones may list their components differently."""
     results: dict[tuple[Any, ...], tuple[tuple[Any, ...], _Result]] = {}
 
     @wraps(function)

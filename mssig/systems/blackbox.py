@@ -15,7 +15,7 @@ from mssig.labels import Label, show_set
 from mssig.progress import Progress
 from mssig.systems.monotone import not_monotone, probe_monotone
 
-__all__ = ["BlackBox", "BlackBoxLevel"]
+__all__ = ["BlackBox", "BlackBoxLevel", "subsets"]
 
 _TABULATED_AT_ONCE = 16  # components; a larger function is probed, and checked in full when it is tabulated
 
@@ -50,7 +50,7 @@ class BlackBox:
         n, half = len(self.components), len(self.components) // 2
         limits.check("function_calls", 2**n, f"A function of {n} components must be called {{}} times")
         limits.check_memory(40 * 2**n, "The table of the function")
-        low, high = _subsets(self.components[:half]), _subsets(self.components[half:])
+        low, high = subsets(self.components[:half]), subsets(self.components[half:])
         table = np.empty((len(high), len(low)), dtype=np.int32)
         with Progress("Calling the function", len(high)) as progress:
             for row, upper in zip(table, high, strict=True):
@@ -91,8 +91,9 @@ class BlackBoxLevel(Source):
         return reduced(order, [np.hstack([constants, row.reshape(-1, 2).T]) for row in children], 2)
 
 
-def _subsets(components: Order) -> list[frozenset[Label]]:
-    subsets: list[frozenset[Label]] = [frozenset()]
+def subsets(components: Order) -> list[frozenset[Label]]:
+    """Every set of the components. Bit i of its place says whether it has component i."""
+    sets: list[frozenset[Label]] = [frozenset()]
     for component in components:
-        subsets += [subset | {component} for subset in subsets]
-    return subsets
+        sets += [subset | {component} for subset in sets]
+    return sets

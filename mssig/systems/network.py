@@ -93,7 +93,7 @@ def node_label(node: Hashable) -> Label:
 
 
 def labelled_edges(graph: Any) -> dict[Label, tuple[Hashable, Hashable, Mapping[str, Any]]]:
-    """The edges as (u, v, attributes), in the graph's order, by component label.
+    """The edges as (u, v, attributes), by component label: in the graph's order, or sorted if all are named.
 
     The label is the attribute ``component`` if there is one. Otherwise it is ``u-v`` (``u->v`` in a digraph),
     followed by ``#2``, ``#3``, ... for parallel edges.
@@ -114,4 +114,6 @@ def labelled_edges(graph: Any) -> dict[Label, tuple[Hashable, Hashable, Mapping[
                 "Give each its own value of the attribute 'component'."
             )
         edges[label] = (u, v, attributes)
+    if not seen:  # networkx lists edges by node, which would shuffle the user's own numbering.
+        return {label: edges[label] for label in sorted(edges, key=natural_key)}
     return edges

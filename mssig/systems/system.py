@@ -11,14 +11,26 @@ from mssig.diagrams.formula import Circuit, dual_of
 from mssig.diagrams.products import counterexample
 from mssig.diagrams.source import Source
 from mssig.errors import InputError
-from mssig.labels import Components, Label, as_components, as_labels, check_known, natural_key, show_set, union_of
+from mssig.labels import (
+    Components,
+    Label,
+    as_components,
+    as_labels,
+    check_known,
+    in_natural_order,
+    natural_key,
+    show_set,
+    union_of,
+)
 from mssig.systems.automaton import Automaton, Imbedding
-from mssig.systems.blackbox import BlackBox, BlackBoxLevel
+from mssig.systems.blackbox import BlackBox, BlackBoxLevel, subsets
 from mssig.systems.display import SPELLED_OUT, described, shortest_first
 from mssig.systems.expression import parse_expression
 from mssig.systems.monotone import check_monotone, sample_chains
 
 __all__ = ["Immutable", "System", "common_diagrams", "diagram_of", "source_of", "works_without"]
+
+_TABULATED = 7  # components, up to which the fingerprint is the whole truth table
 
 
 class Immutable:
@@ -138,7 +150,8 @@ class System(Immutable):
         ----------
         graph
             A networkx graph, multigraph or digraph. An edge is labelled by its attribute ``component``, or
-            else ``"u-v"`` (``"u->v"`` in a digraph), with ``#2``, ``#3``, ... for parallel edges. A node is
+            else ``"u-v"`` (``"u->v"`` in a digraph), with ``#2``, ``#3``, ... for parallel edges. They are
+            in the graph's order, or in natural order if all have the attribute. A node is
             its own label; one that is neither an integer nor a string is known by its text. An adjacency
             matrix stands for the graph on 0..n-1, or on a data frame's columns, with one edge for each entry
             that is not 0; it is directed unless it is symmetric.
@@ -230,7 +243,8 @@ class System(Immutable):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, System):
             return NotImplemented
-        return self._known == other._known and self._fingerprint == other._fingerprint and other <= self <= other
+        alike = self._known == other._known and self._fingerprint == other._fingerprint
+        return alike and (self.n <= _TABULATED or other <= self <= other)
 
     def __hash__(self) -> int:
         return hash((self._known, self._fingerprint))
@@ -264,6 +278,8 @@ class System(Immutable):
     @cached_property
     def _fingerprint(self) -> tuple[bool, ...]:
         """Values on sets that depend only on the components: equal systems share them, most others do not."""
+        if self.n <= _TABULATED:
+            return tuple(map(self._source.evaluate, subsets(in_natural_order(self.components))))
         return tuple(self._source.evaluate(s) for chain in sample_chains(self.components, 6, 8) for s in chain)
 
 

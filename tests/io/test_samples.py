@@ -107,3 +107,9 @@ def test_a_faulty_sample_names_the_cell(file, text, message):
 def test_a_missing_column_is_named(file):
     with pytest.raises(ms.InputError, match="no column is headed 'valve'. Did you mean 'vlave'"):
         ms.read_lifetimes(file("t.csv", "pump,vlave\n1,2"), components=["pump", "valve"])
+
+
+def test_a_row_of_dashes_is_a_rule_under_the_header_and_a_fault_among_the_numbers(file):
+    assert ms.read_lifetimes(file("rule.csv", "a,b\n-,--\n1.5,2\n")).samples.tolist() == [[1.5, 2]]
+    with pytest.raises(ms.InputError, match="line 3"):
+        ms.read_lifetimes(file("gap.csv", "a,b\n1.5,2\n-,-\n"))

@@ -153,3 +153,8 @@ def twins():
 def test_bad_networks_are_named(graph, options, message):
     with pytest.raises(ms.InputError, match=message):
         ms.System.from_graph(graph, **options)
+
+
+def test_edges_that_all_have_names_are_in_natural_order():
+    graph = nx.Graph([(0, 1, {"component": 1}), (1, 2, {"component": 2}), (0, 2, {"component": 3})])
+    assert ms.System.from_graph(graph).components == (1, 2, 3)
