@@ -16,7 +16,7 @@ from mssig.analysis.reliability import component_probabilities
 from mssig.diagrams.bdd import minimal_solutions
 from mssig.diagrams.weighing import weigh
 from mssig.labels import Label
-from mssig.markup import latex_text
+from mssig.latex import latex_text
 from mssig.rationals import as_fraction
 from mssig.signatures.arrays import component_index
 from mssig.systems.multistate import as_system

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from mssig.errors import InputError
-from mssig.markup import latex_number
+from mssig.latex import latex_number
 from mssig.rationals import as_fraction, show_number
 from mssig.signatures.arrays import indexed
 from mssig.signatures.single import binomials, counts_of, power_coefficients

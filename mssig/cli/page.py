@@ -50,9 +50,11 @@ class Page:
             summary = f"<summary>{escape(table.title)} ({len(table.rows):,} rows)</summary>"
             self._parts.append(body if len(table.rows) <= _OPEN_ROWS else f"<details>{summary}{body}</details>")
 
-    def figure(self, name: str, caption: str, draw: Callable[..., Any], *, columns: int = 1) -> None:
+    def figure(
+        self, name: str, caption: str, draw: Callable[..., Any], *, columns: int = 1, height: float | None = None
+    ) -> None:
         """``draw(ax=...)`` fills the figure."""
-        figure, ax = ms.plot.figure(columns=columns, pyplot=False)
+        figure, ax = ms.plot.figure(columns=columns, height=height, pyplot=False)
         draw(ax=ax)
         with tempfile.TemporaryDirectory() as folder:
             for file in (f"{name}.pdf", f"{name}.png"):

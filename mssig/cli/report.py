@@ -17,7 +17,6 @@ from mssig.cli.report_times import bivariate_section, time_section
 from mssig.cli.signatures import joint_answer, signature_answer, survival_answer, under_law
 from mssig.errors import TooLargeError
 from mssig.labels import show_set
-from mssig.plot.structures import is_network
 from mssig.rationals import show_number
 from mssig.systems.display import shortest_first
 from mssig.systems.system import diagram_of
@@ -92,9 +91,8 @@ def _structures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
             later, sooner = (a, b) if upper <= lower else (b, a)
             page.text(f"{later!r} works whenever {sooner!r} does, so they are the levels of a multistate system.")
     for j, (name, level) in enumerate(list(levels.items())[:_DRAWN], 1):
-        if is_network(level) or diagram_of(level).size <= _COUNTED_NODES:
-            columns = 1 + (level.n > (50 if is_network(level) else 12))
-            page.figure(f"system-{j}", f"The structure of {name}.", partial(ms.plot.system, level), columns=columns)
+        draw = partial(ms.plot.system, level)
+        page.figure(f"system-{j}", f"The structure of {name}.", draw, columns=1 + (level.n > 12))
 
 
 def _signatures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
@@ -122,6 +120,7 @@ def _signatures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
 
 def _joint(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
     page.text("Entry (k1, k2) is the probability that failure k1 fails the first system and failure k2 the second.")
+    size: dict[str, Any] = {"columns": 2, "height": 4.6} if len(study.components) > 8 else {}
     for j, names in enumerate(pairwise(levels), 1):
         pair, suffix = [levels[name] for name in names], f"-{j}-{j + 1}" * (len(levels) > 2)
         page.heading(f"{names[0]} and {names[1]}")
@@ -129,7 +128,7 @@ def _joint(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
             joint = under_law(ms.joint_signature, own, *pair)
             name = f"joint-{'probability-' * (kind == 'probability')}signature{suffix}"
             caption = f"The joint {kind} signature. {method_note(joint.attrs)}".strip()
-            page.figure(name, caption, partial(ms.plot.joint_signature, joint, names=names))
+            page.figure(name, caption, partial(ms.plot.joint_signature, joint, names=names), **size)
             page.table(name, table_of(joint, long="samples" in joint.attrs), shown=False)
         before, together, after = (show_number(x) for x in _outcomes(joint.values))
         page.text(
@@ -154,7 +153,10 @@ def _verdicts(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
     page.text("These are decided exactly, and hold for i.i.d. components of any law. p is a component's reliability.")
     findings = [(f"Does {name!r} preserve IFR?", ms.preserves(level, "IFR")) for name, level in levels.items()]
     for a, b in combinations(levels, 2) if len(levels) <= _ALL_PAIRS else pairwise(levels):
-        if not ms.is_smaller(levels[a], levels[b]) and ms.is_smaller(levels[b], levels[a]):
+        below, above = ms.is_smaller(levels[a], levels[b]), ms.is_smaller(levels[b], levels[a])
+        if below and above:
+            page.text(f"{a!r} and {b!r} have the same signature, so each is smaller than the other in every order.")
+        elif above:
             a, b = b, a
         for order, sense in (("st", "usual stochastic"), ("hr", "hazard rate")):
             question = f"Is {a!r} smaller than {b!r} in the {sense} order?"

@@ -45,9 +45,10 @@ def bivariate_section(page: Page, study: Study, levels: dict[str, ms.System]) ->
             page.text(f"The decomposition fails: the residual reaches {worst.item():.3g} {where}.")
             page.items([("Are the component states exchangeable there?", str(verdict))])
         note = f" {method_note(parts.attrs)}" * ("samples" in parts.attrs)
-        draw = partial(ms.plot.joint_reliability, parts)
-        page.figure(f"joint-reliability{suffix}", f"The bivariate reliability: t1 for {names[0]}.{note}", draw)
-        page.figure(f"residual{suffix}", "The residual of the decomposition.", partial(ms.plot.residual, parts))
+        draw = partial(ms.plot.joint_reliability, parts, names=names)
+        page.figure(f"joint-reliability{suffix}", f"The bivariate reliability.{note}", draw)
+        draw = partial(ms.plot.residual, parts, names=names)
+        page.figure(f"residual{suffix}", "The residual of the decomposition.", draw)
         page.table(f"joint-reliability{suffix}", table_of(parts[["direct", "mixture", "residual"]]), shown=False)
 
 

@@ -1,20 +1,16 @@
 """Fault trees in the Open-PSA Model Exchange Format, as systems."""
 
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 
-from mssig.diagrams.compiler import compile_together
 from mssig.diagrams.formula import Circuit, Formula, dual_of
-from mssig.diagrams.products import decreasing_pair
 from mssig.errors import InputError, one_of, suggestion
 from mssig.io.dependencies import in_dependency_order, show_cycle
-from mssig.io.markup import Element
 from mssig.io.open_psa import REFERENCES, Event, Events, contents
 from mssig.io.text import FilePath, as_path, label_from_text, located, trimmed, warn
-from mssig.labels import Label, in_natural_order, show_set
+from mssig.io.xml_tree import Element
+from mssig.labels import in_natural_order, show_set
 from mssig.rationals import as_whole
-from mssig.systems.monotone import sample_chains
+from mssig.systems.monotone import breach_of, culprit
 from mssig.systems.system import System
 
 __all__ = ["read_fault_tree", "read_fault_trees"]
@@ -112,8 +108,7 @@ class _Tree:
         failure = self._circuit.formula(self._numbers[top])
         events = [node for node in self._below([top]) if isinstance(node, Event) and node.kind == "basic-event"]
         with located(f"{top.element.where}, gate {top.name!r}"):
-            if not failure.is_positive():
-                _check_monotone(failure)
+            _check_monotone(failure)
             if (always := failure.evaluate(set())) or not failure.evaluate(set(failure.variables)):
                 raise InputError(
                     f"the fault tree is constant: its top event {'always' if always else 'never'} occurs, whatever "
@@ -188,21 +183,10 @@ def _cycle_error(cycle: list[_Node]) -> InputError:
 
 def _check_monotone(failure: Formula) -> None:
     """Raise `InputError`, naming a basic event whose occurrence can undo the top event."""
-    if not (pair := _probed(failure) or decreasing_pair(compile_together([failure], failure.variables)[0])):
-        return
-    fewer, added = pair[0], in_natural_order(pair[1] - pair[0])
-    last = bisect_left(range(len(added)), True, key=lambda i: not failure.evaluate(fewer.union(added[: i + 1])))
-    raise InputError(
-        f"the fault tree is not monotone in the basic event {added[last]!r}. The top event occurs with the events "
-        f"{show_set(fewer.union(added[:last]))}, and no longer does when {added[last]!r} occurs as well. "
-        "Signatures are defined only for trees in which no failure repairs the system."
-    )
-
-
-def _probed(failure: Formula) -> tuple[frozenset[Label], frozenset[Label]] | None:
-    """A breach of monotonicity along a few chains of sets, which can spare building the diagram."""
-    for chain in sample_chains(failure.variables):
-        for (fewer, before), (more, after) in pairwise((events, failure.evaluate(events)) for events in chain):
-            if before > after:
-                return fewer, more
-    return None
+    if pair := breach_of(failure):
+        events, event = culprit(failure.evaluate, *pair)
+        raise InputError(
+            f"the fault tree is not monotone in the basic event {event!r}. The top event occurs with the events "
+            f"{show_set(events)}, and no longer does when {event!r} occurs as well. "
+            "Signatures are defined only for trees in which no failure repairs the system."
+        )

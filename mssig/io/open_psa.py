@@ -9,8 +9,8 @@ from pathlib import Path
 
 from mssig import limits
 from mssig.errors import InputError, one_of, suggestion
-from mssig.io.markup import Element, read_xml
 from mssig.io.text import beside, located, trimmed
+from mssig.io.xml_tree import Element, read_xml
 from mssig.labels import show_set
 
 __all__ = ["REFERENCES", "Event", "Events", "contents"]

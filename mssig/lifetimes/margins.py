@@ -52,9 +52,6 @@ class Margin:
     def sf(self, t: Any) -> Array:
         return self._call("sf", t)
 
-    def pdf(self, t: Any) -> Array:
-        return np.exp(self.logpdf(t))
-
     def ppf(self, probability: Any) -> Array:
         return self._call("ppf", probability)
 

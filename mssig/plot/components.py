@@ -47,6 +47,8 @@ def importance(*systems: Any, p: Any = None, most: int | None = None, ax: Axes |
     labels = dict.fromkeys(label for own in series for label in own)
     ranked = sorted(labels, key=lambda label: -max(float(f"{float(own.get(label, 0)):.12g}") for own in series))
     measures = {_MEASURES.get(str(array.name), "Importance") for array in arrays}
+    if len(measures) == len(systems) == len(named) > 1:  # Different measures are known by their own names.
+        named = [(_MEASURES.get(str(array.name), "Importance"), array) for array in arrays]
     wanted = ranked if most is None else ranked[: as_whole(most, "most")]
     inches = len(wanted) * max(0.135, 0.07 * len(series)) + 0.7 + 0.3 * (len(series) > 1)
     with panel_on(ax, height=float(np.clip(inches, 2.2, 9.2))) as panel:

@@ -10,7 +10,7 @@ from matplotlib.cbook import is_math_text
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from mssig.markup import latex_number
+from mssig.latex import latex_number
 from mssig.rationals import show_number
 
 __all__ = ["LEADING", "decimal", "extent", "fitted", "literal", "number", "width_of"]

@@ -1,13 +1,13 @@
 """Files of figures that depend on nothing but the figure."""
 
-import os
 from io import BytesIO
-from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from mssig.errors import InputError, one_of
+from mssig.io.atomic import atomic_path
+from mssig.io.text import FilePath, as_path
 from mssig.plot.journal import EMBEDDING, settings
 from mssig.rationals import as_whole
 
@@ -17,11 +17,11 @@ _UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 _FIXED = EMBEDDING | {"svg.hashsalt": "mssig", "svg.image_inline": True, "savefig.bbox": None}
 
 
-def save(drawing: Axes | Figure, path: str | os.PathLike[str], *, dpi: int = 300) -> None:
+def save(drawing: Axes | Figure, path: FilePath, *, dpi: int = 300) -> None:
     """Write a figure, or the one that holds an axes, at its own size: as ``.pdf``, ``.svg`` or ``.png``.
 
     A PDF embeds its fonts as TrueType, and an SVG holds the outlines of its letters. The same figure always gives
-    the same bytes. If drawing fails, an earlier file stays as it was.
+    the same bytes. An earlier file is replaced only once the new one is complete.
 
     Examples
     --------
@@ -33,16 +33,11 @@ def save(drawing: Axes | Figure, path: str | os.PathLike[str], *, dpi: int = 300
     whole = drawing.get_figure(root=True) if isinstance(drawing, Axes | Figure | SubFigure) else None
     if whole is None:
         raise InputError(f"Give the axes or the figure to save, and then the path, not {type(drawing).__name__}.")
-    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
-        raise InputError(f"Expected the path of a file, not {path!r}.")
-    target = Path(os.path.expanduser(os.fsdecode(path)))
-    content = _rendered(
-        whole, one_of(target.suffix, _UNDATED, f"The ending of {target.name!r}"), as_whole(dpi, "dpi", 10, 2400)
-    )
-    try:
-        target.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from None
+    target = as_path(path)
+    suffix = one_of(target.suffix, _UNDATED, f"The ending of {target.name!r}")
+    content = _rendered(whole, suffix, as_whole(dpi, "dpi", 10, 2400))
+    with atomic_path(target) as temporary:
+        temporary.write_bytes(content)
 
 
 def _rendered(whole: Figure, suffix: str, dpi: int) -> bytes:

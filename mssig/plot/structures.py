@@ -20,7 +20,7 @@ from mssig.systems.network import Network
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.system import System, source_of
 
-__all__ = ["is_network", "system"]
+__all__ = ["system"]
 
 _LEVEL_HEIGHT = 6.5  # font sizes, at least
 
@@ -73,11 +73,6 @@ def system(
         panel.ax.set_axis_off()
         _diagrams(panel, levels, isinstance(system, MultistateSystem), notes, ax is None)
         return panel.ax
-
-
-def is_network(system: System) -> bool:
-    """Whether the system was made from a graph, and so can be drawn without its diagram."""
-    return isinstance(source_of(system), Connectivity | Flow)
 
 
 def _network(

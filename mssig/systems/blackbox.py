@@ -13,7 +13,7 @@ from mssig.diagrams.source import Source
 from mssig.errors import InputError
 from mssig.labels import Label, show_set
 from mssig.progress import Progress
-from mssig.systems.monotone import not_monotone, probe_monotone
+from mssig.systems.monotone import not_monotone, probed_breach
 
 __all__ = ["BlackBox", "BlackBoxLevel", "subsets"]
 
@@ -30,7 +30,8 @@ class BlackBox:
         if len(components) <= _TABULATED_AT_ONCE and 2 ** len(components) <= limits.limit("function_calls"):
             self.top = int(self.table[-1])
         else:
-            probe_monotone(self.state, components)
+            if pair := probed_breach(self.state, components):
+                raise not_monotone(self.state, *pair)
             self.top = self.state(frozenset(components))
 
     def state(self, working: frozenset[Label]) -> int:
