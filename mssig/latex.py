@@ -3,6 +3,8 @@
 import re
 from fractions import Fraction
 
+from mssig.rationals import exact_text
+
 __all__ = ["latex_number", "latex_text"]
 
 # pdflatex has no Greek in text, and has commands only for the letters that do not look Latin.
@@ -34,6 +36,5 @@ def latex_text(text: object) -> str:
 
 def latex_number(number: int | Fraction) -> str:
     """A whole number or a fraction, for math mode."""
-    if number.denominator == 1:
-        return str(number)
-    return rf"{'-' if number < 0 else ''}\frac{{{abs(number.numerator)}}}{{{number.denominator}}}"
+    top, _, bottom = exact_text(abs(number)).partition("/")
+    return "-" * (number < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)

@@ -98,6 +98,11 @@ def is_dominated(a: Any, b: Any, *, types: Types | None = None) -> Verdict:
     low, high = (_enlarged(table.transpose(*dims).values.astype(object if exact else float), shape) for table in tables)
     excess = low - high
     worst = np.unravel_index(excess.argmax(), excess.shape)
+    # Three standard errors of a share of the samples, at their largest.
+    noise = sum(1.5 / table.attrs["samples"] ** 0.5 for table in tables if "samples" in table.attrs)
+    if noise and excess[worst] <= noise:
+        reason = f"No entry of the first survival signature is above the second's by more than {noise:.2g}"
+        return Verdict(True, reason + ", which the samples cannot tell from 0.", exact=False)
     if excess[worst] <= (0 if exact else sum(table.attrs.get("error", 1e-12) for table in tables)):
         reason = "No entry of the first survival signature is above the second's, so the second system is at least "
         return Verdict(True, reason + "as reliable at all times, whatever the laws of the types.", exact=exact)

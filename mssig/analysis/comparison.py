@@ -17,6 +17,7 @@ from mssig.analysis.orders import ORDERS, Crossing, by_lifetimes, crossings_of, 
 from mssig.analysis.precedence import is_orthant_smaller, precedence
 from mssig.errors import InputError, TooLargeError
 from mssig.labels import check_known, union_of
+from mssig.lifetimes.empirical import Empirical
 from mssig.rationals import as_fraction, show_number
 from mssig.signatures.notation import show_beside
 from mssig.signatures.survival import survival_signature
@@ -153,7 +154,8 @@ def _of_binary(a: Any, b: Any, names: tuple[str, str], lifetimes: Any, types: Ty
     if not linked:
         for order in ORDERS:
             orders[f"{order} signature"] = _both(partial(is_smaller, order=order, criterion="signature"), *masses)
-        for order in ORDERS if lifetimes is not None else ():
+        # A table of lifetimes has no density, which lr compares.
+        for order in () if lifetimes is None else ["st", "hr", "rh"] if isinstance(lifetimes, Empirical) else ORDERS:
             decide = partial(is_smaller, order=order, lifetimes=lifetimes)
             if verdicts := within_limits(f"the {ORDERS[order]} under the law", partial(_both, decide, a, b)):
                 orders[f"{order} law"] = verdicts

@@ -33,8 +33,11 @@ def tables_of(comparison: Any) -> Iterator[Table]:
     yield Table("Orders", header, [[*_order(key), *map(bool, pair)] for key, pair in comparison.orders.items()])
     rows = [[label, *measures[name]] for name, label in _NUMBERS.items() if name in measures]
     rows += [[f"preserves {kind}", *map(bool, pair)] for kind, pair in comparison.ageing.items()]
-    sampled = {method_note(getattr(value, "attrs", {})) for value in measures.get("mean_lifetime", ())}
-    yield Table("Measures", ["", *names], rows, " ".join(sorted(filter(None, sampled))), uniform=False)
+    found = [value for name in ("mean_lifetime", "cost_rate") for value in measures.get(name, ())]
+    sampled = max(
+        (x.attrs for x in found if hasattr(x, "attrs")), key=lambda attrs: attrs["standard_error"], default={}
+    )
+    yield Table("Measures", ["", *names], rows, method_note(sampled), uniform=False)
     if formulas := list(_formulas(comparison)):
         yield Table("Structures", ["design", "form", "written out"], formulas)
     if comparison.precedence is not None:

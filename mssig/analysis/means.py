@@ -9,7 +9,7 @@ from mssig.analysis.reliability import AnySystem
 from mssig.analysis.times import of_levels, over_time
 from mssig.systems.multistate import MultistateSystem
 
-__all__ = ["Estimate", "mean_lifetime", "mean_residual_life"]
+__all__ = ["Estimate", "estimate", "mean_lifetime", "mean_residual_life"]
 
 
 class Estimate(float):
@@ -22,6 +22,13 @@ class Estimate(float):
 
     def __str__(self) -> str:
         return str(float(self))
+
+
+def estimate(value: float, attrs: dict[str, Any]) -> Estimate:
+    """The number with its attributes."""
+    made = Estimate(value)
+    made.attrs = attrs
+    return made
 
 
 def mean_lifetime(system: AnySystem, lifetimes: Any) -> Any:
@@ -43,11 +50,7 @@ def mean_lifetime(system: AnySystem, lifetimes: Any) -> Any:
         return xr.DataArray(
             means.values, {"level": np.arange(1, system.m + 1)}, ["level"], "mean_lifetime", means.attrs
         )
-    if not means.samples:
-        return means.values.item()
-    estimate = Estimate(means.values.item())
-    estimate.attrs = means.attrs
-    return estimate
+    return estimate(means.values.item(), means.attrs) if means.samples else means.values.item()
 
 
 def mean_residual_life(system: AnySystem, t: Any, lifetimes: Any) -> xr.DataArray:

@@ -12,7 +12,7 @@ import xarray as xr
 
 from mssig.errors import InputError
 from mssig.latex import latex_number
-from mssig.rationals import as_fraction, show_number
+from mssig.rationals import as_fraction, exact_text, show_number
 from mssig.signatures.arrays import indexed
 from mssig.signatures.single import binomials, counts_of, power_coefficients
 from mssig.signatures.survival import survival_signature
@@ -128,7 +128,9 @@ def written(terms: Iterable[tuple[int | Fraction, str]], latex: bool) -> str:
     parts = []
     for coefficient, product in terms:
         if size := abs(Fraction(coefficient)):
-            number = latex_number(size) if latex else f"({size})" if size.denominator > 1 else str(size)
+            number = (
+                latex_number(size) if latex else f"({exact_text(size)})" if size.denominator > 1 else exact_text(size)
+            )
             parts.append(("- " if coefficient < 0 else "+ ") + ("" if size == 1 and product else number) + product)
     text = " ".join(parts) or "+ 0"
     return text[2:] if text[0] == "+" else "-" + text[2:]

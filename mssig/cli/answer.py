@@ -61,6 +61,8 @@ def _plain(value: Any, decimals: bool) -> Any:
         return _decimal(value) if decimals else exact_text(value)
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, int) and abs(value) > 2**53:  # Many readers of JSON would round it.
+        return exact_text(value)
     if value is None or isinstance(value, int | str):
         return value
     if isinstance(value, list | tuple):

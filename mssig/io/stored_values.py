@@ -11,7 +11,7 @@ import xarray as xr
 
 from mssig.analysis.comparison import Comparison
 from mssig.analysis.design import Design
-from mssig.analysis.means import Estimate
+from mssig.analysis.means import Estimate, estimate
 from mssig.analysis.orders import Crossing
 from mssig.analysis.paths import MultivariatePolynomial
 from mssig.analysis.polynomial import ReliabilityPolynomial
@@ -88,9 +88,7 @@ class Codec:
             case "Law":
                 return law_from_table(self.decode(data["table"]))
             case "Estimate":
-                estimate = Estimate(self.decode(data["value"]))
-                estimate.attrs = self.decode(data["attrs"])
-                return estimate
+                return estimate(self.decode(data["value"]), self.decode(data["attrs"]))
         if name in _COLLECTIONS:
             return _COLLECTIONS[name](self.decode(data["items"]))
         if name in _RECORDS:

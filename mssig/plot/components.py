@@ -56,13 +56,16 @@ def importance(*systems: Any, p: Any = None, most: int | None = None, ax: Axes |
         ax.set_yticks([])
         panel.label(measures.pop() if len(measures) == 1 else "Importance", "Component")
         keys = [Patch(**bar_style(j)) for j in range(len(series))]
+        room = 0.5 * panel.width  # The legend starts where the labels end, so their room is set aside first.
+        panel.margins.left = max(width_of(fitted(label, room, panel.small, 1), panel.small) for label in wanted[:80])
+        room = min(room, panel.margins.left + 1)
         panel.legend(named_handles(keys, named))
         shown = wanted[: max(1, int(panel.height / max(1.15 * panel.tiny, 4 * len(series))))]
         if len(shown) < len(ranked):
             ax.set_ylabel(f"Top {len(shown)} of {len(ranked):,}")
         row = panel.height / len(shown)
         size = panel.small if row >= LEADING * panel.small else panel.tiny
-        texts = [fitted(label, 0.5 * panel.width, size, min(3, int(row / (LEADING * size)))) for label in shown]
+        texts = [fitted(label, room, size, min(3, int(row / (LEADING * size)))) for label in shown]
         panel.margins.left = max(width_of(text, size) for text in texts)
         ax.set_yticks(range(len(shown)), texts, size=size, usetex=False, parse_math=True)
         ax.tick_params(axis="y", length=0)

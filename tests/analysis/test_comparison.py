@@ -99,3 +99,12 @@ def test_names_stay_text():
 def test_bad_input_is_named(b, options, message):
     with pytest.raises(ms.InputError, match=message):
         ms.compare(ms.bridge(), b, **options)
+
+
+def test_a_table_of_lifetimes_gives_estimates_that_say_so():
+    sample = ms.Empirical(ms.IID(stats.expon(), 5).sample(2000, seed=0))
+    result = ms.compare(ms.bridge(), ms.series(5), lifetimes=sample)
+    rate = result.measures["cost_rate"][0]
+    assert 0 < abs(rate - 180 / 49) < 3 * rate.attrs["standard_error"] < 0.3
+    assert [key for key in result.orders if key.endswith("law")] == ["st law", "hr law", "rh law"]
+    assert "Estimated from 2,000 samples" in repr(result)

@@ -126,3 +126,10 @@ def test_there_is_no_samaniego_signature(function):
 def test_a_bad_link_names_its_component(link):
     with pytest.raises(ms.InputError, match="component 'valve'"):
         ms.ProbabilisticSystem(ms.series(["pump", "valve"]), {"pump": 1, "valve": link})
+
+
+def test_dominance_does_not_take_sampling_noise_for_a_breach():
+    sampled = ms.estimate_survival_signature(ms.bridge(), seed=0)["estimate"]
+    assert ms.is_dominated(sampled, ms.bridge())
+    assert ms.is_dominated(ms.bridge(), sampled)
+    assert not ms.is_dominated(sampled, ms.k_out_of_n(3, 5))

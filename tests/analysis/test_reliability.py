@@ -61,3 +61,9 @@ def test_polynomial_prints_as_latex():
 def test_bad_probabilities_are_named(p, message):
     with pytest.raises(ms.InputError, match=message):
         ms.reliability(ms.series(2), p)
+
+
+def test_a_polynomial_prints_coefficients_of_any_length():
+    polynomial = ms.ReliabilityPolynomial((0, Fraction(-(10**5000), 3)))
+    assert repr(polynomial) == f"-(1{'0' * 5000}/3)p"
+    assert polynomial.latex() == rf"-\frac{{1{'0' * 5000}}}{{3}}p"
