@@ -36,5 +36,5 @@ def latex_text(text: object) -> str:
 
 def latex_number(number: int | Fraction) -> str:
     """A whole number or a fraction, for math mode."""
-    top, _, bottom = exact_text(abs(number)).partition("/")
+    top, _, bottom = exact_text(abs(Fraction(number))).partition("/")
     return "-" * (number < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)

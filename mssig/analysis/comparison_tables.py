@@ -34,7 +34,7 @@ def tables_of(comparison: Any) -> Iterator[Table]:
     rows = [[label, *measures[name]] for name, label in _NUMBERS.items() if name in measures]
     rows += [[f"preserves {kind}", *map(bool, pair)] for kind, pair in comparison.ageing.items()]
     found = [value for name in ("mean_lifetime", "cost_rate") for value in measures.get(name, ())]
-    sampled = max(
+    sampled: dict[str, Any] = max(
         (x.attrs for x in found if hasattr(x, "attrs")), key=lambda attrs: attrs["standard_error"], default={}
     )
     yield Table("Measures", ["", *names], rows, method_note(sampled), uniform=False)

@@ -1,3 +1,4 @@
+from fractions import Fraction
 from fractions import Fraction as F
 
 import numpy as np
