@@ -12,6 +12,7 @@ from mssig.analysis.times import as_times, time_axes
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.lifetimes.margins import Margin
+from mssig.lifetimes.measured import EPSILON
 from mssig.rationals import show_number
 from mssig.signatures.survival import survival_signature
 from mssig.signatures.types import Types
@@ -58,7 +59,7 @@ def reliability_by_type(signature: xr.DataArray, t: Any, lifetimes: Any) -> xr.D
     if "samples" in table.attrs:  # A mean of `samples` numbers between 0 and 1.
         attrs |= {"samples": table.attrs["samples"], "standard_error": 0.5 / table.attrs["samples"] ** 0.5}
     else:
-        attrs["error"] = table.attrs.get("error", 0) + 8 * sum(values.shape) * np.finfo(float).eps.item()
+        attrs["error"] = table.attrs.get("error", 0) + 8 * sum(values.shape) * EPSILON
     coords |= {dim: table[dim] for dim in levels}
     result = np.minimum(result, 1).reshape((*result.shape[:-1], *times.shape))
     return xr.DataArray(result, coords, [*levels, *dims], "survival_function", attrs)

@@ -13,6 +13,7 @@ from mssig.analysis.times import as_times, process_of
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.law import as_law, diagrams_on
+from mssig.lifetimes.measured import EPSILON
 from mssig.signatures.arrays import failure_dims
 from mssig.signatures.joint import joint_signature
 from mssig.systems.multistate import MultistateSystem, binary_systems
@@ -73,7 +74,7 @@ def decompose_reliability(*systems: System | MultistateSystem, times: Any, lifet
     tables = grid.order_statistics()
     attrs = direct.attrs
     if "error" in attrs:
-        attrs = attrs | {"error": 2 * attrs["error"] + 20 * n * np.finfo(float).eps.item()}
+        attrs = attrs | {"error": 2 * attrs["error"] + 20 * n * EPSILON}
     mixture = np.tensordot(tables, signature.values.astype(float), m).reshape(direct.shape)
     variables = {
         "direct": direct,

@@ -11,10 +11,11 @@ from mssig import limits
 from mssig.analysis.reliability import component_probabilities, labelled, through_links
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.slopes import slopes
+from mssig.lifetimes.measured import EPSILON
 from mssig.progress import Progress
 from mssig.signatures.arrays import by_level, component_index
 from mssig.systems.multistate import MultistateSystem, binary_systems
-from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.probability import layer_weights, over
 from mssig.systems.system import System, diagram_of
 
@@ -32,7 +33,7 @@ def birnbaum(system: AnySystem, p: Any) -> xr.DataArray:
     >>> ms.birnbaum(ms.bridge(), "9/10").values.astype(str).tolist()
     ['531/5000', '531/5000', '81/5000', '531/5000', '531/5000']
     """
-    structure = system.system if isinstance(system, ProbabilisticSystem) else system
+    structure = without_links(system)
     components = binary_systems([structure])[0].components
     chances, common = component_probabilities(p, components, "The probability p")
     working = np.broadcast_to(chances, (len(components), *chances.shape)) if common else chances
@@ -48,7 +49,7 @@ def birnbaum(system: AnySystem, p: Any) -> xr.DataArray:
         values = (_in_component_order(level, gains) * links).reshape(-1, *cases)
         frame = labelled(np.asarray(values[0], dtype=values.dtype), p, chances if common else None, "p", "birnbaum")
         result = frame.expand_dims(component=component_index(components)).copy(data=values)
-        return result if values.dtype == object else result.assign_attrs(error=8 * level.n * np.finfo(float).eps.item())
+        return result if values.dtype == object else result.assign_attrs(error=8 * level.n * EPSILON)
 
     return by_level(structure, of_level)
 
@@ -80,7 +81,7 @@ def barlow_proschan(system: System | MultistateSystem, *, exact: bool = True) ->
         values = (_exact_integrals if exact else _gauss_integrals)(diagram_of(level))
         attrs: dict[str, Any] = {"method": "exact integral" if exact else "Gauss–Legendre quadrature", "exact": exact}
         if not exact:
-            attrs["error"] = 16 * level.n * np.finfo(float).eps.item()  # the rule is exact for this degree
+            attrs["error"] = 16 * level.n * EPSILON  # the rule is exact for this degree
         coords = {"component": component_index(level.components)}
         return xr.DataArray(_in_component_order(level, values), coords=coords, name="barlow_proschan", attrs=attrs)
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.reliability import AnySystem
 from mssig.analysis.times import of_levels, over_time
 from mssig.systems.multistate import MultistateSystem
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["Estimate", "estimate", "mean_lifetime", "mean_residual_life"]
 

@@ -16,7 +16,6 @@ from mssig.analysis.paths import minimal_path_count, multivariate_polynomial, pa
 from mssig.analysis.polynomial import polynomial_of, reliability_polynomial
 from mssig.signatures.arrays import structure_result
 from mssig.signatures.mixed import Signature, as_signature, tail
-from mssig.signatures.single import binomials
 from mssig.signatures.survival import survival_signature
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.system import System, diagram_of
@@ -43,8 +42,7 @@ def masses_of(design: Any, what: str) -> Signature:
 def measures_of(design: Any, masses: Signature, p: Fraction, lifetimes: Any) -> Iterator[tuple[str, Callable[[], Any]]]:
     """The name of each measure that the design has, with the way to compute it."""
     structure, n, linked = structure_of(design), len(masses), isinstance(design, ProbabilisticSystem)
-    counts = [share * sets for share, sets in zip(tail(masses)[::-1], binomials(n), strict=True)]
-    polynomial = reliability_polynomial(design) if isinstance(design, System) else polynomial_of(counts)
+    polynomial = reliability_polynomial(design) if isinstance(design, System) else polynomial_of(tail(masses)[::-1])
     yield "components", lambda: n
     yield "reliability_polynomial", lambda: polynomial
     yield "reliability", lambda: polynomial(p)

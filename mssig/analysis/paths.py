@@ -11,7 +11,6 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
-from mssig.analysis.polynomial import written
 from mssig.analysis.reliability import component_probabilities
 from mssig.diagrams.bdd import minimal_solutions
 from mssig.diagrams.weighing import weigh
@@ -19,8 +18,9 @@ from mssig.labels import Label
 from mssig.latex import latex_text
 from mssig.rationals import as_fraction
 from mssig.signatures.arrays import component_index
+from mssig.signatures.notation import written
 from mssig.systems.multistate import as_system
-from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.probabilistic import ProbabilisticSystem, without_links
 from mssig.systems.system import System, diagram_of
 
 __all__ = ["MultivariatePolynomial", "minimal_path_count", "multivariate_polynomial", "path_incidence"]
@@ -74,7 +74,7 @@ def multivariate_polynomial(system: System | ProbabilisticSystem) -> Multivariat
     >>> ms.multivariate_polynomial(ms.k_out_of_n(2, 3))
     p1 p2 + p1 p3 + p2 p3 - 2p1 p2 p3
     """
-    structure = system.system if isinstance(system, ProbabilisticSystem) else as_system(system)
+    structure = as_system(without_links(system))
     diagram, place = diagram_of(structure), {label: i for i, label in enumerate(structure.components)}
     polynomials: list[dict[int, int]] = [{}, {0: 1}]  # a product is the bit mask of its components
     for label, layer in zip(diagram.variables[::-1], diagram.layers[::-1], strict=True):

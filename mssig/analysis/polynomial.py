@@ -11,9 +11,9 @@ import numpy as np
 import xarray as xr
 
 from mssig.errors import InputError
-from mssig.latex import latex_number
-from mssig.rationals import as_fraction, exact_text, show_number
+from mssig.rationals import as_fraction, show_number
 from mssig.signatures.arrays import indexed
+from mssig.signatures.notation import written
 from mssig.signatures.single import binomials, counts_of, power_coefficients
 from mssig.signatures.survival import survival_signature
 from mssig.systems.multistate import as_system
@@ -21,7 +21,7 @@ from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.probability import as_probabilities
 from mssig.systems.system import System
 
-__all__ = ["ReliabilityPolynomial", "polynomial_of", "reliability_polynomial", "tail_from_polynomial", "written"]
+__all__ = ["ReliabilityPolynomial", "polynomial_of", "reliability_polynomial", "tail_from_polynomial"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,11 +78,12 @@ def reliability_polynomial(system: System | ProbabilisticSystem) -> ReliabilityP
     """
     if not isinstance(system, ProbabilisticSystem):
         return ReliabilityPolynomial(tuple(power_coefficients(counts_of(as_system(system)))))
-    return polynomial_of((survival_signature(system, exact=True).values * binomials(system.n)).tolist())
+    return polynomial_of(survival_signature(system, exact=True).values.tolist())
 
 
-def polynomial_of(counts: list[Fraction]) -> ReliabilityPolynomial:
-    """The polynomial with these mean numbers of path sets of each size."""
+def polynomial_of(shares: list[Fraction]) -> ReliabilityPolynomial:
+    """The polynomial of a system that works with these probabilities when 0, 1, ..., n components do."""
+    counts = [share * sets for share, sets in zip(shares, binomials(len(shares) - 1), strict=True)]
     scale = lcm(*(count.denominator for count in counts))
     whole = tuple(int(count * scale) for count in counts)
     return ReliabilityPolynomial(tuple(Fraction(c, scale) for c in power_coefficients(whole)))
@@ -121,16 +122,3 @@ def tail_from_polynomial(polynomial: ReliabilityPolynomial | Iterable[Any]) -> x
             f"({', '.join(map(show_number, tail[:12]))}{', ...' * (len(tail) > 12)}) does not fall from 1 to 0."
         )
     return indexed(np.array(tail, dtype=object), ["k"], 0, "tail_signature", method="Owen's formula", exact=True)
-
-
-def written(terms: Iterable[tuple[int | Fraction, str]], latex: bool) -> str:
-    """A sum of coefficients times products, as plain text or as LaTeX."""
-    parts = []
-    for coefficient, product in terms:
-        if size := abs(Fraction(coefficient)):
-            number = (
-                latex_number(size) if latex else f"({exact_text(size)})" if size.denominator > 1 else exact_text(size)
-            )
-            parts.append(("- " if coefficient < 0 else "+ ") + ("" if size == 1 and product else number) + product)
-    text = " ".join(parts) or "+ 0"
-    return text[2:] if text[0] == "+" else "-" + text[2:]

@@ -9,10 +9,11 @@ import xarray as xr
 from mssig.diagrams.diagram import FALSE, TRUE, Array
 from mssig.errors import InputError
 from mssig.labels import Label, by_component
+from mssig.lifetimes.measured import EPSILON
 from mssig.signatures.arrays import by_level
 from mssig.signatures.single import counts_of
 from mssig.systems.multistate import binary_systems
-from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.probability import as_probabilities, state_probability
 from mssig.systems.system import System
 
@@ -96,7 +97,7 @@ def through_links(system: ProbabilisticSystem, failed: Array, working: Array) ->
 
 def _probability(system: AnySystem, given: Any, state: int) -> Any:
     name, dim = ("reliability", "p") if state == TRUE else ("unreliability", "q")
-    structure = system.system if isinstance(system, ProbabilisticSystem) else system
+    structure = without_links(system)
     components = binary_systems([structure])[0].components
     chances, common = component_probabilities(given, components, f"The probability {dim}")
     own = np.broadcast_to(chances, (len(components), *chances.shape)) if common else chances
@@ -110,7 +111,7 @@ def _probability(system: AnySystem, given: Any, state: int) -> Any:
         else:
             values = state_probability(level, failed, working, state)
         result = labelled(values, given, chances if common else None, dim, name)
-        return result if values.dtype == object else result.assign_attrs(error=4 * level.n * np.finfo(float).eps.item())
+        return result if values.dtype == object else result.assign_attrs(error=4 * level.n * EPSILON)
 
     result = by_level(structure, of_level)
     return result if result.ndim else result.item()

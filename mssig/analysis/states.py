@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.reliability import AnySystem
 from mssig.analysis.survival import survival_function
 from mssig.analysis.times import of_levels
 from mssig.errors import InputError
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["expected_state", "mean_time_in_state", "state_probabilities"]
 

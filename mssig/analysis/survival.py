@@ -4,8 +4,8 @@ from typing import Any
 
 import xarray as xr
 
-from mssig.analysis.reliability import AnySystem
 from mssig.analysis.times import over_time
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["hazard_rate", "survival_function"]
 

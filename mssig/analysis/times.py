@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.reliability import AnySystem
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.errors import InputError
 from mssig.lifetimes.chain import ChainProcess
@@ -20,7 +19,7 @@ from mssig.lifetimes.observed import ObservedProcess
 from mssig.lifetimes.process import Process
 from mssig.rationals import as_fraction
 from mssig.systems.multistate import MultistateSystem, binary_systems
-from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 
 __all__ = ["as_times", "of_levels", "over_time", "process_of", "time_axes"]
 
@@ -66,7 +65,7 @@ def time_axes(t: Any, times: Array) -> tuple[list[Any], dict[Any, Any]]:
 def of_levels(system: AnySystem, lifetimes: Any, compute: Callable[[Process, Diagram, Array], Measured]) -> Measured:
     """``compute(process, diagram, links)`` for each level, along a first axis. A binary system has one level."""
     linked = system if isinstance(system, ProbabilisticSystem) else None
-    levels = binary_systems([linked.system if linked else system])
+    levels = binary_systems([without_links(system)])
     law = as_law(lifetimes, levels[0].components)
     links = np.array([float(linked.links.get(label, 1)) if linked else 1.0 for label in law.components])
     process = process_of(law)

@@ -7,10 +7,11 @@ from typing import Any
 from mssig.errors import InputError
 from mssig.io.dependencies import in_dependency_order, show_cycle
 from mssig.io.entries import Entry, Fault, Names
-from mssig.io.model_systems import AnySystem, references, system_from_entry
+from mssig.io.model_systems import references, system_from_entry
 from mssig.io.text import FilePath, as_path, read_text
 from mssig.io.toml_text import line_of, parse_toml
 from mssig.labels import Label, show_set, union_of
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["FORMAT", "Model", "read_model", "types_from_entry"]
 

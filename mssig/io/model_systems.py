@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from inspect import Parameter, signature
-from typing import Any, TypeAlias
+from typing import Any
 
 from mssig.errors import TooLargeError
 from mssig.io.entries import Entry, Names, placed_faults
@@ -14,12 +14,11 @@ from mssig.labels import Label
 from mssig.systems.consecutive import consecutive, m_consecutive, n_f_k, within_consecutive
 from mssig.systems.families import bridge, k_out_of_n, parallel, series, weighted
 from mssig.systems.multistate import MultistateSystem, as_system
-from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
 from mssig.systems.system import System, source_of
 
-__all__ = ["AnySystem", "references", "system_from_entry", "system_from_table"]
+__all__ = ["references", "system_from_entry", "system_from_table"]
 
-AnySystem: TypeAlias = System | MultistateSystem | ProbabilisticSystem
 
 _FAMILIES: dict[str, Callable[..., System]] = {
     family.__name__: family

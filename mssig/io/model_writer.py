@@ -8,11 +8,11 @@ from mssig.errors import InputError
 from mssig.io.atomic import atomic_path
 from mssig.io.entries import Entry, placed_faults
 from mssig.io.model import FORMAT, Model, types_from_entry
-from mssig.io.model_systems import AnySystem
 from mssig.io.system_tables import system_to_table
 from mssig.io.text import FilePath, located
 from mssig.io.toml_text import toml_text
 from mssig.labels import as_labels, union_of
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["write_model"]
 

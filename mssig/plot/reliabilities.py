@@ -17,7 +17,6 @@ from mssig.plot.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of
 from mssig.plot.panel import panel_on
 from mssig.plot.series import Named, by_name, is_result, no_options, with_dims
 from mssig.signatures.mixed import as_signature, tail
-from mssig.signatures.single import binomials
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.system import System
 
@@ -104,8 +103,7 @@ def _function_of(given: Any) -> Callable[[Any], Any]:
         return lambda p: np.asarray(reliability_at(given, p))
     if isinstance(given, ReliabilityPolynomial):
         return given
-    shares = tail(as_signature(given))[::-1]
-    return polynomial_of([share * sets for share, sets in zip(shares, binomials(len(shares) - 1), strict=True)])
+    return polynomial_of(tail(as_signature(given))[::-1])
 
 
 def _place(margin: Any, p: Any) -> Any:

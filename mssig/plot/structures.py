@@ -17,7 +17,7 @@ from mssig.systems.connectivity import Connectivity
 from mssig.systems.flow import Flow
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.network import Network
-from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.probabilistic import ProbabilisticSystem, without_links
 from mssig.systems.system import System, source_of
 
 __all__ = ["system"]
@@ -58,7 +58,7 @@ def system(
     if terminals is not None:
         raise InputError("terminals= applies to a networkx graph. A system already has its own.")
     linked = isinstance(system, ProbabilisticSystem)
-    levels = binary_systems([system.system if linked else system])
+    levels = binary_systems([without_links(system)])
     notes = ["The unreliable links are not drawn"] * linked
     source, *others = map(source_of, levels)
     if isinstance(source, Connectivity) and not others:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from mssig.errors import InputError
 from mssig.lifetimes.lattice import chain_sets, truth_table
+from mssig.lifetimes.measured import EPSILON
 from mssig.signatures.arrays import failure_dims, indexed
 from mssig.signatures.quality_tensors import read_quality
 from mssig.systems.multistate import MultistateSystem, binary_systems
@@ -67,7 +68,7 @@ def joint_tail_from_quality(q: Any, *systems: System | MultistateSystem) -> xr.D
         attrs |= {"samples": given["samples"], "standard_error": float(error)}
     elif not exact:
         terms = np.bincount(np.ravel_multi_index([np.bitwise_count(own) for own in sets], tail.shape)).max()
-        attrs["error"] = float(terms * given.get("error", np.finfo(float).eps))
+        attrs["error"] = float(terms * given.get("error", EPSILON))
     if m == 1:
         return indexed(tail, ["k"], 0, "tail_signature", **attrs)
     return indexed(tail, failure_dims(m), 0, "joint_tail_signature", **attrs)

@@ -16,7 +16,7 @@ from mssig.signatures.arrays import failure_dims, indexed
 from mssig.signatures.sampling import proportions, read_seed, tally
 from mssig.signatures.types import Types, check_table, read_types
 from mssig.systems.multistate import MultistateSystem, binary_systems
-from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.system import System, source_of
 
 __all__ = ["estimate_joint_signature", "estimate_signature", "estimate_survival_signature"]
@@ -95,7 +95,7 @@ def estimate_survival_signature(
     >>> result.estimate.values.round(1).tolist()
     [0.0, 0.0, 0.2, 0.8, 1.0, 1.0]
     """
-    levels = binary_systems([system.system if isinstance(system, ProbabilisticSystem) else system])
+    levels = binary_systems([without_links(system)])
     samples, seed, components = as_whole(samples, "samples"), read_seed(seed), levels[0].components
     reserved = ["estimate", "standard_error", *(["level"] if isinstance(system, MultistateSystem) else [])]
     groups = read_types(types, components, reserved)

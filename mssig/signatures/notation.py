@@ -1,12 +1,13 @@
-"""Signatures and neighbouring numbers, written so that a sentence stays short however long their digits are."""
+"""Polynomials written out, and signatures and neighbouring numbers written short enough for a sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Context
 from fractions import Fraction
 
-from mssig.rationals import show_number
+from mssig.latex import latex_number
+from mssig.rationals import exact_text, show_number
 
-__all__ = ["show_beside", "show_vector"]
+__all__ = ["show_beside", "show_vector", "written"]
 
 _LONGEST, _MOST_DIGITS = 8, 40
 
@@ -29,3 +30,16 @@ def show_vector(values: Sequence[Fraction], most: int = 12) -> str:
     """A signature as it appears in messages: ``(1/4, 3/4)``."""
     more = [f"... {len(values) - most} more"] if len(values) > most else []
     return f"({', '.join([*(show_number(value, _LONGEST) for value in values[:most]), *more])})"
+
+
+def written(terms: Iterable[tuple[int | Fraction, str]], latex: bool) -> str:
+    """A sum of coefficients times products, as plain text or as LaTeX."""
+    parts = []
+    for coefficient, product in terms:
+        if size := abs(Fraction(coefficient)):
+            number = (
+                latex_number(size) if latex else f"({exact_text(size)})" if size.denominator > 1 else exact_text(size)
+            )
+            parts.append(("- " if coefficient < 0 else "+ ") + ("" if size == 1 and product else number) + product)
+    text = " ".join(parts) or "+ 0"
+    return text[2:] if text[0] == "+" else "-" + text[2:]

@@ -1,7 +1,6 @@
 """Quotients of polynomials with whole coefficients."""
 
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from math import prod
 from typing import Any, TypeAlias
@@ -10,6 +9,7 @@ import numpy as np
 
 from mssig.errors import InputError
 from mssig.rationals import as_fraction, is_exact
+from mssig.signatures.notation import written
 
 __all__ = ["RationalFunction", "Terms", "in_lowest_terms", "ring"]
 
@@ -72,14 +72,12 @@ class RationalFunction:
         return quotient if exact else float(quotient)
 
     def _written(self, terms: Terms, power: str) -> str:
-        text = ""
-        for *exponents, coefficient in terms:
+        def product(exponents: tuple[int, ...]) -> str:
             named = zip(self.variables, exponents, strict=True)
-            powers = " ".join(name if k == 1 else power.format(name, k) for name, k in named if k)
-            sign = (" - " if text else "-") if coefficient < 0 else (" + " if text else "")
-            # Decimal writes integers of any length, which str refuses to.
-            text += sign + ("" if abs(coefficient) == 1 and powers else str(Decimal(abs(coefficient)))) + powers
-        return text or "0"
+            return " ".join(name if k == 1 else power.format(name, k) for name, k in named if k)
+
+        # Whole coefficients look the same in text and in LaTeX.
+        return written(((term[-1], product(term[:-1])) for term in terms), latex=False)
 
 
 def ring(*variables: str) -> Any:

@@ -11,13 +11,14 @@ from mssig import limits
 from mssig.diagrams.counting import count_by_kind
 from mssig.diagrams.diagram import FALSE, TRUE, Array
 from mssig.labels import Label
+from mssig.lifetimes.measured import EPSILON
 from mssig.progress import Progress
 from mssig.rationals import as_fraction
 from mssig.signatures.arrays import by_level, indexed, structure_result
 from mssig.signatures.single import binomials
 from mssig.signatures.types import Types, check_table, read_types
 from mssig.systems.multistate import MultistateSystem, binary_systems
-from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.system import System, diagram_of
 
 __all__ = ["state_counts", "survival_signature"]
@@ -45,7 +46,7 @@ def survival_signature(system: AnySystem, *, types: Types | None = None, exact: 
     >>> table.sel(sides=2).values.astype(str).tolist()
     ['1/3', '2/3']
     """
-    levels = binary_systems([system.system if isinstance(system, ProbabilisticSystem) else system])
+    levels = binary_systems([without_links(system)])
     groups = read_types(types, levels[0].components, ["level"] if isinstance(system, MultistateSystem) else [])
     check_table(groups, len(levels), 200 + levels[0].n // 2)
     if not isinstance(system, ProbabilisticSystem):
@@ -55,7 +56,7 @@ def survival_signature(system: AnySystem, *, types: Types | None = None, exact: 
         scale = prod(a.denominator for a in links.values())
         return _shares(_through_links(system.system, groups, links, scale), scale, groups, True)
     values = _through_links(system.system, groups, {label: float(a) for label, a in system.links.items()}, None)
-    attrs = {"method": "diagram sweep in floats", "exact": False, "error": 4 * system.n * np.finfo(float).eps.item()}
+    attrs = {"method": "diagram sweep in floats", "exact": False, "error": 4 * system.n * EPSILON}
     return indexed(np.minimum(values, 1.0), list(groups), 0, "survival_signature", **attrs)
 
 

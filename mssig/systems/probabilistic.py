@@ -12,7 +12,7 @@ from mssig.systems.multistate import MultistateSystem, as_system
 from mssig.systems.probability import as_probabilities, state_probability
 from mssig.systems.system import Immutable, System
 
-__all__ = ["AnySystem", "ProbabilisticSystem"]
+__all__ = ["AnySystem", "ProbabilisticSystem", "without_links"]
 
 
 class ProbabilisticSystem(Immutable):
@@ -94,3 +94,8 @@ class ProbabilisticSystem(Immutable):
 
 
 AnySystem: TypeAlias = System | MultistateSystem | ProbabilisticSystem
+
+
+def without_links(system: AnySystem) -> System | MultistateSystem:
+    """The structure behind unreliable links, and anything else as it is."""
+    return system.system if isinstance(system, ProbabilisticSystem) else system
