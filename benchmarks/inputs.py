@@ -48,7 +48,7 @@ def warm_up() -> None:
     import networkx as nx
 
     import mssig as ms
-    import mssig.diagrams.residues
+    import mssig.diagrams.counting_modular
 
     for name in mssig.__all__:
         if name not in ("plot", "testing"):

@@ -13,7 +13,7 @@ import xarray as xr
 from mssig import limits
 from mssig.analysis.reliability import component_probabilities
 from mssig.diagrams.bdd import minimal_solutions
-from mssig.diagrams.weighing import weigh
+from mssig.diagrams.weights import weigh
 from mssig.labels import Label
 from mssig.latex import latex_text
 from mssig.rationals import as_fraction

@@ -146,7 +146,7 @@ def _of_graph(path: Path, source: Inputs, type_attribute: str | None) -> Study:
 
 def _types(study: Study, attribute: str) -> dict[str, list[Label]]:
     """The components by their value of a node or edge attribute."""
-    from mssig.systems.network import labelled_edges, node_label
+    from mssig.systems.networks.graph import labelled_edges, node_label
 
     parts = {node_label(node): own for node, own in study.graph.nodes(data=True)}
     parts |= {label: own for label, (_, _, own) in labelled_edges(study.graph).items()}

@@ -45,7 +45,7 @@ def count_by_kind(diagram: Diagram, kinds: Sequence[Sequence[int | None]], dimen
     if _quick(diagram, entries, bits):
         counts = _count_in_one_integer(diagram, shifts, entries, bits)
     else:
-        from mssig.diagrams.residues import count_by_residues
+        from mssig.diagrams.counting_modular import count_by_residues
 
         counts = count_by_residues(diagram, shifts, entries)
     return np.array(counts, dtype=object).reshape(shape)
@@ -54,7 +54,7 @@ def count_by_kind(diagram: Diagram, kinds: Sequence[Sequence[int | None]], dimen
 def _quick(diagram: Diagram, entries: int, bits: int) -> bool:
     """Whether Python's integers would finish before the compiled route."""
     overhead = _COMPILED_PER_LAYER * (10 + len(diagram.layers))
-    if "mssig.diagrams.residues" not in sys.modules:
+    if "mssig.diagrams.counting_modular" not in sys.modules:
         overhead += _LOADING_THE_COMPILER
     return diagram.size * (_PER_NODE + _PER_BIT * min(entries * bits, 10**30)) < overhead
 

@@ -12,11 +12,11 @@ from mssig.diagrams.formula import Formula, Gate
 from mssig.diagrams.source import Dual, Source
 from mssig.io.text import label_from_text, trimmed
 from mssig.labels import Label, natural_key
-from mssig.systems.connectivity import Connectivity
 from mssig.systems.expression import spell_label
-from mssig.systems.flow import Flow
 from mssig.systems.multistate import MultistateSystem, as_system
-from mssig.systems.network import Network, node_label
+from mssig.systems.networks.connectivity import Connectivity
+from mssig.systems.networks.flow import Flow
+from mssig.systems.networks.graph import Network, node_label
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.system import System, source_of
 from mssig.systems.threshold import Threshold

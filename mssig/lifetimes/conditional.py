@@ -9,7 +9,7 @@ import numpy as np
 from mssig import limits
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.products import nested_product
-from mssig.diagrams.weighing import weigh
+from mssig.diagrams.weights import weigh
 from mssig.lifetimes.archimedean import Archimedean, Gumbel
 from mssig.lifetimes.couplings import FGM, Mixture
 from mssig.lifetimes.independent import Coupled

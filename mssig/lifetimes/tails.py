@@ -8,7 +8,7 @@ import numpy as np
 
 from mssig import limits
 from mssig.diagrams.diagram import Array, Diagram
-from mssig.diagrams.weighing import weigh
+from mssig.diagrams.weights import weigh
 from mssig.lifetimes.archimedean import Archimedean
 from mssig.lifetimes.couplings import DEPTH, FGM, Coupling, Mixture
 from mssig.lifetimes.independent import Coupled

@@ -15,7 +15,7 @@ from mssig.errors import InputError
 from mssig.plot.journal import ACCENT, MAIN
 from mssig.plot.lettering import extent, fitted
 from mssig.plot.panel import Panel
-from mssig.systems.network import Network
+from mssig.systems.networks.graph import Network
 
 __all__ = ["draw_network", "places_of"]
 

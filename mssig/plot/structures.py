@@ -13,10 +13,10 @@ from mssig.plot.blocks import Block, Sketcher, draw_block
 from mssig.plot.groups import descriptions
 from mssig.plot.networks import draw_network, places_of
 from mssig.plot.panel import Panel, panel_on
-from mssig.systems.connectivity import Connectivity
-from mssig.systems.flow import Flow
 from mssig.systems.multistate import MultistateSystem, binary_systems
-from mssig.systems.network import Network
+from mssig.systems.networks.connectivity import Connectivity
+from mssig.systems.networks.flow import Flow
+from mssig.systems.networks.graph import Network
 from mssig.systems.probabilistic import ProbabilisticSystem, without_links
 from mssig.systems.system import System, source_of
 

@@ -99,7 +99,7 @@ class MultistateSystem(Immutable):
         >>> ms.MultistateSystem.from_flow(pipes, "s", "t", [1, 2, 3])({"s->a", "a->t"})
         2
         """
-        from mssig.systems.flow import flows_of
+        from mssig.systems.networks.flow import flows_of
 
         flows, components = flows_of(graph, source, sink, _ascending(demands), capacity)
         return cls(System(flow, components) for flow in flows)

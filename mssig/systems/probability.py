@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mssig.diagrams.diagram import TRUE, Array
-from mssig.diagrams.weighing import weigh
+from mssig.diagrams.weights import weigh
 from mssig.errors import InputError
 from mssig.rationals import as_fraction, is_exact
 from mssig.systems.system import System, diagram_of

@@ -168,7 +168,7 @@ class System(Immutable):
         >>> ms.System.from_graph(nx.cycle_graph(3), terminals=[0, 1])
         ms.System.from_paths([['0-1'], ['0-2', '1-2']])
         """
-        from mssig.systems.connectivity import connectivity_of
+        from mssig.systems.networks.connectivity import connectivity_of
 
         return cls(*connectivity_of(graph, terminals, failing, perfect))
 

@@ -5,7 +5,7 @@ from hypothesis import given
 
 import mssig as ms
 from mssig import testing
-from mssig.diagrams.residues import count_by_residues
+from mssig.diagrams.counting_modular import count_by_residues
 from mssig.systems.system import diagram_of
 from tests import oracle
 

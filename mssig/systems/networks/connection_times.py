@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from mssig.diagrams.diagram import Array
-from mssig.systems.network import Network
+from mssig.systems.networks.graph import Network
 
 __all__ = ["connection_lives"]
 

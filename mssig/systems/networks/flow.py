@@ -17,7 +17,7 @@ from mssig.diagrams.source import Source
 from mssig.errors import InputError
 from mssig.labels import Label
 from mssig.rationals import as_fraction
-from mssig.systems.network import Network, labelled_edges
+from mssig.systems.networks.graph import Network, labelled_edges
 
 __all__ = ["Flow", "flows_of"]
 

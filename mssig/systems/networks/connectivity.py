@@ -14,8 +14,8 @@ from mssig.diagrams.graph_order import edge_order, frontier_sizes, low_width_ord
 from mssig.diagrams.source import Source
 from mssig.errors import InputError, one_of
 from mssig.labels import Label, show_set
-from mssig.systems.frontier import Layout, Link, connection_diagram, reachability_formula
-from mssig.systems.network import Network, as_graph, labelled_edges, node_label
+from mssig.systems.networks.frontier import Layout, Link, connection_diagram, reachability_formula
+from mssig.systems.networks.graph import Network, as_graph, labelled_edges, node_label
 
 __all__ = ["Connectivity", "connectivity_of"]
 
@@ -54,7 +54,7 @@ class Connectivity(Source):
         return self.endurance(values.astype(np.int32)) > 0
 
     def endurance(self, lives: Array) -> Array:
-        from mssig.systems.bottleneck import connection_lives
+        from mssig.systems.networks.connection_times import connection_lives
 
         row: dict[Label | None, int] = {None: -1, **{label: i for i, label in enumerate(self.variables)}}
         vertex_rows = [row[label] for label in self.vertex_labels]

@@ -1,0 +1,1 @@
+"""Structures on a network: connection and flow."""
