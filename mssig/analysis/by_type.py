@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 from scipy.stats import binom
 
+from mssig.accuracy import EPSILON
 from mssig.analysis.times import as_times, time_axes
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.lifetimes.margins import Margin
-from mssig.lifetimes.measured import EPSILON
 from mssig.rationals import show_number
 from mssig.signatures.survival import survival_signature
 from mssig.signatures.types import Types

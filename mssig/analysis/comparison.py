@@ -17,7 +17,7 @@ from mssig.analysis.orders import ORDERS, Crossing, by_lifetimes, crossings_of, 
 from mssig.analysis.precedence import is_orthant_smaller, precedence
 from mssig.errors import InputError, TooLargeError
 from mssig.labels import check_known, union_of
-from mssig.lifetimes.empirical import Empirical
+from mssig.lifetimes.laws.empirical import Empirical
 from mssig.rationals import as_fraction, show_number
 from mssig.signatures.notation import show_beside
 from mssig.signatures.survival import survival_signature

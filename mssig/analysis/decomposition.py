@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
+from mssig.accuracy import EPSILON
 from mssig.analysis.times import as_times, process_of
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.law import as_law, diagrams_on
-from mssig.lifetimes.measured import EPSILON
 from mssig.signatures.arrays import failure_dims
 from mssig.signatures.joint import joint_signature
 from mssig.systems.multistate import MultistateSystem, binary_systems

@@ -10,10 +10,10 @@ from mssig.analysis.times import as_times, process_of
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import show_set
-from mssig.lifetimes.conditional import ConditionalProcess, cells_of
-from mssig.lifetimes.empirical import Empirical
+from mssig.lifetimes.in_time.given_factor import ConditionalProcess, cells_of
+from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law, own_law
-from mssig.lifetimes.process import Process
+from mssig.lifetimes.laws.empirical import Empirical
 from mssig.verdict import Verdict
 
 __all__ = ["states_exchangeable"]

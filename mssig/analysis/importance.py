@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
+from mssig.accuracy import EPSILON
 from mssig.analysis.reliability import component_probabilities, labelled, through_links
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.slopes import slopes
-from mssig.lifetimes.measured import EPSILON
 from mssig.progress import Progress
 from mssig.signatures.arrays import by_level, component_index
 from mssig.systems.multistate import MultistateSystem, binary_systems

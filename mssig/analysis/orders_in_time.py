@@ -14,9 +14,9 @@ from mssig.analysis.means import mean_lifetime
 from mssig.analysis.times import of_levels, process_of
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.empirical import Empirical
-from mssig.lifetimes.independent import Coupled
 from mssig.lifetimes.law import Law, as_law, own_law
+from mssig.lifetimes.laws.empirical import Empirical
+from mssig.lifetimes.laws.independent import Coupled
 from mssig.lifetimes.margins import Margin, is_distribution
 from mssig.signatures.mixed import as_signature
 from mssig.systems.families import k_out_of_n

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mssig.accuracy import EPSILON
 from mssig.diagrams.diagram import FALSE, TRUE, Array
 from mssig.errors import InputError
 from mssig.labels import Label, by_component
-from mssig.lifetimes.measured import EPSILON
 from mssig.signatures.arrays import by_level
 from mssig.signatures.single import counts_of
 from mssig.systems.multistate import binary_systems

@@ -6,17 +6,17 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
+from mssig.accuracy import Measured, stacked
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.errors import InputError
-from mssig.lifetimes.chain import ChainProcess
-from mssig.lifetimes.conditional import ConditionalProcess
-from mssig.lifetimes.empirical import Empirical
-from mssig.lifetimes.independent import Coupled
+from mssig.lifetimes.in_time.given_factor import ConditionalProcess
+from mssig.lifetimes.in_time.markov_chain import ChainProcess
+from mssig.lifetimes.in_time.observed import ObservedProcess
+from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law, as_law, diagrams_on
-from mssig.lifetimes.markov import LoadSharing
-from mssig.lifetimes.measured import Measured, stacked
-from mssig.lifetimes.observed import ObservedProcess
-from mssig.lifetimes.process import Process
+from mssig.lifetimes.laws.empirical import Empirical
+from mssig.lifetimes.laws.independent import Coupled
+from mssig.lifetimes.laws.load_sharing import LoadSharing
 from mssig.rationals import as_fraction
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links

@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 
 import mssig as ms
+from mssig.accuracy import standard_errors
 from mssig.cli.answer import Answer
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
 from mssig.errors import InputError
-from mssig.lifetimes.measured import standard_errors
 from mssig.signatures.conversion import tail_sums
 from mssig.signatures.single import signature_of, tail_of
 from mssig.signatures.types import restricted

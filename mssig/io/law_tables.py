@@ -10,12 +10,12 @@ from mssig import limits
 from mssig.errors import InputError
 from mssig.io.model_laws import parameter_names
 from mssig.io.system_tables import keyed_value, labels_value, number_value
-from mssig.lifetimes.copula import Copula
-from mssig.lifetimes.empirical import Empirical
-from mssig.lifetimes.failure_order import FailureOrder
-from mssig.lifetimes.independent import IID, Coupled
 from mssig.lifetimes.law import Law, as_number, own_law
-from mssig.lifetimes.markov import Exponential, LoadSharing
+from mssig.lifetimes.laws.copula import Copula
+from mssig.lifetimes.laws.empirical import Empirical
+from mssig.lifetimes.laws.failure_order import FailureOrder
+from mssig.lifetimes.laws.independent import IID, Coupled
+from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
 
 __all__ = ["law_to_table"]
 

@@ -12,13 +12,13 @@ from mssig.io.entries import Entry, Names, placed_faults
 from mssig.io.samples import read_lifetimes
 from mssig.io.text import keyword
 from mssig.labels import Label, show_set
-from mssig.lifetimes.copula import Copula
-from mssig.lifetimes.empirical import Empirical
-from mssig.lifetimes.failure_order import FailureOrder
-from mssig.lifetimes.independent import IID, Independent
 from mssig.lifetimes.law import Law, as_law
+from mssig.lifetimes.laws.copula import Copula
+from mssig.lifetimes.laws.empirical import Empirical
+from mssig.lifetimes.laws.failure_order import FailureOrder
+from mssig.lifetimes.laws.independent import IID, Independent
+from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
 from mssig.lifetimes.margins import Margin
-from mssig.lifetimes.markov import Exponential, LoadSharing
 
 __all__ = ["law_from_entry", "law_from_table", "parameter_names"]
 

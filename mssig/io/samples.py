@@ -10,7 +10,7 @@ from mssig.errors import InputError, one_of, suggestion
 from mssig.io.tables import TITLE_ROWS, Row, Table, is_number, read_table
 from mssig.io.text import FilePath, as_path, keyword, located, warn
 from mssig.labels import Components, Label, as_components, show_set
-from mssig.lifetimes.empirical import Empirical
+from mssig.lifetimes.laws.empirical import Empirical
 from mssig.progress import Progress
 
 __all__ = ["read_lifetimes"]

@@ -79,7 +79,7 @@ class Law(Immutable, ABC):
 def as_law(lifetimes: object, components: Sequence[Label]) -> Law:
     """The argument as a law that covers these components. A bare distribution means i.i.d. lifetimes."""
     if is_distribution(lifetimes):
-        from mssig.lifetimes.independent import IID
+        from mssig.lifetimes.laws.independent import IID
 
         return IID(lifetimes, components)
     law = own_law(lifetimes)

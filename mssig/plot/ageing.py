@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from mssig.analysis.ageing import preserves, samaniego_function
 from mssig.analysis.orders import is_smaller
 from mssig.analysis.survival import hazard_rate
-from mssig.lifetimes.empirical import Empirical
+from mssig.lifetimes.laws.empirical import Empirical
 from mssig.plot.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings
 from mssig.plot.panel import panel_on
 from mssig.plot.reliabilities import is_curve, over_time

@@ -14,8 +14,8 @@ from matplotlib.colors import LogNorm
 from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.lifetimes.failure_orders.relative_quality import joint_relative_quality, relative_quality
 from mssig.lifetimes.law import own_law
-from mssig.lifetimes.quality import joint_relative_quality, relative_quality
 from mssig.plot.bars import draw_bars
 from mssig.plot.cells import colour_bar, draw_cells, scale_for, shade
 from mssig.plot.lettering import LEADING, literal, width_of

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mssig.accuracy import EPSILON
 from mssig.errors import InputError
-from mssig.lifetimes.lattice import chain_sets, truth_table
-from mssig.lifetimes.measured import EPSILON
+from mssig.lifetimes.working_sets import chain_sets, truth_table
 from mssig.signatures.arrays import failure_dims, indexed
 from mssig.signatures.quality_tensors import read_quality
 from mssig.systems.multistate import MultistateSystem, binary_systems

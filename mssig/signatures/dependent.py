@@ -11,15 +11,15 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
+from mssig.accuracy import Measured
 from mssig.diagrams.diagram import TRUE, Array, Diagram
-from mssig.lifetimes.independent import Coupled
-from mssig.lifetimes.lattice import Level, truth_table
+from mssig.lifetimes.failure_orders.time_grid import Table
+from mssig.lifetimes.failure_orders.walk import Steps, affordable_panels, check_rational, listed_orders, walked
+from mssig.lifetimes.in_time.observed import system_lifetimes
 from mssig.lifetimes.law import Law, as_law, diagrams_on, rows_of
-from mssig.lifetimes.markov import Exponential
-from mssig.lifetimes.measured import Measured
-from mssig.lifetimes.observed import system_lifetimes
-from mssig.lifetimes.orders import Steps, affordable_panels, check_rational, listed_orders, walked
-from mssig.lifetimes.panels import Table
+from mssig.lifetimes.laws.independent import Coupled
+from mssig.lifetimes.laws.load_sharing import Exponential
+from mssig.lifetimes.working_sets import Level, truth_table
 from mssig.signatures.arrays import indexed
 from mssig.signatures.conversion import tail_sums
 from mssig.systems.system import System

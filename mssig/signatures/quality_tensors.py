@@ -12,8 +12,8 @@ from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label, as_labels, show_set
-from mssig.lifetimes.lattice import chain_sets, digit_sums
-from mssig.lifetimes.quality import labelled_sets
+from mssig.lifetimes.failure_orders.relative_quality import labelled_sets
+from mssig.lifetimes.working_sets import chain_sets, digit_sums
 from mssig.rationals import as_fraction, is_exact
 
 __all__ = ["read_quality"]

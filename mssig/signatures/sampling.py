@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
+from mssig.accuracy import standard_errors
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.measured import standard_errors
 from mssig.progress import Progress
 from mssig.rationals import as_whole
 

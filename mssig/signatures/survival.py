@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
+from mssig.accuracy import EPSILON
 from mssig.diagrams.counting import count_by_kind
 from mssig.diagrams.diagram import FALSE, TRUE, Array
 from mssig.labels import Label
-from mssig.lifetimes.measured import EPSILON
 from mssig.progress import Progress
 from mssig.rationals import as_fraction
 from mssig.signatures.arrays import by_level, indexed, structure_result

@@ -5,9 +5,9 @@ from itertools import combinations
 
 from hypothesis import strategies as st
 
-from mssig.lifetimes.failure_order import FailureOrder
 from mssig.lifetimes.law import Law
-from mssig.lifetimes.markov import Exponential, LoadSharing
+from mssig.lifetimes.laws.failure_order import FailureOrder
+from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
 from mssig.testing.structures import sizes
 
 __all__ = ["lifetimes"]

@@ -7,19 +7,19 @@ from math import comb
 import numpy as np
 
 from mssig import limits
+from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.products import nested_product
 from mssig.diagrams.weights import weigh
-from mssig.lifetimes.archimedean import Archimedean, Gumbel
-from mssig.lifetimes.couplings import FGM, Mixture
-from mssig.lifetimes.independent import Coupled
-from mssig.lifetimes.lattice import chain_sets, digit_sums, weighed_states
+from mssig.lifetimes.copulas.archimedean import Archimedean, Gumbel
+from mssig.lifetimes.copulas.coupling import FGM, Mixture
+from mssig.lifetimes.in_time.log_survival import Tail
+from mssig.lifetimes.in_time.process import Process, blocks, every_state
+from mssig.lifetimes.in_time.residual_life import mean_life, residual_life
 from mssig.lifetimes.law import rows_of
+from mssig.lifetimes.laws.independent import Coupled
 from mssig.lifetimes.margins import log_survivals
-from mssig.lifetimes.measured import EPSILON, SAMPLE_INSTEAD, Measured
-from mssig.lifetimes.process import Process, blocks, every_state
-from mssig.lifetimes.residual import mean_life, residual_life
-from mssig.lifetimes.tails import Tail
+from mssig.lifetimes.working_sets import chain_sets, digit_sums, weighed_states
 from mssig.progress import Progress
 
 __all__ = ["ConditionalProcess", "cells_of"]

@@ -5,12 +5,12 @@ from math import ceil
 
 import numpy as np
 
+from mssig.accuracy import Measured, shares
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.errors import InputError
-from mssig.lifetimes.empirical import Empirical
+from mssig.lifetimes.in_time.process import Process, blocks
 from mssig.lifetimes.law import rows_of
-from mssig.lifetimes.measured import Measured, shares
-from mssig.lifetimes.process import Process, blocks
+from mssig.lifetimes.laws.empirical import Empirical
 
 __all__ = ["ObservedProcess", "system_lifetimes"]
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array
-from mssig.lifetimes.couplings import Mixture
-from mssig.lifetimes.independent import Coupled
-from mssig.lifetimes.integration import chebyshev_rule
+from mssig.lifetimes.copulas.coupling import Mixture
+from mssig.lifetimes.in_time.process import blocks
+from mssig.lifetimes.laws.independent import Coupled
 from mssig.lifetimes.margins import log_survivals
-from mssig.lifetimes.measured import EPSILON, Measured
-from mssig.lifetimes.process import blocks
+from mssig.lifetimes.quadrature import chebyshev_rule
 from mssig.progress import Progress
 
 __all__ = ["Panels", "Table", "panels_of"]

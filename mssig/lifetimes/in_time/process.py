@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array, Diagram
-from mssig.lifetimes.measured import Measured
 
 __all__ = ["Process", "blocks", "every_state"]
 

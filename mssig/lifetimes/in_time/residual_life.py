@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.integration import integrate_logs
+from mssig.lifetimes.in_time.log_survival import Tail
 from mssig.lifetimes.margins import log_survivals
-from mssig.lifetimes.measured import Measured
-from mssig.lifetimes.tails import Tail
+from mssig.lifetimes.quadrature import integrate_logs
 
 __all__ = ["mean_life", "residual_life"]
 

@@ -13,9 +13,9 @@ import numpy as np
 from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.couplings import DEPTH, Coupling, Mixture, alternate
-from mssig.lifetimes.integration import integrate_logs
+from mssig.lifetimes.copulas.coupling import DEPTH, Coupling, Mixture, alternate
 from mssig.lifetimes.margins import log_complement
+from mssig.lifetimes.quadrature import integrate_logs
 
 __all__ = ["Archimedean", "Clayton", "Frank", "Gumbel"]
 

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from mssig import limits
+from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.weights import weigh
-from mssig.lifetimes.archimedean import Archimedean
-from mssig.lifetimes.couplings import DEPTH, FGM, Coupling, Mixture
-from mssig.lifetimes.independent import Coupled
-from mssig.lifetimes.lattice import truth_table
+from mssig.lifetimes.copulas.archimedean import Archimedean
+from mssig.lifetimes.copulas.coupling import DEPTH, FGM, Coupling, Mixture
+from mssig.lifetimes.in_time.process import blocks
 from mssig.lifetimes.law import rows_of
+from mssig.lifetimes.laws.independent import Coupled
 from mssig.lifetimes.margins import log_complement, log_densities, log_survivals
-from mssig.lifetimes.measured import EPSILON, SAMPLE_INSTEAD, Measured
-from mssig.lifetimes.process import blocks
+from mssig.lifetimes.working_sets import truth_table
 
 __all__ = ["Tail"]
 

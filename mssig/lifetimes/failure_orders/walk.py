@@ -8,16 +8,16 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from mssig import limits
+from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured, shares
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.empirical import Empirical, ranks_of
-from mssig.lifetimes.failure_order import FailureOrder
-from mssig.lifetimes.independent import Coupled
-from mssig.lifetimes.lattice import Level, levels, weighed_states
+from mssig.lifetimes.failure_orders.time_grid import Panels, Table, panels_of
 from mssig.lifetimes.law import Law
-from mssig.lifetimes.markov import Exponential, LoadSharing
-from mssig.lifetimes.measured import EPSILON, SAMPLE_INSTEAD, Measured, shares
-from mssig.lifetimes.panels import Panels, Table, panels_of
+from mssig.lifetimes.laws.empirical import Empirical, ranks_of
+from mssig.lifetimes.laws.failure_order import FailureOrder
+from mssig.lifetimes.laws.independent import Coupled
+from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
+from mssig.lifetimes.working_sets import Level, levels, weighed_states
 from mssig.progress import Progress
 
 __all__ = ["Listed", "Steps", "affordable_panels", "check_rational", "listed_orders", "walked"]

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-
-from mssig.diagrams.diagram import Array
+from numpy.typing import NDArray
 
 __all__ = ["EPSILON", "SAMPLE_INSTEAD", "Measured", "shares", "stacked", "standard_errors"]
 
@@ -18,7 +17,7 @@ SAMPLE_INSTEAD = "estimate the result from a sample, with lifetimes=ms.Empirical
 class Measured:
     """Values with their absolute error, which is a standard error if they rest on `samples`."""
 
-    values: Array
+    values: NDArray[Any]
     error: Any
     method: str
     samples: int | None = None
@@ -34,7 +33,7 @@ class Measured:
         return attrs if attrs["exact"] else attrs | {"error": error}
 
 
-def shares(values: Array, samples: int) -> Measured:
+def shares(values: NDArray[Any], samples: int) -> Measured:
     """The shares of a sample for which some events hold."""
     return Measured(values, standard_errors(values, samples), "sampling", samples)
 

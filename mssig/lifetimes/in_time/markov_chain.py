@@ -10,12 +10,12 @@ from math import ceil, frexp, log2
 import numpy as np
 
 from mssig import limits
+from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
-from mssig.lifetimes.lattice import chain_sets, truth_table
+from mssig.lifetimes.in_time.process import Process, blocks, every_state
 from mssig.lifetimes.law import rows_of
-from mssig.lifetimes.markov import LoadSharing
-from mssig.lifetimes.measured import EPSILON, SAMPLE_INSTEAD, Measured
-from mssig.lifetimes.process import Process, blocks, every_state
+from mssig.lifetimes.laws.load_sharing import LoadSharing
+from mssig.lifetimes.working_sets import chain_sets, truth_table
 from mssig.progress import Progress
 
 __all__ = ["ChainProcess"]

@@ -11,13 +11,13 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
+from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label, natural_key
-from mssig.lifetimes.lattice import Level, chain_sets
+from mssig.lifetimes.failure_orders.walk import Listed, Steps, check_rational, listed_orders, walked
 from mssig.lifetimes.law import Law, own_law
-from mssig.lifetimes.measured import EPSILON, Measured
-from mssig.lifetimes.orders import Listed, Steps, check_rational, listed_orders, walked
+from mssig.lifetimes.working_sets import Level, chain_sets
 from mssig.rationals import as_whole
 
 __all__ = ["joint_relative_quality", "labelled_sets", "relative_quality"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from mssig.diagrams.diagram import Array
 from mssig.labels import Components, Label, as_components
-from mssig.lifetimes.couplings import Coupling
+from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.law import Law, keyed
 from mssig.lifetimes.margins import Margin
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mssig import limits
+from mssig.accuracy import SAMPLE_INSTEAD
 from mssig.diagrams.diagram import Array, Diagram
-from mssig.lifetimes.measured import SAMPLE_INSTEAD
 
 __all__ = ["Level", "chain_sets", "digit_sums", "levels", "truth_table", "weighed_states"]
 

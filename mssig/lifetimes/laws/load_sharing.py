@@ -12,9 +12,9 @@ from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Components, Label, as_components, as_label, as_labels, by_component, check_known, show_set
-from mssig.lifetimes.couplings import Coupling
-from mssig.lifetimes.independent import Coupled
+from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.law import Law, as_number, keyed, written
+from mssig.lifetimes.laws.independent import Coupled
 from mssig.lifetimes.margins import Margin
 from mssig.progress import Progress
 from mssig.rationals import as_fraction

@@ -7,10 +7,10 @@ import numpy as np
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, one_of
 from mssig.labels import Label
-from mssig.lifetimes.archimedean import Clayton, Frank, Gumbel
-from mssig.lifetimes.couplings import FGM, Coupling, Gaussian
-from mssig.lifetimes.independent import Coupled, margins_of
+from mssig.lifetimes.copulas.archimedean import Clayton, Frank, Gumbel
+from mssig.lifetimes.copulas.coupling import FGM, Coupling, Gaussian
 from mssig.lifetimes.law import as_number
+from mssig.lifetimes.laws.independent import Coupled, margins_of
 
 __all__ = ["Copula"]
 

@@ -1,0 +1,1 @@
+"""The component states as a process in time."""

@@ -1,0 +1,1 @@
+"""The joint laws that users name, one to a file."""
