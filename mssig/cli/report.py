@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import mssig as ms
-from mssig.analysis.paths import minimal_path_count
+from mssig.analysis.reliability.paths import minimal_path_count
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
 from mssig.cli.page import Page

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 import mssig as ms
-from mssig.analysis.horizon import horizon
+from mssig.analysis.lifetime.horizon import horizon
 from mssig.cli.loading import Study
 from mssig.cli.page import Page
 from mssig.errors import InputError

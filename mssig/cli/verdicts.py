@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import mssig as ms
-from mssig.analysis.comparison_tables import tables_of
+from mssig.analysis.design.comparison_tables import tables_of
 from mssig.cli.answer import Answer
 from mssig.cli.loading import KINDS, Study, kind_of, load_study, with_law
 from mssig.cli.options import Inputs, Laws

@@ -9,12 +9,12 @@ import networkx as nx
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.comparison import Comparison
-from mssig.analysis.design import Design
-from mssig.analysis.means import Estimate, estimate
-from mssig.analysis.orders import Crossing
-from mssig.analysis.paths import MultivariatePolynomial
-from mssig.analysis.polynomial import ReliabilityPolynomial
+from mssig.analysis.design.comparison import Comparison
+from mssig.analysis.design.optimal import Design
+from mssig.analysis.lifetime.means import Estimate, estimate
+from mssig.analysis.orders.iid import Crossing
+from mssig.analysis.reliability.paths import MultivariatePolynomial
+from mssig.analysis.reliability.polynomial import ReliabilityPolynomial
 from mssig.errors import InputError
 from mssig.io.law_tables import law_to_table
 from mssig.io.model import Model
@@ -24,8 +24,8 @@ from mssig.io.stored_arrays import Shelf, array_from, array_record, labelled_fro
 from mssig.io.system_tables import system_to_table
 from mssig.lifetimes.law import Law
 from mssig.rationals import exact_text, from_exact_text
-from mssig.signatures.generating import GeneratingFunction
-from mssig.signatures.rational_function import RationalFunction
+from mssig.signatures.generating.generating_function import GeneratingFunction
+from mssig.signatures.generating.rational_function import RationalFunction
 from mssig.systems.probabilistic import AnySystem
 from mssig.verdict import Verdict
 

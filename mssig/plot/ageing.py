@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mssig.analysis.ageing import preserves, samaniego_function
-from mssig.analysis.orders import is_smaller
-from mssig.analysis.survival import hazard_rate
+from mssig.analysis.lifetime.survival import hazard_rate
+from mssig.analysis.orders.ageing import preserves, samaniego_function
+from mssig.analysis.orders.iid import is_smaller
 from mssig.lifetimes.laws.empirical import Empirical
 from mssig.plot.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings
 from mssig.plot.panel import panel_on

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from mssig.analysis.importance import barlow_proschan, birnbaum
+from mssig.analysis.reliability.importance import barlow_proschan, birnbaum
 from mssig.plot.journal import bar_style
 from mssig.plot.lettering import LEADING, fitted, number, width_of
 from mssig.plot.panel import panel_on

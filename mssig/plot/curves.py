@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.horizon import horizon
-from mssig.analysis.times import as_times
+from mssig.analysis.lifetime.horizon import horizon
+from mssig.analysis.lifetime.times import as_times
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.plot.journal import line_style

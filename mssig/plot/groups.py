@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal
 
-from mssig.analysis.paths import minimal_path_count
+from mssig.analysis.reliability.paths import minimal_path_count
 from mssig.diagrams.formula import Formula
 from mssig.diagrams.source import Source
 from mssig.errors import TooLargeError

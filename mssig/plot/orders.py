@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from mssig.analysis.hasse import hasse_diagram
+from mssig.analysis.orders.hasse import hasse_diagram
 from mssig.errors import InputError
 from mssig.plot.journal import MAIN, PALE
 from mssig.plot.lettering import LEADING, extent, fitted

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mssig.analysis.orders import crossings, is_smaller
-from mssig.analysis.orders_in_time import common_margin, times_at
-from mssig.analysis.polynomial import ReliabilityPolynomial, polynomial_of
-from mssig.analysis.reliability import reliability as reliability_at
-from mssig.analysis.survival import survival_function
+from mssig.analysis.lifetime.survival import survival_function
+from mssig.analysis.orders.iid import crossings, is_smaller
+from mssig.analysis.orders.under_law import common_margin, times_at
+from mssig.analysis.reliability.at_probabilities import reliability as reliability_at
+from mssig.analysis.reliability.polynomial import ReliabilityPolynomial, polynomial_of
 from mssig.errors import InputError
 from mssig.plot.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings, times_for
 from mssig.plot.panel import panel_on

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
-from mssig.analysis import states
+from mssig.analysis.lifetime import states
 from mssig.plot.bars import draw_bars
 from mssig.plot.cells import colour_bar, shade
 from mssig.plot.curves import Curve, Marks, draw_curves, times_for

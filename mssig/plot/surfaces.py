@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from mssig.analysis import decomposition
+from mssig.analysis.lifetime import decomposition
 from mssig.errors import InputError
 from mssig.plot.cells import colour_bar
 from mssig.plot.curves import Curve, Marks, draw_curves, times_for

@@ -67,7 +67,7 @@ def joint_signature(
 
 
 def _with_lifetimes(systems: Sequence[object], lifetimes: Any, exact: bool | None, structural: Any) -> xr.DataArray:
-    from mssig.signatures.dependent import probability_signature
+    from mssig.signatures.under_law import probability_signature
 
     levels = binary_systems(systems)
     return probability_signature(structural, levels, lifetimes, bool(exact), failure_dims(len(levels)))

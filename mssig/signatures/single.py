@@ -140,7 +140,7 @@ def power_coefficients(counts: tuple[int, ...]) -> list[int]:
 
 
 def _with_lifetimes(system: object, lifetimes: Any, exact: bool | None, structural: Any) -> xr.DataArray:
-    from mssig.signatures.dependent import probability_signature
+    from mssig.signatures.under_law import probability_signature
 
     return by_level(system, lambda level: probability_signature(structural, [level], lifetimes, bool(exact), ["k"]))
 

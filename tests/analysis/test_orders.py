@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import mssig as ms
 from mssig import testing
-from mssig.analysis.signs import negative_ranges, simplest_between, stretches
+from mssig.analysis.orders.root_isolation import negative_ranges, simplest_between, stretches
 from mssig.signatures.mixed import as_signature
 
 ORDERS = ["st", "hr", "rh", "lr"]

@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
-from mssig.analysis.catalogue_table import catalogue_signatures
-from mssig.analysis.trade_off import TradeOff
+from mssig.analysis.design.catalogue_table import catalogue_signatures
+from mssig.analysis.design.trade_off import TradeOff
 from mssig.errors import InputError, one_of
 from mssig.labels import as_components
 from mssig.rationals import as_fraction, as_whole, show_number
@@ -144,7 +144,7 @@ def expected_order_statistics(n: int, lifetimes: Any = None) -> xr.DataArray:
         limits.check_memory(n * n // 2, "The exact means", "give a distribution")
         means = list(accumulate(Fraction(1, working) for working in range(n, 0, -1)))
         return indexed(np.array(means, dtype=object), ["k"], 1, name, method="exponential spacings", exact=True)
-    from mssig.analysis.means import mean_lifetime
+    from mssig.analysis.lifetime.means import mean_lifetime
 
     if len(components := getattr(lifetimes, "components", components)) != n:
         raise InputError(f"The lifetimes are those of {len(components)} components, but n is {n}.")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mssig.analysis.means import estimate, mean_lifetime
+from mssig.analysis.lifetime.means import estimate, mean_lifetime
 from mssig.signatures.single import signature
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.reliability import component_probabilities, labelled, through_links
+from mssig.analysis.reliability.at_probabilities import component_probabilities, labelled, through_links
 from mssig.diagrams.diagram import FALSE
 from mssig.errors import InputError
 from mssig.systems.probabilistic import ProbabilisticSystem

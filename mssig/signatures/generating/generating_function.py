@@ -13,9 +13,9 @@ from mssig.errors import InputError
 from mssig.progress import Progress
 from mssig.rationals import as_whole
 from mssig.signatures.arrays import indexed
-from mssig.signatures.rational_function import RationalFunction, in_lowest_terms, ring
+from mssig.signatures.generating.rational_function import RationalFunction, in_lowest_terms, ring
+from mssig.signatures.generating.transfer_matrix import chain_of, reliability_series
 from mssig.signatures.single import binomials
-from mssig.signatures.transfer import chain_of, reliability_series
 from mssig.systems.automaton import automaton_of
 from mssig.systems.multistate import as_system
 from mssig.systems.probability import as_probabilities

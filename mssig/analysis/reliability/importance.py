@@ -9,7 +9,7 @@ import xarray as xr
 
 from mssig import limits
 from mssig.accuracy import EPSILON
-from mssig.analysis.reliability import component_probabilities, labelled, through_links
+from mssig.analysis.reliability.at_probabilities import component_probabilities, labelled, through_links
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.slopes import slopes
 from mssig.progress import Progress

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.ageing import preserves, quick_ifr_test
+from mssig.analysis.orders.ageing import preserves, quick_ifr_test
 from mssig.diagrams.diagram import Array
 from mssig.signatures.mixed import Signature
 from mssig.signatures.single import binomials

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from mssig.analysis.signs import negative_ranges, stretches
+from mssig.analysis.orders.root_isolation import negative_ranges, stretches
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.signatures.notation import show_beside

@@ -4,10 +4,18 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, Literal
 
-from mssig.analysis.criteria import Ranges, breach, density, level_by_level, ratio_falls, show_ranges, show_witness
+from mssig.analysis.orders.criteria import (
+    Ranges,
+    breach,
+    density,
+    level_by_level,
+    ratio_falls,
+    show_ranges,
+    show_witness,
+)
 from mssig.errors import one_of
+from mssig.signatures.generating.rational_function import RationalFunction, in_lowest_terms, ring
 from mssig.signatures.mixed import Signature, as_signature, path_polynomial
-from mssig.signatures.rational_function import RationalFunction, in_lowest_terms, ring
 from mssig.verdict import Verdict
 
 __all__ = ["preserves", "quick_ifr_test", "samaniego_function"]

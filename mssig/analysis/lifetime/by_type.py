@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.stats import binom
 
 from mssig.accuracy import EPSILON
-from mssig.analysis.times import as_times, time_axes
+from mssig.analysis.lifetime.times import as_times, time_axes
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.lifetimes.margins import Margin

@@ -9,12 +9,12 @@ from typing import Any
 
 import xarray as xr
 
-from mssig.analysis.ageing import preserves
-from mssig.analysis.by_type import is_dominated
-from mssig.analysis.comparison_tables import tables_of
-from mssig.analysis.measures import masses_of, measures_of, structure_of
-from mssig.analysis.orders import ORDERS, Crossing, by_lifetimes, crossings_of, is_smaller
-from mssig.analysis.precedence import is_orthant_smaller, precedence
+from mssig.analysis.design.comparison_tables import tables_of
+from mssig.analysis.design.measures import masses_of, measures_of, structure_of
+from mssig.analysis.lifetime.by_type import is_dominated
+from mssig.analysis.orders.ageing import preserves
+from mssig.analysis.orders.iid import ORDERS, Crossing, by_lifetimes, crossings_of, is_smaller
+from mssig.analysis.orders.joint import is_orthant_smaller, precedence
 from mssig.errors import InputError, TooLargeError
 from mssig.labels import check_known, union_of
 from mssig.lifetimes.laws.empirical import Empirical

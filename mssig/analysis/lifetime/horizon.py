@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mssig.analysis.survival import survival_function
+from mssig.analysis.lifetime.survival import survival_function
 from mssig.systems.probabilistic import AnySystem, without_links
 
 __all__ = ["horizon"]

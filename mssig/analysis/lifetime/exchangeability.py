@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mssig.analysis.times import as_times, process_of
+from mssig.analysis.lifetime.times import as_times, process_of
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import show_set

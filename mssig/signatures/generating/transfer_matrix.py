@@ -8,7 +8,7 @@ import networkx as nx
 
 from mssig import limits
 from mssig.progress import Progress
-from mssig.signatures.rational_function import RationalFunction, in_lowest_terms, ring
+from mssig.signatures.generating.rational_function import RationalFunction, in_lowest_terms, ring
 from mssig.systems.automaton import Automaton
 
 __all__ = ["chain_of", "reliability_series"]

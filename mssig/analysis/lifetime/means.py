@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.times import of_levels, over_time
+from mssig.analysis.lifetime.times import of_levels, over_time
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.probabilistic import AnySystem
 

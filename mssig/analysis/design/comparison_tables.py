@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from mssig.analysis.orders import ORDERS
+from mssig.analysis.orders.iid import ORDERS
 from mssig.labels import show_set
 from mssig.tabular import Table, method_note, table_of
 

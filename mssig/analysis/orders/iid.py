@@ -6,8 +6,8 @@ from html import escape
 from itertools import pairwise
 from typing import Any
 
-from mssig.analysis.criteria import breach, density, level_by_level, ratio_falls, show_ranges, show_witness
-from mssig.analysis.signs import stretches
+from mssig.analysis.orders.criteria import breach, density, level_by_level, ratio_falls, show_ranges, show_witness
+from mssig.analysis.orders.root_isolation import stretches
 from mssig.errors import InputError, one_of
 from mssig.signatures.mixed import Signature, as_signature, lifted, path_polynomial, tail
 from mssig.signatures.notation import show_beside
@@ -193,7 +193,7 @@ def _by_signatures(first: Signature, second: Signature, order: str) -> Verdict:
 
 
 def _under_law(a: Any, b: Any, order: str, lifetimes: Any) -> Verdict:
-    from mssig.analysis.orders_in_time import breach_in_time, common_margin, times_at
+    from mssig.analysis.orders.under_law import breach_in_time, common_margin, times_at
 
     # A continuous lifetime passes through every reliability, so one i.i.d. law is as good as all of them.
     if (margin := common_margin(lifetimes, a, b)) is not None:

@@ -6,8 +6,8 @@ from typing import Any
 import networkx as nx
 
 from mssig import limits
-from mssig.analysis.orders import CRITERIA, ORDERS, lifetime_margin, signature_breach
-from mssig.analysis.signs import stretches
+from mssig.analysis.orders.iid import CRITERIA, ORDERS, lifetime_margin, signature_breach
+from mssig.analysis.orders.root_isolation import stretches
 from mssig.errors import InputError, one_of
 from mssig.progress import Progress
 from mssig.signatures.mixed import Signature, as_signature, lifted, tail

@@ -10,7 +10,7 @@ import xarray as xr
 
 from mssig import limits
 from mssig.accuracy import EPSILON
-from mssig.analysis.times import as_times, process_of
+from mssig.analysis.lifetime.times import as_times, process_of
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.law import as_law, diagrams_on

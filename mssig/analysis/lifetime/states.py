@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.survival import survival_function
-from mssig.analysis.times import of_levels
+from mssig.analysis.lifetime.survival import survival_function
+from mssig.analysis.lifetime.times import of_levels
 from mssig.errors import InputError
 from mssig.systems.probabilistic import AnySystem
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.cost import cost_rate
-from mssig.analysis.design import expected_order_statistics
-from mssig.analysis.importance import barlow_proschan, birnbaum
-from mssig.analysis.means import mean_lifetime
-from mssig.analysis.paths import minimal_path_count, multivariate_polynomial, path_incidence
-from mssig.analysis.polynomial import polynomial_of, reliability_polynomial
+from mssig.analysis.design.cost_rate import cost_rate
+from mssig.analysis.design.optimal import expected_order_statistics
+from mssig.analysis.lifetime.means import mean_lifetime
+from mssig.analysis.reliability.importance import barlow_proschan, birnbaum
+from mssig.analysis.reliability.paths import minimal_path_count, multivariate_polynomial, path_incidence
+from mssig.analysis.reliability.polynomial import polynomial_of, reliability_polynomial
 from mssig.signatures.arrays import structure_result
 from mssig.signatures.mixed import Signature, as_signature, tail
 from mssig.signatures.survival import survival_signature

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from mssig.analysis.means import mean_lifetime
-from mssig.analysis.times import of_levels, process_of
+from mssig.analysis.lifetime.means import mean_lifetime
+from mssig.analysis.lifetime.times import of_levels, process_of
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.law import Law, as_law, own_law

@@ -4,7 +4,7 @@ from typing import Any
 
 import xarray as xr
 
-from mssig.analysis.times import over_time
+from mssig.analysis.lifetime.times import over_time
 from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["hazard_rate", "survival_function"]

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
-from mssig.analysis.reliability import component_probabilities
+from mssig.analysis.reliability.at_probabilities import component_probabilities
 from mssig.diagrams.bdd import minimal_solutions
 from mssig.diagrams.weights import weigh
 from mssig.labels import Label

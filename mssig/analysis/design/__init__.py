@@ -1,0 +1,1 @@
+"""Comparing designs, and choosing one."""

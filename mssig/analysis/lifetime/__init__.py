@@ -1,0 +1,1 @@
+"""What is measured in time: survival, means, states and the reliability decomposition."""

@@ -1,0 +1,1 @@
+"""Stochastic orders and ageing classes."""

@@ -1,0 +1,1 @@
+"""Reliability at given component probabilities: values, polynomials and importance."""

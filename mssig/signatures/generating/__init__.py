@@ -1,0 +1,1 @@
+"""The signatures of a whole family at once, from its generating function."""
