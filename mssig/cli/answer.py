@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from mssig.cli.options import Format, Output
-from mssig.io.export import csv_text, latex_table
+from mssig.io.results.export import csv_text, latex_table
 from mssig.rationals import exact_text
 from mssig.tabular import Table, one_line
 from mssig.verdict import Verdict

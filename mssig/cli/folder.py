@@ -8,7 +8,7 @@ from pathlib import Path
 from mssig.cli.page import Page
 from mssig.errors import InputError
 from mssig.io.atomic import atomic_path
-from mssig.io.text import as_path
+from mssig.io.files import as_path
 from mssig.labels import show_set
 
 __all__ = ["check_folder", "write_folder"]

@@ -7,7 +7,7 @@ from typing import Any
 
 from mssig.cli.options import Inputs, Laws
 from mssig.errors import InputError, suggestion
-from mssig.io.text import as_path, keyword, located, read_bytes
+from mssig.io.files import as_path, keyword, located, read_bytes
 from mssig.labels import Label, natural_key, show_set, union_of
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
@@ -60,7 +60,7 @@ def kind_of(name: str) -> str:
         return "model"
     if suffix in (".xml", ".opsa"):
         return "graph" if path.is_file() and b"<graphml" in read_bytes(path)[:4096] else "fault tree"
-    from mssig.io.graphs import GRAPH_SUFFIXES
+    from mssig.io.graphs.reader import GRAPH_SUFFIXES
 
     if suffix not in GRAPH_SUFFIXES:
         graphs = ", ".join(GRAPH_SUFFIXES)
@@ -84,7 +84,7 @@ def load_study(source: Inputs, laws: Laws, type_attribute: str | None = None) ->
     if kind == "model":
         study = _of_model(paths[0], source.system)
     elif kind == "fault tree":
-        from mssig.io.fault_trees import read_fault_trees
+        from mssig.io.fault_trees.reader import read_fault_trees
 
         study = Study(paths[0].name, dict(read_fault_trees(paths, source.top)))
     else:
@@ -102,7 +102,7 @@ def with_law(study: Study, laws: Laws) -> Study:
         return replace(study, law=None) if laws.iid else study
     if laws.iid:
         raise InputError("Give --lifetimes or --iid, not both.")
-    from mssig.io.samples import read_lifetimes
+    from mssig.io.spreadsheets.lifetimes import read_lifetimes
 
     components = replace(study, law=None).components
     return replace(study, law=read_lifetimes(laws.lifetimes, components=components, ties=laws.ties))
@@ -115,7 +115,7 @@ def _unused(name: str, taken: Mapping[str, Any]) -> str:
 
 
 def _of_model(path: Path, names: list[str] | None) -> Study:
-    from mssig.io.model import read_model
+    from mssig.io.model.reader import read_model
 
     model = read_model(path)
     systems: dict[str, AnySystem] = {}
@@ -128,7 +128,7 @@ def _of_model(path: Path, names: list[str] | None) -> Study:
 
 
 def _of_graph(path: Path, source: Inputs, type_attribute: str | None) -> Study:
-    from mssig.io.graphs import nodes_named, read_graph
+    from mssig.io.graphs.reader import nodes_named, read_graph
 
     graph = read_graph(path, directed=source.directed)
     systems: dict[str, AnySystem] = {}

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import mssig as ms
-from mssig.io.export import csv_text
+from mssig.io.results.export import csv_text
 from mssig.tabular import Table
 
 __all__ = ["Page"]

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mssig.errors import InputError
-from mssig.io.text import FilePath, as_path
+from mssig.io.files import FilePath, as_path
 
 __all__ = ["atomic_path"]
 

@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from mssig import limits
 from mssig.errors import InputError
-from mssig.io.text import decode, read_bytes
+from mssig.io.files import decode, read_bytes
 
 __all__ = ["Element", "read_xml"]
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mssig as ms
-from mssig.io.fault_trees import read_fault_trees
+from mssig.io.fault_trees.reader import read_fault_trees
 from tests.shared import expected, shared_file
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import mssig as ms
-from mssig.io.toml_text import toml_text
+from mssig.io.model.toml_text import toml_text
 
 FIXTURES = Path(__file__).parent / "fixtures"
 ROUNDS = 3000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 150

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mssig as ms
-from mssig.io.graphs import nodes_named
+from mssig.io.graphs.reader import nodes_named
 from tests.shared import expected, shared_file
 
 GML = """Creator "someone" # a comment

@@ -10,10 +10,10 @@ from scipy import stats
 
 import mssig as ms
 from mssig.diagrams.formula import Circuit
-from mssig.io.law_tables import law_to_table
-from mssig.io.model_laws import law_from_table
-from mssig.io.model_systems import system_from_table
-from mssig.io.system_tables import system_to_table
+from mssig.io.model.law_tables import law_to_table
+from mssig.io.model.laws import law_from_table
+from mssig.io.model.system_tables import system_to_table
+from mssig.io.model.systems import system_from_table
 from mssig.systems.system import source_of
 from mssig.testing import structures
 from tests import oracle

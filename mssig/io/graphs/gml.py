@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from mssig import limits
 from mssig.errors import InputError, suggestion
-from mssig.io.listing import Edge, Listing
-from mssig.io.text import label_from_text, read_text
+from mssig.io.files import label_from_text, read_text
+from mssig.io.graphs.listing import Edge, Listing
 from mssig.labels import Label
 
 __all__ = ["read_gml"]

@@ -6,11 +6,11 @@ from typing import Any
 from mssig import limits
 from mssig.errors import InputError
 from mssig.io.atomic import atomic_path
-from mssig.io.entries import Entry, placed_faults
-from mssig.io.model import FORMAT, Model, types_from_entry
-from mssig.io.system_tables import system_to_table
-from mssig.io.text import FilePath, located
-from mssig.io.toml_text import toml_text
+from mssig.io.files import FilePath, located
+from mssig.io.model.entries import Entry, placed_faults
+from mssig.io.model.reader import FORMAT, Model, types_from_entry
+from mssig.io.model.system_tables import system_to_table
+from mssig.io.model.toml_text import toml_text
 from mssig.labels import as_labels, union_of
 from mssig.systems.probabilistic import AnySystem
 
@@ -64,7 +64,7 @@ def _document(model: Model) -> dict[str, Any]:
             document["types"] = {name: as_labels(members, f"The type {name!r}") for name, members in types}
             types_from_entry(Entry(document["types"], ("types",)), components)
         if model.lifetimes is not None:
-            from mssig.io.law_tables import law_to_table
+            from mssig.io.model.law_tables import law_to_table
             from mssig.lifetimes.law import as_law
 
             document["lifetimes"] = law_to_table(as_law(model.lifetimes, components))

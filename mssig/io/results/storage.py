@@ -9,9 +9,9 @@ import mssig
 from mssig import limits
 from mssig.errors import InputError
 from mssig.io.atomic import atomic_path
-from mssig.io.stored_arrays import Shelf
-from mssig.io.stored_values import Codec
-from mssig.io.text import FilePath, as_path, decode, located, read_bytes
+from mssig.io.files import FilePath, as_path, decode, located, read_bytes
+from mssig.io.results.stored_arrays import Shelf
+from mssig.io.results.stored_values import Codec
 
 __all__ = ["load", "save"]
 
@@ -43,7 +43,7 @@ def save(result: Any, path: FilePath) -> None:
         if file.suffix.lower() == ".json":
             temporary.write_text(_document(result, None) + "\n", encoding="ascii")
             return
-        from mssig.io.netcdf import Writer
+        from mssig.io.results.netcdf import Writer
 
         with closing(Writer(temporary)) as writer:
             writer.finish(_document(result, writer), FORMAT)
@@ -59,7 +59,7 @@ def load(path: FilePath) -> Any:
                 text = decode(read_bytes(file, 12), file)
             with located(file):
                 return _result(text, None)
-        from mssig.io.netcdf import Reader
+        from mssig.io.results.netcdf import Reader
 
         with located(file), closing(Reader(file)) as reader:
             return _result(reader.document() or "null", reader)

@@ -13,8 +13,8 @@ from unicodedata import normalize
 
 from mssig import limits
 from mssig.errors import InputError
-from mssig.io.text import decode, label_from_text, read_bytes, trimmed, warn
-from mssig.io.workbook import Number, column_letters, sheet_rows
+from mssig.io.files import decode, label_from_text, read_bytes, trimmed, warn
+from mssig.io.spreadsheets.workbook import Number, column_letters, sheet_rows
 from mssig.labels import Label
 
 __all__ = ["TABLE_SUFFIXES", "TITLE_ROWS", "Row", "Table", "is_number", "read_table"]

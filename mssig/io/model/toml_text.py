@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mssig.errors import InputError, TooLargeError
-from mssig.io.entries import Keys
+from mssig.io.model.entries import Keys
 
 __all__ = ["line_of", "parse_toml", "toml_text"]
 

@@ -9,7 +9,7 @@ from mssig.diagrams.diagram import Array
 from mssig.diagrams.formula import Circuit, Formula
 from mssig.diagrams.source import Source, Stored
 from mssig.io.dependencies import in_dependency_order, show_cycle
-from mssig.io.entries import Entry, Names
+from mssig.io.model.entries import Entry, Names
 from mssig.labels import Label, as_components
 from mssig.systems.expression import parse_expression
 from mssig.systems.monotone import check_monotone

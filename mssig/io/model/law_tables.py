@@ -8,8 +8,8 @@ from scipy import stats
 
 from mssig import limits
 from mssig.errors import InputError
-from mssig.io.model_laws import parameter_names
-from mssig.io.system_tables import keyed_value, labels_value, number_value
+from mssig.io.model.laws import parameter_names
+from mssig.io.model.system_tables import keyed_value, labels_value, number_value
 from mssig.lifetimes.law import Law, as_number, own_law
 from mssig.lifetimes.laws.copula import Copula
 from mssig.lifetimes.laws.empirical import Empirical

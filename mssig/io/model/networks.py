@@ -5,9 +5,9 @@ from decimal import Decimal
 from math import inf
 from typing import Any
 
-from mssig.io.entries import Entry, Names
-from mssig.io.graphs import node_named, nodes_named, read_graph
-from mssig.io.text import keyword
+from mssig.io.files import keyword
+from mssig.io.graphs.reader import node_named, nodes_named, read_graph
+from mssig.io.model.entries import Entry, Names
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System
 

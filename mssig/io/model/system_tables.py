@@ -10,7 +10,7 @@ from mssig import limits
 from mssig.diagrams.compiler import compile_together
 from mssig.diagrams.formula import Formula, Gate
 from mssig.diagrams.source import Dual, Source
-from mssig.io.text import label_from_text, trimmed
+from mssig.io.files import label_from_text, trimmed
 from mssig.labels import Label, natural_key
 from mssig.systems.expression import spell_label
 from mssig.systems.multistate import MultistateSystem, as_system

@@ -10,7 +10,7 @@ from numbers import Rational
 from typing import Any
 
 from mssig.io.atomic import atomic_path
-from mssig.io.text import FilePath
+from mssig.io.files import FilePath
 from mssig.latex import latex_number, latex_text
 from mssig.rationals import exact_text, show_number
 from mssig.tabular import Table, is_number, table_of

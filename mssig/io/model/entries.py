@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from mssig.errors import InputError, one_of, suggestion
-from mssig.io.text import beside, keyword, label_from_text, trimmed
+from mssig.io.files import beside, keyword, label_from_text, trimmed
 from mssig.labels import Label, as_components, show_set
 from mssig.rationals import as_fraction
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from mssig import limits
 from mssig.errors import InputError, one_of, suggestion
-from mssig.io.listing import Edge, Listing
-from mssig.io.text import label_from_text, located
+from mssig.io.files import label_from_text, located
+from mssig.io.graphs.listing import Edge, Listing
 from mssig.io.xml_tree import Element, read_xml
 
 __all__ = ["read_graphml"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from mssig import limits
 from mssig.diagrams.diagram import Array
-from mssig.io.stored_arrays import Shelf
+from mssig.io.results.stored_arrays import Shelf
 
 __all__ = ["Reader", "Writer"]
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import stats
 
 from mssig.errors import suggestion
-from mssig.io.entries import Entry, Names, placed_faults
-from mssig.io.samples import read_lifetimes
-from mssig.io.text import keyword
+from mssig.io.files import keyword
+from mssig.io.model.entries import Entry, Names, placed_faults
+from mssig.io.spreadsheets.lifetimes import read_lifetimes
 from mssig.labels import Label, show_set
 from mssig.lifetimes.law import Law, as_law
 from mssig.lifetimes.laws.copula import Copula

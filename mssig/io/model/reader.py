@@ -6,10 +6,10 @@ from typing import Any
 
 from mssig.errors import InputError
 from mssig.io.dependencies import in_dependency_order, show_cycle
-from mssig.io.entries import Entry, Fault, Names
-from mssig.io.model_systems import references, system_from_entry
-from mssig.io.text import FilePath, as_path, read_text
-from mssig.io.toml_text import line_of, parse_toml
+from mssig.io.files import FilePath, as_path, read_text
+from mssig.io.model.entries import Entry, Fault, Names
+from mssig.io.model.systems import references, system_from_entry
+from mssig.io.model.toml_text import line_of, parse_toml
 from mssig.labels import Label, show_set, union_of
 from mssig.systems.probabilistic import AnySystem
 
@@ -110,7 +110,7 @@ def _model(document: Entry) -> Model:
     types = types_from_entry(given["types"], components) if "types" in given else None
     lifetimes = None
     if "lifetimes" in given:
-        from mssig.io.model_laws import law_from_entry
+        from mssig.io.model.laws import law_from_entry
 
         lifetimes = law_from_entry(given["lifetimes"], components, types)
     return Model(systems, types, lifetimes)

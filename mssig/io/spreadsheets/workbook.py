@@ -9,7 +9,7 @@ from typing import Any
 
 from mssig import limits
 from mssig.errors import InputError, TooLargeError
-from mssig.io.text import trimmed, warn
+from mssig.io.files import trimmed, warn
 
 __all__ = ["Number", "column_letters", "sheet_rows"]
 

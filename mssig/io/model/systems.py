@@ -5,11 +5,11 @@ from inspect import Parameter, signature
 from typing import Any
 
 from mssig.errors import TooLargeError
-from mssig.io.entries import Entry, Names, placed_faults
-from mssig.io.fault_trees import read_fault_tree
-from mssig.io.model_gates import diagram_source, gate_source
-from mssig.io.model_networks import network_keys, network_system
-from mssig.io.sets import read_sets
+from mssig.io.fault_trees.reader import read_fault_tree
+from mssig.io.model.entries import Entry, Names, placed_faults
+from mssig.io.model.gates import diagram_source, gate_source
+from mssig.io.model.networks import network_keys, network_system
+from mssig.io.spreadsheets.sets import read_sets
 from mssig.labels import Label
 from mssig.systems.consecutive import consecutive, m_consecutive, n_f_k, within_consecutive
 from mssig.systems.families import bridge, k_out_of_n, parallel, series, weighted

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mssig import limits
 from mssig.errors import InputError, one_of, suggestion
-from mssig.io.text import beside, located, trimmed
+from mssig.io.files import beside, located, trimmed
 from mssig.io.xml_tree import Element, read_xml
 from mssig.labels import show_set
 

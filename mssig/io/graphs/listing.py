@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mssig.errors import InputError, suggestion
-from mssig.io.text import keyword, label_from_text, trimmed
+from mssig.io.files import keyword, label_from_text, trimmed
 from mssig.labels import Label
 
 __all__ = ["Edge", "Listing"]

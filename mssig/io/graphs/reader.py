@@ -4,11 +4,11 @@ from collections.abc import Hashable
 from typing import Any
 
 from mssig.errors import InputError, suggestion
-from mssig.io.gml import read_gml
-from mssig.io.graph_tables import read_graph_table
-from mssig.io.graphml import read_graphml
-from mssig.io.tables import TABLE_SUFFIXES
-from mssig.io.text import FilePath, as_path, trimmed
+from mssig.io.files import FilePath, as_path, trimmed
+from mssig.io.graphs.gml import read_gml
+from mssig.io.graphs.graphml import read_graphml
+from mssig.io.graphs.tables import read_graph_table
+from mssig.io.spreadsheets.cells import TABLE_SUFFIXES
 from mssig.labels import show_set
 
 __all__ = ["GRAPH_SUFFIXES", "node_named", "nodes_named", "read_graph"]

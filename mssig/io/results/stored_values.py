@@ -16,12 +16,12 @@ from mssig.analysis.orders.iid import Crossing
 from mssig.analysis.reliability.paths import MultivariatePolynomial
 from mssig.analysis.reliability.polynomial import ReliabilityPolynomial
 from mssig.errors import InputError
-from mssig.io.law_tables import law_to_table
-from mssig.io.model import Model
-from mssig.io.model_laws import law_from_table
-from mssig.io.model_systems import system_from_table
-from mssig.io.stored_arrays import Shelf, array_from, array_record, labelled_from, labelled_record
-from mssig.io.system_tables import system_to_table
+from mssig.io.model.law_tables import law_to_table
+from mssig.io.model.laws import law_from_table
+from mssig.io.model.reader import Model
+from mssig.io.model.system_tables import system_to_table
+from mssig.io.model.systems import system_from_table
+from mssig.io.results.stored_arrays import Shelf, array_from, array_record, labelled_from, labelled_record
 from mssig.lifetimes.law import Law
 from mssig.rationals import exact_text, from_exact_text
 from mssig.signatures.generating.generating_function import GeneratingFunction

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from mssig.errors import InputError
-from mssig.io.listing import Edge, Listing
-from mssig.io.tables import TITLE_ROWS, Row, Table, is_number, read_table
-from mssig.io.text import keyword, warn
+from mssig.io.files import keyword, warn
+from mssig.io.graphs.listing import Edge, Listing
+from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Table, is_number, read_table
 from mssig.labels import Label, show_set
 
 __all__ = ["read_graph_table"]

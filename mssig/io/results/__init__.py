@@ -1,0 +1,1 @@
+"""Results: saved whole, or exported as tables."""

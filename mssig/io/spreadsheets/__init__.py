@@ -1,0 +1,1 @@
+"""Tables in CSV, text and xlsx files: their cells, and the sets and lifetimes in them."""
