@@ -102,9 +102,9 @@ def report(
     force: Annotated[bool, Option("--force", help="Replace files even if no earlier report wrote them.")] = False,
 ) -> None:
     """The whole analysis as one page, with figures and tables."""
-    from mssig.cli.folder import check_folder, write_folder
     from mssig.cli.loading import load_study
-    from mssig.cli.report import report_page
+    from mssig.cli.report.folder import check_folder, write_folder
+    from mssig.cli.report.sections import report_page
 
     study, folder = load_study(source, laws), check_folder(out)
     print(write_folder(folder, report_page(study), force))

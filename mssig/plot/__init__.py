@@ -5,16 +5,16 @@ setting. Without `ax` it makes a `figure` of a size that suits the data.
 """
 
 from mssig.plot.ageing import hazard, samaniego
+from mssig.plot.canvas.saving import save
+from mssig.plot.canvas.style import figure, style
 from mssig.plot.components import importance
 from mssig.plot.joint import joint_signature
-from mssig.plot.journal import figure, style
 from mssig.plot.orders import hasse
 from mssig.plot.qualities import quality
 from mssig.plot.reliabilities import reliability
-from mssig.plot.saving import save
 from mssig.plot.signatures import signature, survival_signature
 from mssig.plot.states import state_probabilities
-from mssig.plot.structures import system
+from mssig.plot.structure.drawing import system
 from mssig.plot.surfaces import joint_reliability, residual
 
 __all__ = [

@@ -12,10 +12,10 @@ from mssig.analysis.lifetime.survival import hazard_rate
 from mssig.analysis.orders.ageing import preserves, samaniego_function
 from mssig.analysis.orders.iid import is_smaller
 from mssig.lifetimes.laws.empirical import Empirical
-from mssig.plot.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings
-from mssig.plot.panel import panel_on
+from mssig.plot.canvas.arguments import Named, by_name
+from mssig.plot.canvas.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings
+from mssig.plot.canvas.layout import panel_on
 from mssig.plot.reliabilities import is_curve, over_time
-from mssig.plot.series import Named, by_name
 from mssig.signatures.mixed import as_signature
 
 __all__ = ["hazard", "samaniego"]

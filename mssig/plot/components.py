@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from mssig.analysis.reliability.importance import barlow_proschan, birnbaum
-from mssig.plot.journal import bar_style
-from mssig.plot.lettering import LEADING, fitted, number, width_of
-from mssig.plot.panel import panel_on
-from mssig.plot.series import as_floats, by_name, is_result, named_handles, no_options, with_dims
+from mssig.plot.canvas.arguments import as_floats, by_name, is_result, named_handles, no_options, with_dims
+from mssig.plot.canvas.layout import panel_on
+from mssig.plot.canvas.style import bar_style
+from mssig.plot.canvas.text import LEADING, fitted, number, width_of
 from mssig.rationals import as_whole
 
 __all__ = ["importance"]

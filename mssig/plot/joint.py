@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.plot.bars import span_of
-from mssig.plot.cells import draw_cells, scale_for
-from mssig.plot.journal import MAIN
-from mssig.plot.lettering import decimal, fitted
-from mssig.plot.panel import Panel, panel_on
-from mssig.plot.series import as_floats, by_name, estimate_of, is_result, no_options, with_dims
+from mssig.plot.canvas.arguments import as_floats, by_name, estimate_of, is_result, no_options, with_dims
+from mssig.plot.canvas.bars import span_of
+from mssig.plot.canvas.cells import draw_cells, scale_for
+from mssig.plot.canvas.layout import Panel, panel_on
+from mssig.plot.canvas.style import MAIN
+from mssig.plot.canvas.text import decimal, fitted
 from mssig.rationals import as_whole
 from mssig.signatures import joint
 from mssig.signatures.arrays import failure_dims

@@ -11,10 +11,10 @@ from matplotlib.collections import LineCollection
 
 from mssig.analysis.orders.hasse import hasse_diagram
 from mssig.errors import InputError
-from mssig.plot.journal import MAIN, PALE
-from mssig.plot.lettering import LEADING, extent, fitted
-from mssig.plot.panel import Panel, panel_on
-from mssig.plot.series import no_options
+from mssig.plot.canvas.arguments import no_options
+from mssig.plot.canvas.layout import Panel, panel_on
+from mssig.plot.canvas.style import MAIN, PALE
+from mssig.plot.canvas.text import LEADING, extent, fitted
 
 __all__ = ["hasse"]
 

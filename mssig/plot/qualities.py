@@ -16,11 +16,11 @@ from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.failure_orders.relative_quality import joint_relative_quality, relative_quality
 from mssig.lifetimes.law import own_law
-from mssig.plot.bars import draw_bars
-from mssig.plot.cells import colour_bar, draw_cells, scale_for, shade
-from mssig.plot.lettering import LEADING, literal, width_of
-from mssig.plot.panel import Panel, panel_on
-from mssig.plot.series import as_floats, no_options, with_dims
+from mssig.plot.canvas.arguments import as_floats, no_options, with_dims
+from mssig.plot.canvas.bars import draw_bars
+from mssig.plot.canvas.cells import colour_bar, draw_cells, scale_for, shade
+from mssig.plot.canvas.layout import Panel, panel_on
+from mssig.plot.canvas.text import LEADING, literal, width_of
 from mssig.rationals import as_whole
 from mssig.signatures.arrays import indexed
 

@@ -13,9 +13,9 @@ from mssig.analysis.orders.under_law import common_margin, times_at
 from mssig.analysis.reliability.at_probabilities import reliability as reliability_at
 from mssig.analysis.reliability.polynomial import ReliabilityPolynomial, polynomial_of
 from mssig.errors import InputError
-from mssig.plot.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings, times_for
-from mssig.plot.panel import panel_on
-from mssig.plot.series import Named, by_name, is_result, no_options, with_dims
+from mssig.plot.canvas.arguments import Named, by_name, is_result, no_options, with_dims
+from mssig.plot.canvas.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings, times_for
+from mssig.plot.canvas.layout import panel_on
 from mssig.signatures.mixed import as_signature, tail
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.system import System

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
 from mssig.errors import InputError, suggestion
-from mssig.plot.bars import draw_bars
-from mssig.plot.cells import draw_cells
-from mssig.plot.lettering import fitted
-from mssig.plot.panel import panel_on
-from mssig.plot.series import by_name, estimate_of, is_result, no_options, with_dims
+from mssig.plot.canvas.arguments import by_name, estimate_of, is_result, no_options, with_dims
+from mssig.plot.canvas.bars import draw_bars
+from mssig.plot.canvas.cells import draw_cells
+from mssig.plot.canvas.layout import panel_on
+from mssig.plot.canvas.text import fitted
 from mssig.signatures import single, survival
 from mssig.signatures.arrays import structure_result
 from mssig.signatures.mixed import as_signature

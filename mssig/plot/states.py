@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from mssig.analysis.lifetime import states
-from mssig.plot.bars import draw_bars
-from mssig.plot.cells import colour_bar, shade
-from mssig.plot.curves import Curve, Marks, draw_curves, times_for
-from mssig.plot.lettering import decimal
-from mssig.plot.panel import panel_on
-from mssig.plot.series import by_name, is_result, no_options, with_dims
+from mssig.plot.canvas.arguments import by_name, is_result, no_options, with_dims
+from mssig.plot.canvas.bars import draw_bars
+from mssig.plot.canvas.cells import colour_bar, shade
+from mssig.plot.canvas.curves import Curve, Marks, draw_curves, times_for
+from mssig.plot.canvas.layout import panel_on
+from mssig.plot.canvas.text import decimal
 
 __all__ = ["state_probabilities"]
 

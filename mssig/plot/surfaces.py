@@ -12,13 +12,13 @@ from matplotlib.ticker import MaxNLocator
 
 from mssig.analysis.lifetime import decomposition
 from mssig.errors import InputError
-from mssig.plot.cells import colour_bar
-from mssig.plot.curves import Curve, Marks, draw_curves, times_for
+from mssig.plot.canvas.arguments import by_name, is_result, no_options
+from mssig.plot.canvas.cells import colour_bar
+from mssig.plot.canvas.curves import Curve, Marks, draw_curves, times_for
+from mssig.plot.canvas.layout import Panel, panel_on
+from mssig.plot.canvas.style import ACCENT, INK, SHADES
+from mssig.plot.canvas.text import decimal
 from mssig.plot.joint import name_axes, names_of
-from mssig.plot.journal import ACCENT, INK, SHADES
-from mssig.plot.lettering import decimal
-from mssig.plot.panel import Panel, panel_on
-from mssig.plot.series import by_name, is_result, no_options
 
 __all__ = ["joint_reliability", "residual"]
 

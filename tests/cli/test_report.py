@@ -6,8 +6,8 @@ import pytest
 
 import mssig as ms
 from mssig.cli import main
-from mssig.cli.folder import write_folder
-from mssig.cli.page import Page
+from mssig.cli.report.folder import write_folder
+from mssig.cli.report.page import Page
 
 AWKWARD = """
 [systems."<b>$x$"]

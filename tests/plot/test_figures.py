@@ -10,7 +10,7 @@ from scipy import stats
 
 import mssig as ms
 from mssig import testing
-from mssig.plot.groups import Group, descriptions
+from mssig.plot.structure.groups import Group, descriptions
 from tests import oracle
 from tests.plot.measure import axes
 

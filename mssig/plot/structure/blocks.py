@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyBboxPatch
 
 from mssig.labels import Label
-from mssig.plot.groups import Group
-from mssig.plot.journal import INK, MAIN, PALE
-from mssig.plot.lettering import extent, fitted
+from mssig.plot.canvas.style import INK, MAIN, PALE
+from mssig.plot.canvas.text import extent, fitted
+from mssig.plot.structure.groups import Group
 from mssig.rationals import show_number
 
 __all__ = ["Block", "Sketcher", "draw_block"]

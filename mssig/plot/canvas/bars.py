@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from mssig.diagrams.diagram import Array
-from mssig.plot.journal import INK, bar_style, line_style
-from mssig.plot.lettering import extent, number
-from mssig.plot.panel import Panel
-from mssig.plot.series import Named, as_floats, estimate_of, named_handles
+from mssig.plot.canvas.arguments import Named, as_floats, estimate_of, named_handles
+from mssig.plot.canvas.layout import Panel
+from mssig.plot.canvas.style import INK, bar_style, line_style
+from mssig.plot.canvas.text import extent, number
 
 __all__ = ["draw_bars", "span_of"]
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure, SubFigure
 from mssig.errors import InputError, one_of
 from mssig.io.atomic import atomic_path
 from mssig.io.files import FilePath, as_path
-from mssig.plot.journal import EMBEDDING, settings
+from mssig.plot.canvas.style import EMBEDDING, settings
 from mssig.rationals import as_whole
 
 __all__ = ["save"]

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mssig.errors import InputError
-from mssig.plot.blocks import Block, Sketcher, draw_block
-from mssig.plot.groups import descriptions
-from mssig.plot.networks import draw_network, places_of
-from mssig.plot.panel import Panel, panel_on
+from mssig.plot.canvas.layout import Panel, panel_on
+from mssig.plot.structure.blocks import Block, Sketcher, draw_block
+from mssig.plot.structure.groups import descriptions
+from mssig.plot.structure.networks import draw_network, places_of
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.networks.connectivity import Connectivity
 from mssig.systems.networks.flow import Flow

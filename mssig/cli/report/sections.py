@@ -12,8 +12,8 @@ import mssig as ms
 from mssig.analysis.reliability.paths import minimal_path_count
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
-from mssig.cli.page import Page
-from mssig.cli.report_times import bivariate_section, time_section
+from mssig.cli.report.page import Page
+from mssig.cli.report.sections_in_time import bivariate_section, time_section
 from mssig.cli.signatures import joint_answer, signature_answer, survival_answer, under_law
 from mssig.errors import TooLargeError
 from mssig.labels import show_set

@@ -12,10 +12,10 @@ from mssig.analysis.lifetime.horizon import horizon
 from mssig.analysis.lifetime.times import as_times
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.plot.journal import line_style
-from mssig.plot.lettering import number, width_of
-from mssig.plot.panel import Panel
-from mssig.plot.series import Named, as_floats
+from mssig.plot.canvas.arguments import Named, as_floats
+from mssig.plot.canvas.layout import Panel
+from mssig.plot.canvas.style import line_style
+from mssig.plot.canvas.text import number, width_of
 
 __all__ = ["RELIABILITIES", "Curve", "Marks", "draw_curves", "pairs_of", "seen_crossings", "times_for"]
 

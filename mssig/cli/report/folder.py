@@ -5,7 +5,7 @@ import re
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from mssig.cli.page import Page
+from mssig.cli.report.page import Page
 from mssig.errors import InputError
 from mssig.io.atomic import atomic_path
 from mssig.io.files import as_path

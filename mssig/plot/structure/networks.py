@@ -12,9 +12,9 @@ from matplotlib.patches import FancyArrowPatch
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.plot.journal import ACCENT, MAIN
-from mssig.plot.lettering import extent, fitted
-from mssig.plot.panel import Panel
+from mssig.plot.canvas.layout import Panel
+from mssig.plot.canvas.style import ACCENT, MAIN
+from mssig.plot.canvas.text import extent, fitted
 from mssig.systems.networks.graph import Network
 
 __all__ = ["draw_network", "places_of"]

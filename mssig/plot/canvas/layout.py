@@ -14,8 +14,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
 
 from mssig.errors import InputError
-from mssig.plot.journal import JournalFigure, figure, settings, style
-from mssig.plot.lettering import LEADING, decimal, extent, fitted, width_of
+from mssig.plot.canvas.style import JournalFigure, figure, settings, style
+from mssig.plot.canvas.text import LEADING, decimal, extent, fitted, width_of
 
 __all__ = ["Panel", "panel_on"]
 

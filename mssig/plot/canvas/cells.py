@@ -9,10 +9,10 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mssig.diagrams.diagram import Array
-from mssig.plot.journal import SHADES
-from mssig.plot.lettering import LEADING, decimal, extent, number, width_of
-from mssig.plot.panel import Panel
-from mssig.plot.series import as_floats
+from mssig.plot.canvas.arguments import as_floats
+from mssig.plot.canvas.layout import Panel
+from mssig.plot.canvas.style import SHADES
+from mssig.plot.canvas.text import LEADING, decimal, extent, number, width_of
 
 __all__ = ["colour_bar", "draw_cells", "scale_for", "shade"]
 

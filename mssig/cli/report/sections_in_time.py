@@ -10,7 +10,7 @@ from scipy import stats
 import mssig as ms
 from mssig.analysis.lifetime.horizon import horizon
 from mssig.cli.loading import Study
-from mssig.cli.page import Page
+from mssig.cli.report.page import Page
 from mssig.errors import InputError
 from mssig.tabular import Table, method_note, table_of
 
