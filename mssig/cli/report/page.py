@@ -77,7 +77,7 @@ class Page:
                 '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
                 '<meta name="viewport" content="width=device-width, initial-scale=1">',
                 f"<title>{escape(self.title)}</title>",
-                f"<style>\n{files('mssig.cli').joinpath('report.css').read_text(encoding='utf-8')}</style>",
+                f"<style>\n{files('mssig.cli.report').joinpath('report.css').read_text(encoding='utf-8')}</style>",
                 f"</head>\n<body>\n<h1>{escape(self.title)}</h1>\n<nav>{links}</nav>",
                 *body,
                 f"<footer>Computed by mssig {ms.__version__}.</footer>\n</body>\n</html>",
