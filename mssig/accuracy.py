@@ -1,36 +1,123 @@
-"""Numbers that come with a statement of how they were obtained."""
+"""A value with its error: the one place where errors are added, scaled and stated.
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+Computations pass `Measured` values to one another, and write a result's `attrs` from one of them, last. Only
+`Measured.stated_by` reads `attrs`, where a finished result comes back in as an argument or is shown.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["EPSILON", "SAMPLE_INSTEAD", "Measured", "shares", "stacked", "standard_errors"]
+__all__ = ["EPSILON", "SAMPLE_INSTEAD", "Estimate", "Measured", "shares", "stacked", "standard_errors"]
 
 EPSILON = float(np.finfo(float).eps)
 SAMPLE_INSTEAD = "estimate the result from a sample, with lifetimes=ms.Empirical(law.sample(100_000, seed=1))"
 
+_STATEMENT = ("method", "exact", "error", "samples", "standard_error")
+
+
+class _Result(Protocol):
+    """A DataArray, or an `Estimate`."""
+
+    @property
+    def attrs(self) -> Mapping[Any, Any]: ...
+
 
 @dataclass(frozen=True)
 class Measured:
-    """Values with their absolute error, which is a standard error if they rest on `samples`."""
+    """Values, with how they were obtained and how far they can be off.
+
+    Attributes
+    ----------
+    values
+        Floats, or objects if they are exact.
+    error
+        One number, or one for each value: a bound on the absolute error, or the standard error if the values rest
+        on a sample. None if nothing is known, as for a table that a user typed.
+    method
+        The route, in a few words.
+    samples
+        The size of the sample, if there is one.
+    notes
+        Further attributes of the result, such as its seed.
+    """
 
     values: NDArray[Any]
     error: Any
-    method: str
+    method: str | None
     samples: int | None = None
+    notes: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def stated_by(cls, result: _Result) -> "Measured":
+        """What a finished result says of itself."""
+        attrs = result.attrs
+        samples = attrs.get("samples")
+        error = attrs.get("standard_error" if samples else "error")
+        notes = {name: value for name, value in attrs.items() if name not in _STATEMENT}
+        return cls(np.asarray(result), error, attrs.get("method"), samples, notes)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the values are fractions or integers of any size."""
+        return self.values.dtype == object
+
+    @property
+    def largest_error(self) -> float:
+        """The error of the least certain entry, among those that have one."""
+        errors = np.asarray(0 if self.error is None else self.error, dtype=float)
+        return float(errors[np.isfinite(errors)].max(initial=0))
+
+    def noise(self, standard_errors: float = 3) -> float:
+        """The size up to which a value cannot be told from 0: its error bound, or so many standard errors."""
+        return self.largest_error * (standard_errors if self.samples else 1)
+
+    def with_values(self, values: NDArray[Any], *, terms: float = 1) -> "Measured":
+        """Other values, each a signed sum of up to so many of these, so that their errors add."""
+        error = None if self.error is None else self.largest_error * terms
+        return replace(self, values=values, error=error)
+
+    def widened(self, error: Any) -> "Measured":
+        """The same values, with a further error."""
+        return replace(self, error=error if self.error is None else self.error + error)
 
     @property
     def attrs(self) -> dict[str, Any]:
-        """The attributes of a result. The error is that of the least certain entry."""
-        errors = np.asarray(self.error, dtype=float)
-        error = float(errors[np.isfinite(errors)].max(initial=0))
-        attrs: dict[str, Any] = {"method": self.method, "exact": self.values.dtype == object}
+        """The attributes of a result with these values."""
+        attrs: dict[str, Any] = {} if self.method is None else {"method": self.method}
+        attrs["exact"] = self.exact
         if self.samples:
-            return attrs | {"samples": self.samples, "standard_error": error}
-        return attrs if attrs["exact"] else attrs | {"error": error}
+            attrs["samples"] = self.samples
+        if self.error is not None and self.samples:
+            attrs["standard_error"] = self.largest_error
+        elif self.error is not None and not self.exact:
+            attrs["error"] = self.largest_error
+        return attrs | dict(self.notes)
+
+    def as_float(self) -> float:
+        """A single value: an `Estimate` if it rests on a sample."""
+        value = float(self.values.item())
+        return Estimate(value, self.attrs) if self.samples else value
+
+
+class Estimate(float):
+    """A number that rests on a sample. It shows its standard error, and has the `attrs` of a sampled result."""
+
+    attrs: dict[str, Any]
+
+    def __new__(cls, value: float, attrs: dict[str, Any] | None = None) -> "Estimate":
+        estimate = super().__new__(cls, value)
+        estimate.attrs = attrs or {}
+        return estimate
+
+    def __repr__(self) -> str:
+        return f"{float(self):.6g} ± {self.attrs['standard_error']:.2g} ({self.attrs['samples']} samples)"
+
+    def __str__(self) -> str:
+        return str(float(self))
 
 
 def shares(values: NDArray[Any], samples: int) -> Measured:
@@ -46,5 +133,8 @@ def standard_errors(values: Any, samples: int) -> Any:
 
 def stacked(parts: Sequence[Measured]) -> Measured:
     """Results of one shape, along a new first axis."""
+    values = np.stack([part.values for part in parts])
+    if any(part.error is None for part in parts):
+        return replace(parts[0], values=values, error=None)
     errors = np.stack([np.broadcast_to(part.error, part.values.shape) for part in parts])
-    return replace(parts[0], values=np.stack([part.values for part in parts]), error=errors)
+    return replace(parts[0], values=values, error=errors)

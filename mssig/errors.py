@@ -1,9 +1,11 @@
-"""The two errors that the package raises."""
+"""The errors that the package raises, and its warnings."""
 
+import inspect
+import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
 
-__all__ = ["InputError", "TooLargeError", "one_of", "suggestion"]
+__all__ = ["InputError", "MssigWarning", "TooLargeError", "one_of", "suggestion", "warn"]
 
 
 class InputError(ValueError):
@@ -12,6 +14,22 @@ class InputError(ValueError):
 
 class TooLargeError(RuntimeError):
     """The problem is past a limit. The message names the limit, how to raise it and what to use instead."""
+
+
+class MssigWarning(UserWarning):
+    """Something was left out, assumed or sampled. The message says what, and which option settles it."""
+
+
+def warn(message: str) -> None:
+    """Issue an `MssigWarning` at the line of the user's program that led to it."""
+    frame = inspect.currentframe()
+    depth = outermost_of_ours = 1
+    while frame is not None:
+        if frame.f_globals.get("__name__", "").partition(".")[0] == "mssig":
+            outermost_of_ours = depth
+        frame = frame.f_back
+        depth += 1
+    warnings.warn(message, MssigWarning, stacklevel=outermost_of_ours + 1)
 
 
 def suggestion(word: object, known: Collection[object]) -> str:

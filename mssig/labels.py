@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from mssig import limits
 from mssig.errors import InputError, suggestion
 
 __all__ = [
+    "ByComponent",
     "Components",
     "Label",
     "as_components",
@@ -18,6 +19,7 @@ __all__ = [
     "by_component",
     "check_known",
     "in_natural_order",
+    "keyed",
     "natural_key",
     "show_set",
     "union_of",
@@ -25,6 +27,9 @@ __all__ = [
 
 Label: TypeAlias = int | str
 Components: TypeAlias = int | Iterable[Label]
+_Value = TypeVar("_Value")
+#: One value for each component: a mapping by label, or a sequence or array in component order.
+ByComponent: TypeAlias = Mapping[Any, _Value] | Iterable[_Value]
 
 _DIGITS = re.compile(r"([0-9]{1,100})")
 
@@ -118,3 +123,15 @@ def by_component(values: object, components: Sequence[Label], what: str) -> list
     if len(listed) != len(components):
         raise InputError(f"{what} has {len(listed)} values for {len(components)} components.")
     return listed
+
+
+def keyed(values: Any, what: str) -> dict[Label, Any]:
+    """Values by component, from a mapping, or from a sequence for the components 1..n."""
+    if getattr(values, "dims", None) == ("component",):  # a DataArray
+        values = values.to_series()
+    if hasattr(values, "keys") and hasattr(values, "items"):
+        return dict(zip(as_components(list(values.keys())), (value for _, value in values.items()), strict=True))
+    if isinstance(values, str | Set) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        raise InputError(f"{what} must be a mapping by component or a sequence in component order, not {values!r}.")
+    listed = list(values)
+    return dict(zip(as_components(len(listed)), listed, strict=True))

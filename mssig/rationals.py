@@ -4,11 +4,31 @@ import re
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from functools import cache
+from importlib import import_module
+from math import isfinite
 from numbers import Integral, Rational, Real
+from types import ModuleType
+from typing import Any, TypeAlias
 
 from mssig.errors import InputError
 
-__all__ = ["as_fraction", "as_whole", "exact_text", "from_exact_text", "is_exact", "show_number"]
+__all__ = [
+    "Number",
+    "as_fraction",
+    "as_number",
+    "as_whole",
+    "exact_text",
+    "from_exact_text",
+    "from_flint",
+    "is_exact",
+    "show_number",
+    "to_flint",
+    "written",
+]
+
+#: A number as users give it. Text such as ``"1/3"`` is read exactly.
+Number: TypeAlias = int | float | Fraction | Decimal | str
 
 # Fraction("1e999999999") would compute that power.
 _HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9_]{3,}")
@@ -64,3 +84,36 @@ def from_exact_text(text: str) -> Fraction:
     if not _EXACT_TEXT.fullmatch(text):
         raise ValueError(f"{text[:40]!r} is not a whole number or a fraction")
     return Fraction(*(int(part if len(part) < 600 else Decimal(part)) for part in text.split("/")))
+
+
+def as_number(value: Any, what: str) -> int | Fraction | float:
+    """A finite number, exact if it was written exactly."""
+    if type(value) is float and isfinite(value):
+        return value
+    if getattr(value, "ndim", None) == 0 and not isinstance(value, Real):  # an array of one number
+        value = value.item()
+    number = as_fraction(value, what)
+    if not is_exact(value):
+        return float(number)
+    return int(number) if number.denominator == 1 else number
+
+
+def written(number: int | Fraction | float) -> int | str | float:
+    """A number in a form whose repr can be pasted back without an import."""
+    return str(number) if isinstance(number, Fraction) else number
+
+
+def to_flint(number: int | Fraction) -> Any:
+    """The number as FLINT's rational, whose arithmetic is several times quicker than `Fraction`'s."""
+    return _flint().fmpq(number.numerator, number.denominator)
+
+
+def from_flint(number: Any) -> Fraction:
+    """A rational or an integer of FLINT's, or of Python's, as a `Fraction`."""
+    return Fraction(int(number.numerator), int(number.denominator))
+
+
+@cache
+def _flint() -> ModuleType:
+    """FLINT loads on first use, so that the command starts quickly."""
+    return import_module("flint")

@@ -10,6 +10,18 @@ from typer.main import get_command
 import mssig as ms
 from mssig.cli.commands import app
 
+# Users receive these classes, and their constructors are not promised.
+MADE_BY_THE_PACKAGE = {
+    "Crossing",
+    "Design",
+    "Estimate",
+    "GeneratingFunction",
+    "Law",
+    "MultivariatePolynomial",
+    "RationalFunction",
+    "System",
+}
+
 
 def parameters(function):
     signature = inspect.signature(function)
@@ -21,23 +33,18 @@ def surface():
     named = {name: getattr(ms, name) for name in ms.__all__}
     for module in (ms.plot, ms.testing):
         named |= {f"{module.__name__[6:]}.{name}": getattr(module, name) for name in module.__all__}
-    bridge = ms.bridge()
-    unnamed = [
-        ms.crossings(bridge, ms.series(1))[0],
-        ms.generating_function(ms.consecutive(2, 2)),
-        ms.multivariate_polynomial(bridge),
-        ms.optimal_design([1], [1]),
-        ms.samaniego_function(bridge),
-    ]
     found = {}
-    for name, value in (named | {type(result).__name__: type(result) for result in unnamed}).items():
+    for name, value in named.items():
         if inspect.isclass(value) and not issubclass(value, Exception):
             members = [*dir(value), *(field.name for field in (fields(value) if is_dataclass(value) else ()))]
-            for member in (member for member in members if not member.startswith("_")):
+            for member in (
+                member
+                for member in members
+                if not member.startswith("_") and not (value is ms.Estimate and hasattr(float, member))
+            ):
                 own = getattr(value, member, None)
                 found[f"{name}.{member}"] = parameters(own) if inspect.isroutine(own) else ""
-            made_by_users = name in named and value is not ms.System
-            found[name] = parameters(value) if made_by_users else ""
+            found[name] = "" if name in MADE_BY_THE_PACKAGE else parameters(value)
         else:
             found[name] = parameters(value) if inspect.isfunction(value) else ""
     for name, command in get_command(app).commands.items():

@@ -32,7 +32,7 @@ class Study:
     @property
     def dependent(self) -> bool:
         """Whether the law may change the signatures."""
-        return self.law is not None and not self.law._exchangeable
+        return self.law is not None and not self.law.exchangeable
 
     @property
     def components(self) -> tuple[Label, ...]:

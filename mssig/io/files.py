@@ -1,23 +1,33 @@
-"""The one place where files become text, whatever saved them."""
+"""Files in and out: the one place where they become text, and output that appears whole or not at all."""
 
 import codecs
 import os
 import re
+import secrets
+import shutil
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
 from mssig import limits
-from mssig.errors import InputError, suggestion
+from mssig.errors import InputError, suggestion, warn
 from mssig.labels import Label
 
 __all__ = [
-    "FilePath", "as_path", "beside", "decode", "keyword", "label_from_text", "located", "read_bytes", "read_text",
-    "trimmed", "warn",
-]  # fmt: skip
+    "FilePath",
+    "as_path",
+    "atomic_path",
+    "beside",
+    "decode",
+    "keyword",
+    "label_from_text",
+    "located",
+    "read_bytes",
+    "read_text",
+    "trimmed",
+]
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -112,11 +122,6 @@ def located(where: object) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def warn(message: str) -> None:
-    """Tell the user of something in a file that was left out or had to be guessed."""
-    warnings.warn(message, UserWarning, stacklevel=2)
-
-
 def _encoding(data: bytes, path: Path, declared: str | None) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
@@ -164,3 +169,32 @@ def _code_page(data: bytes, path: Path) -> str:
         f"{lines[0][1].decode(page, 'replace').strip()[:60]!r}. If that is misspelt, save the file as UTF-8."
     )
     return page
+
+
+@contextmanager
+def atomic_path(path: FilePath) -> Iterator[Path]:
+    """Give a temporary path beside `path`, with its suffix, and move it into place if the block succeeds.
+
+    A file that is replaced keeps its permissions, and a symbolic link is written through.
+    """
+    named = as_path(path)
+    try:
+        target = Path(os.path.realpath(named))
+        if target.exists() and not target.is_file():
+            raise InputError(f"Cannot write {named}: it is a folder or a device. Give the name of a file.")
+        if not target.parent.is_dir():
+            raise InputError(f"Cannot write {named}: the folder {target.parent} does not exist. Create it first.")
+        temporary = target.with_name(f".mssig-{secrets.token_hex(8)}{named.suffix}")
+        temporary.touch(exist_ok=False)
+        try:
+            yield temporary
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+    except OSError as error:
+        raise InputError(f"Cannot write {named}: {error.strerror or error}.") from None

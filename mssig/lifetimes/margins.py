@@ -2,17 +2,25 @@
 
 import warnings
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 
-__all__ = ["Margin", "is_distribution", "log_complement", "log_densities", "log_survivals"]
+__all__ = ["Distribution", "Margin", "is_distribution", "log_complement", "log_densities", "log_survivals"]
 
 _NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
 _DENORMAL, _SUBTRACTED = -725.0, -12.0  # logarithms of probabilities that have lost digits
+
+
+class Distribution(Protocol):
+    """A continuous scipy.stats distribution, frozen or new-style."""
+
+    def support(self) -> Any: ...
+
+    def logpdf(self, x: Any, /) -> Any: ...
 
 
 class Margin:
@@ -119,7 +127,7 @@ class Margin:
         return np.where(np.isfinite(logs), logs, -np.inf)
 
 
-def is_distribution(value: object) -> bool:
+def is_distribution(value: object) -> TypeGuard[Distribution]:
     """Whether the value is a univariate scipy.stats distribution, of either style."""
     styles = (("sf", "isf", "support"), ("ccdf", "iccdf", "support"))
     return not isinstance(value, type) and any(all(hasattr(value, name) for name in names) for names in styles)

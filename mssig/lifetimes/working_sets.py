@@ -11,8 +11,19 @@ import numpy as np
 from mssig import limits
 from mssig.accuracy import SAMPLE_INSTEAD
 from mssig.diagrams.diagram import Array, Diagram
+from mssig.labels import Label
 
-__all__ = ["Level", "chain_sets", "digit_sums", "levels", "truth_table", "weighed_states"]
+__all__ = [
+    "Level",
+    "blocks",
+    "chain_sets",
+    "digit_sums",
+    "levels",
+    "rows_of",
+    "system_lifetimes",
+    "truth_table",
+    "weighed_states",
+]
 
 
 class Level(NamedTuple):
@@ -78,3 +89,32 @@ def weighed_states(cells: Array) -> Array:
     for row in cells:
         products = (row[:, None] * products).reshape(-1, *cells.shape[2:])
     return products
+
+
+def rows_of(components: Sequence[Label], diagram: Diagram) -> list[int]:
+    """The position among a law's components of the one that each layer reads."""
+    position = {label: i for i, label in enumerate(components)}
+    return [position[label] for label in diagram.variables]
+
+
+def system_lifetimes(diagram: Diagram, lifetimes: Array, columns: Sequence[int]) -> Array:
+    """The lifetime in each row, when layer i reads ``columns[i]``: a bisection over the row's failures."""
+    result = np.empty(len(lifetimes), dtype=lifetimes.dtype)
+    for part in blocks(len(lifetimes), len(columns)):
+        own, ascending = np.ascontiguousarray(lifetimes[part].T), np.sort(lifetimes[part], axis=1)
+        rows = np.arange(len(ascending))
+        low, high = np.zeros_like(rows), np.full_like(rows, len(columns) - 1)
+        while (low < high).any():
+            middle, nodes = (low + high) // 2, np.full_like(rows, diagram.root)
+            now = ascending[rows, middle]
+            for layer, column in zip(diagram.layers, columns, strict=True):
+                nodes = layer[(own[column] > now).view(np.int8), nodes]
+            low, high = np.where(nodes, middle + 1, low), np.where(nodes, high, middle)
+        result[part] = ascending[rows, low]
+    return result
+
+
+def blocks(count: int, each: float, budget: int = 2**21) -> Iterator[slice]:
+    """Ranges of the cases, of `each` numbers apiece, that keep an array near the budget."""
+    step = max(1, int(budget // max(each, 1)))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))

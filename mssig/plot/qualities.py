@@ -15,7 +15,7 @@ from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.failure_orders.relative_quality import joint_relative_quality, relative_quality
-from mssig.lifetimes.law import own_law
+from mssig.lifetimes.laws.given import named_law
 from mssig.plot.canvas.arguments import as_floats, no_options, with_dims
 from mssig.plot.canvas.bars import draw_bars
 from mssig.plot.canvas.cells import colour_bar, draw_cells, scale_for, shade
@@ -53,8 +53,8 @@ def quality(q: Any, *, sets: int | None = None, ax: Axes | None = None) -> Axes:
     if isinstance(q, xr.DataArray):
         no_options(sets=sets)
     else:
-        law, sets = own_law(q), as_whole(2 if sets is None else sets, "sets", 1, 2)
-        if law._exchangeable and law.n > _BY_SETS:
+        law, sets = named_law(q), as_whole(2 if sets is None else sets, "sets", 1, 2)
+        if law.exchangeable and law.n > _BY_SETS:
             return _by_sizes(law.n, sets, ax)
         q = _computed(law, sets)
     if q.dims == ("chain",):

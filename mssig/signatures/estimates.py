@@ -12,8 +12,9 @@ import xarray as xr
 from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.rationals import as_whole
+from mssig.seeds import reportable_seed
 from mssig.signatures.arrays import failure_dims, indexed
-from mssig.signatures.sampling import proportions, read_seed, tally
+from mssig.signatures.sampling import proportions, tally
 from mssig.signatures.types import Types, check_table, read_types
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
@@ -51,7 +52,7 @@ def estimate_signature(
     >>> result.estimate.values.round(1).tolist()
     [0.0, 0.2, 0.6, 0.2, 0.0]
     """
-    levels, samples, seed = binary_systems([system]), as_whole(samples, "samples"), read_seed(seed)
+    levels, samples, seed = binary_systems([system]), as_whole(samples, "samples"), reportable_seed(seed)
     m, n = len(levels), levels[0].n
     counts = tally(partial(_each_failure, levels), m * n, samples, _width(levels), seed, executor)
     return proportions(_by_level(system, counts.reshape(m, n), ["k"], 1, "signature"), samples, seed)
@@ -68,7 +69,7 @@ def estimate_joint_signature(
     >>> result.estimate.values.tolist()
     [[0.0, 1.0], [0.0, 0.0]]
     """
-    levels, samples, seed = binary_systems(systems), as_whole(samples, "samples"), read_seed(seed)
+    levels, samples, seed = binary_systems(systems), as_whole(samples, "samples"), reportable_seed(seed)
     m, n, instead = len(levels), levels[0].n, "estimate the systems in pairs"
     limits.check("tensor_entries", max(n, 2) ** m, f"The joint signature of {m} systems has {{}} entries", instead)
     limits.check_memory(48 * n**m, "The joint signature", instead)
@@ -96,7 +97,7 @@ def estimate_survival_signature(
     [0.0, 0.0, 0.2, 0.8, 1.0, 1.0]
     """
     levels = binary_systems([without_links(system)])
-    samples, seed, components = as_whole(samples, "samples"), read_seed(seed), levels[0].components
+    samples, seed, components = as_whole(samples, "samples"), reportable_seed(seed), levels[0].components
     reserved = ["estimate", "standard_error", *(["level"] if isinstance(system, MultistateSystem) else [])]
     groups = read_types(types, components, reserved)
     check_table(groups, len(levels), 64)

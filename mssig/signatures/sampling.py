@@ -13,9 +13,8 @@ from mssig.accuracy import standard_errors
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.progress import Progress
-from mssig.rationals import as_whole
 
-__all__ = ["Sampler", "proportions", "read_seed", "tally"]
+__all__ = ["Sampler", "proportions", "tally"]
 
 #: Draws so many samples, and gives the flat positions in a table that they hit, with how often.
 Sampler: TypeAlias = Callable[[np.random.Generator, int], tuple[Array, Array]]
@@ -23,13 +22,6 @@ Sampler: TypeAlias = Callable[[np.random.Generator, int], tuple[Array, Array]]
 _BATCHES = 128  # enough for a smooth progress bar and for many workers
 _BATCH_NUMBERS = 2**20
 _IN_FLIGHT = 1024
-
-
-def read_seed(seed: Any) -> int:
-    """The seed as a number that can be reported: a fresh one for None, and a drawn one for a generator."""
-    if seed is None or isinstance(seed, np.random.Generator):
-        return int(np.random.default_rng(seed).integers(2**53))
-    return as_whole(seed, "seed", 0)
 
 
 def tally(sampler: Sampler, entries: int, samples: int, width: int, seed: int, executor: Executor | None) -> Array:

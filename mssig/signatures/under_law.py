@@ -15,11 +15,11 @@ from mssig.accuracy import Measured
 from mssig.diagrams.diagram import TRUE, Array, Diagram
 from mssig.lifetimes.failure_orders.time_grid import Table
 from mssig.lifetimes.failure_orders.walk import Steps, affordable_panels, check_rational, listed_orders, walked
-from mssig.lifetimes.in_time.observed import system_lifetimes
-from mssig.lifetimes.law import Law, as_law, diagrams_on, rows_of
+from mssig.lifetimes.law import Law, diagrams_on
+from mssig.lifetimes.laws.given import as_law
 from mssig.lifetimes.laws.independent import Coupled
 from mssig.lifetimes.laws.load_sharing import Exponential
-from mssig.lifetimes.working_sets import Level, truth_table
+from mssig.lifetimes.working_sets import Level, rows_of, system_lifetimes, truth_table
 from mssig.signatures.arrays import indexed
 from mssig.signatures.conversion import tail_sums
 from mssig.systems.system import System
@@ -35,7 +35,7 @@ def probability_signature(
     """What one of the four signature functions, `structural`, becomes under a law. The systems share components."""
     law, name = as_law(lifetimes, systems[0].components), structural.__name__
     is_tail = name.endswith("tail_signature")
-    if law._exchangeable:
+    if law.exchangeable:
         widened = systems if law.n == systems[0].n else [system.with_components(law.components) for system in systems]
         return structural(*widened, exact=exact)
     if exact:
@@ -45,7 +45,9 @@ def probability_signature(
     if (masses := _computed(law, diagrams, exact)) is None:
         listed = listed_orders(law)
         totals = np.zeros((law.n,) * len(systems), dtype=listed.weights.dtype)
-        numbers = tuple(system_lifetimes(diagram, listed.ranks, rows_of(law, diagram)) for diagram in diagrams)
+        numbers = tuple(
+            system_lifetimes(diagram, listed.ranks, rows_of(law.components, diagram)) for diagram in diagrams
+        )
         np.add.at(totals, numbers, listed.weights)
         result = listed.probabilities(tail_sums(totals) if is_tail else totals, exact)
     elif is_tail:
@@ -65,13 +67,15 @@ def _computed(law: Law, diagrams: list[Diagram], exact: bool) -> Measured | None
         panels = affordable_panels(law, 3 * diagrams[0].size * (n + 1))
         if panels is None:
             return None
-        masses = panels.integrate(partial(_sweep, diagrams[0], rows_of(law, diagrams[0])))
+        masses = panels.integrate(partial(_sweep, diagrams[0], rows_of(law.components, diagrams[0])))
         return replace(masses, values=masses.values * _possible(diagrams[0]))
     down: list[Any] = []
 
     def walk(lattice: Iterable[Level], steps: Steps) -> Array:
         if not down:
-            down.append(sum(~truth_table(d, rows_of(law, d)) * np.int32(1 << j) for j, d in enumerate(diagrams)))
+            down.append(
+                sum(~truth_table(d, rows_of(law.components, d)) * np.int32(1 << j) for j, d in enumerate(diagrams))
+            )
         return _walk(down[0], n, m, lattice, steps)
 
     widest = max(comb(n, k) * _histories(diagrams, k) for k in (n // 2, (n + 1) // 2, 2 * n // 3))

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 import mssig as ms
-from mssig.io.atomic import atomic_path
+from mssig.io.files import atomic_path
 
 EDGES = "source,target\nZürich,Genève\nGenève,Bern\n"
 TREE = """<opsa-mef><define-fault-tree name="t"><define-gate name="top">

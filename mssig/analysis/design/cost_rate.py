@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from mssig.analysis.lifetime.means import estimate, mean_lifetime
+from mssig.accuracy import Estimate
+from mssig.analysis.lifetime.means import mean_lifetime
 from mssig.signatures.single import signature
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System
@@ -33,4 +34,4 @@ def cost_rate(system: System | MultistateSystem, lifetimes: Any) -> Any:
         attrs |= {"samples": samples, "standard_error": float((rate * relative).max())}
     if rate.ndim:
         return rate.rename("cost_rate").drop_attrs().assign_attrs(attrs)
-    return estimate(rate.item(), attrs) if samples else rate.item()
+    return Estimate(rate.item(), attrs) if samples else rate.item()

@@ -10,10 +10,11 @@ import xarray as xr
 
 from mssig import limits
 from mssig.accuracy import EPSILON
-from mssig.analysis.lifetime.times import as_times, process_of
+from mssig.analysis.lifetime.times import as_times
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.law import as_law, diagrams_on
+from mssig.lifetimes.law import diagrams_on
+from mssig.lifetimes.laws.given import as_law
 from mssig.signatures.arrays import failure_dims
 from mssig.signatures.joint import joint_signature
 from mssig.systems.multistate import MultistateSystem, binary_systems
@@ -93,7 +94,7 @@ class _Grid:
         self.levels = binary_systems(systems)
         own = self.levels[0].components
         self.law = as_law(lifetimes, own)
-        self.process = process_of(self.law)
+        self.process = self.law.process()
         self.components = own if len(own) == self.law.n else self.law.components
         self.axes = _axes(times, len(self.levels))
         limits.check("tensor_entries", prod(axis.size for axis in self.axes), "The grid has {} points", None)

@@ -6,14 +6,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mssig.analysis.lifetime.times import as_times, process_of
+from mssig.analysis.lifetime.times import as_times
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.lifetimes.in_time.given_factor import ConditionalProcess, cells_of
 from mssig.lifetimes.in_time.process import Process
-from mssig.lifetimes.law import Law, own_law
+from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.empirical import Empirical
+from mssig.lifetimes.laws.given import named_law
 from mssig.verdict import Verdict
 
 __all__ = ["states_exchangeable"]
@@ -43,14 +44,14 @@ def states_exchangeable(lifetimes: Law, t1: float, t2: float) -> Verdict:
     >>> bool(verdict), verdict.witness
     (False, (frozenset({1}), frozenset({1}), {1: 2, 2: 1}))
     """
-    law, given = own_law(lifetimes), [as_times(t1, "t1"), as_times(t2, "t2")]
+    law, given = named_law(lifetimes), [as_times(t1, "t1"), as_times(t2, "t2")]
     if any(time.ndim for time in given):
         raise InputError("t1 and t2 must each be a single time.")
     first, second = (time.item() for time in given)
     at, observed = f"at t1 = {first:g} and t2 = {second:g}", isinstance(law, Empirical)
-    if law._exchangeable:
+    if law.exchangeable:
         return Verdict(True, f"The lifetimes are exchangeable, and so are the component states {at}.")
-    breach = _breach(process_of(law), np.sort([first, second]), law.n, observed)
+    breach = _breach(law.process(), np.sort([first, second]), law.n, observed)
     where = "In this sample, the" if observed else "The"
     if breach is None:
         reason = f"{where} probability of each non-zero pair of states {at} is the same under every permutation."
@@ -74,7 +75,7 @@ def states_exchangeable(lifetimes: Law, t1: float, t2: float) -> Verdict:
 def _breach(process: Process, times: Array, n: int, observed: bool) -> Breach | None:
     if isinstance(process, ConditionalProcess) and n > _TABULATED:
         logsf, mixture = process.at(times[:, None])
-        if process.law._coupling.exchangeable and np.allclose(logsf, logsf[0], rtol=1e-12, atol=0):
+        if process.law.coupling.exchangeable and np.allclose(logsf, logsf[0], rtol=1e-12, atol=0):
             return None
         if mixture and (breach := _between_margins(logsf[..., 0], cells_of(mixture, logsf)[:, :, 0], mixture)):
             return breach

@@ -9,26 +9,7 @@ from mssig.analysis.lifetime.times import of_levels, over_time
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.probabilistic import AnySystem
 
-__all__ = ["Estimate", "estimate", "mean_lifetime", "mean_residual_life"]
-
-
-class Estimate(float):
-    """A number that rests on a sample. It shows its standard error, and has the `attrs` of a sampled result."""
-
-    attrs: dict[str, Any]
-
-    def __repr__(self) -> str:
-        return f"{float(self):.6g} ± {self.attrs['standard_error']:.2g} ({self.attrs['samples']} samples)"
-
-    def __str__(self) -> str:
-        return str(float(self))
-
-
-def estimate(value: float, attrs: dict[str, Any]) -> Estimate:
-    """The number with its attributes."""
-    made = Estimate(value)
-    made.attrs = attrs
-    return made
+__all__ = ["mean_lifetime", "mean_residual_life"]
 
 
 def mean_lifetime(system: AnySystem, lifetimes: Any) -> Any:
@@ -50,7 +31,7 @@ def mean_lifetime(system: AnySystem, lifetimes: Any) -> Any:
         return xr.DataArray(
             means.values, {"level": np.arange(1, system.m + 1)}, ["level"], "mean_lifetime", means.attrs
         )
-    return estimate(means.values.item(), means.attrs) if means.samples else means.values.item()
+    return means.as_float()
 
 
 def mean_residual_life(system: AnySystem, t: Any, lifetimes: Any) -> xr.DataArray:

@@ -1,6 +1,6 @@
 """What the functions of time share: reading the times, choosing the route for a law, and labelling results."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,35 +9,18 @@ import xarray as xr
 from mssig.accuracy import Measured, stacked
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.errors import InputError
-from mssig.lifetimes.in_time.given_factor import ConditionalProcess
-from mssig.lifetimes.in_time.markov_chain import ChainProcess
-from mssig.lifetimes.in_time.observed import ObservedProcess
 from mssig.lifetimes.in_time.process import Process
-from mssig.lifetimes.law import Law, as_law, diagrams_on
-from mssig.lifetimes.laws.empirical import Empirical
-from mssig.lifetimes.laws.independent import Coupled
-from mssig.lifetimes.laws.load_sharing import LoadSharing
-from mssig.rationals import as_fraction
+from mssig.lifetimes.law import diagrams_on
+from mssig.lifetimes.laws.given import as_law
+from mssig.rationals import Number, as_fraction
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 
-__all__ = ["as_times", "of_levels", "over_time", "process_of", "time_axes"]
+__all__ = ["Times", "as_times", "of_levels", "over_time", "time_axes"]
 
+#: One time, or an array of them.
+Times: TypeAlias = Number | Iterable[Any] | np.number
 OfTime: TypeAlias = Callable[[Process, Diagram, Array, Array], Measured]
-
-
-def process_of(law: Law) -> Process:
-    """The law's component states in time."""
-    if isinstance(law, Coupled):
-        return ConditionalProcess(law)
-    if isinstance(law, LoadSharing):
-        return ChainProcess(law)
-    if isinstance(law, Empirical):
-        return ObservedProcess(law)
-    raise InputError(
-        "A FailureOrder has no times: it gives only the order in which the components fail, which is enough for "
-        "signatures and relative qualities. Use a law with times, such as ms.Exponential or ms.LoadSharing."
-    )
 
 
 def as_times(t: Any, what: str = "t", *, finite: bool = False) -> Array:
@@ -68,7 +51,7 @@ def of_levels(system: AnySystem, lifetimes: Any, compute: Callable[[Process, Dia
     levels = binary_systems([without_links(system)])
     law = as_law(lifetimes, levels[0].components)
     links = np.array([float(linked.links.get(label, 1)) if linked else 1.0 for label in law.components])
-    process = process_of(law)
+    process = law.process()
     return stacked([compute(process, diagrams_on(law, [level])[0], links) for level in levels])
 
 

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from mssig.analysis.lifetime.means import mean_lifetime
-from mssig.analysis.lifetime.times import of_levels, process_of
+from mssig.analysis.lifetime.times import of_levels
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.law import Law, as_law, own_law
+from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.empirical import Empirical
-from mssig.lifetimes.laws.independent import Coupled
+from mssig.lifetimes.laws.given import as_law, named_law
 from mssig.lifetimes.margins import Margin, is_distribution
 from mssig.signatures.mixed import as_signature
 from mssig.systems.families import k_out_of_n
@@ -62,10 +62,11 @@ def common_margin(lifetimes: Any, *designs: Any) -> Margin | None:
     """The distribution of every component, if they are i.i.d. Checks that the law suits the designs."""
     if is_distribution(lifetimes):
         return Margin(lifetimes)
-    process_of(law := own_law(lifetimes))  # which refuses a law without times
+    law = named_law(lifetimes)
+    process = law.process()
     for design in designs:
         _lifetime(design, law)
-    return law._margins[0] if isinstance(law, Coupled) and law._exchangeable and law._coupling.independent else None
+    return process.common_margin
 
 
 def times_at(margin: Margin, reliabilities: tuple[Fraction, ...]) -> tuple[float, ...]:
@@ -108,7 +109,7 @@ def _lifetime(design: Any, law: Law) -> _Lifetime:
     if hasattr(design, "components"):
         return _Lifetime(as_law(law, as_system(design).components), [(1.0, design)])
     n = len(signature := as_signature(design))
-    if not law._exchangeable:
+    if not law.exchangeable:
         raise InputError(
             "A signature gives the law of a lifetime only if the components are exchangeable, and these lifetimes "
             "are not known to be. Give the systems themselves."
@@ -121,11 +122,7 @@ def _lifetime(design: Any, law: Law) -> _Lifetime:
 def _first_times(first: _Lifetime, second: _Lifetime) -> Array:
     """Times from 0 to far into the tails: the table's own, the margins' quantiles, or multiples of the means."""
     law, hazards = first.law, np.geomspace(1e-12, 60, _SEEDS)
-    if isinstance(law, Empirical):
-        return np.unique(np.append(law.samples, 0))
-    if isinstance(law, Coupled):
-        scattered = [margin.time_at(-hazards) for margin in set(law._margins)]
-    else:
+    if (scattered := law.process().landmarks(hazards)) is None:
         scattered = [hazards * mean_lifetime(life.choices[-1][1], law) for life in (first, second)]
     times = np.unique(scattered)[::-1][:: len(scattered)]
     return np.unique(np.append(times[np.isfinite(times) & (times > 0)], 0))

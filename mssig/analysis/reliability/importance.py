@@ -11,7 +11,7 @@ from mssig import limits
 from mssig.accuracy import EPSILON
 from mssig.analysis.reliability.at_probabilities import component_probabilities, labelled, through_links
 from mssig.diagrams.diagram import Array, Diagram
-from mssig.diagrams.slopes import slopes
+from mssig.diagrams.weights import slopes
 from mssig.progress import Progress
 from mssig.signatures.arrays import by_level, component_index
 from mssig.systems.multistate import MultistateSystem, binary_systems

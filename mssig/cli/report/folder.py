@@ -7,8 +7,7 @@ from pathlib import Path
 
 from mssig.cli.report.page import Page
 from mssig.errors import InputError
-from mssig.io.atomic import atomic_path
-from mssig.io.files import as_path
+from mssig.io.files import as_path, atomic_path
 from mssig.labels import show_set
 
 __all__ = ["check_folder", "write_folder"]

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from mssig.diagrams.formula import Circuit, Formula, dual_of
-from mssig.errors import InputError, one_of, suggestion
+from mssig.errors import InputError, one_of, suggestion, warn
 from mssig.io.dependencies import in_dependency_order, show_cycle
 from mssig.io.fault_trees.open_psa import REFERENCES, Event, Events, contents
-from mssig.io.files import FilePath, as_path, label_from_text, located, trimmed, warn
+from mssig.io.files import FilePath, as_path, label_from_text, located, trimmed
 from mssig.io.xml_tree import Element
 from mssig.labels import in_natural_order, show_set
 from mssig.rationals import as_whole

@@ -5,8 +5,8 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from mssig.errors import InputError
-from mssig.io.files import keyword, warn
+from mssig.errors import InputError, warn
+from mssig.io.files import keyword
 from mssig.io.graphs.listing import Edge, Listing
 from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Table, is_number, read_table
 from mssig.labels import Label, show_set

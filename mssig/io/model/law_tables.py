@@ -10,12 +10,14 @@ from mssig import limits
 from mssig.errors import InputError
 from mssig.io.model.laws import parameter_names
 from mssig.io.model.system_tables import keyed_value, labels_value, number_value
-from mssig.lifetimes.law import Law, as_number, own_law
+from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.copula import Copula
 from mssig.lifetimes.laws.empirical import Empirical
 from mssig.lifetimes.laws.failure_order import FailureOrder
+from mssig.lifetimes.laws.given import named_law
 from mssig.lifetimes.laws.independent import IID, Coupled
 from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
+from mssig.rationals import as_number
 
 __all__ = ["law_to_table"]
 
@@ -27,7 +29,7 @@ def law_to_table(law: Law) -> dict[str, Any]:
 
     A rate function is written as its table of rates. Distributions must be frozen members of scipy.stats.
     """
-    return {"components": labels_value(own_law(law).components)} | _described(law)
+    return {"components": labels_value(named_law(law).components)} | _described(law)
 
 
 def _described(law: Law) -> dict[str, Any]:

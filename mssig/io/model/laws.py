@@ -12,10 +12,11 @@ from mssig.io.files import keyword
 from mssig.io.model.entries import Entry, Names, placed_faults
 from mssig.io.spreadsheets.lifetimes import read_lifetimes
 from mssig.labels import Label, show_set
-from mssig.lifetimes.law import Law, as_law
+from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.copula import Copula
 from mssig.lifetimes.laws.empirical import Empirical
 from mssig.lifetimes.laws.failure_order import FailureOrder
+from mssig.lifetimes.laws.given import as_law
 from mssig.lifetimes.laws.independent import IID, Independent
 from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
 from mssig.lifetimes.margins import Margin

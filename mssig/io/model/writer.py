@@ -5,8 +5,7 @@ from typing import Any
 
 from mssig import limits
 from mssig.errors import InputError
-from mssig.io.atomic import atomic_path
-from mssig.io.files import FilePath, located
+from mssig.io.files import FilePath, atomic_path, located
 from mssig.io.model.entries import Entry, placed_faults
 from mssig.io.model.reader import FORMAT, Model, types_from_entry
 from mssig.io.model.system_tables import system_to_table
@@ -65,7 +64,7 @@ def _document(model: Model) -> dict[str, Any]:
             types_from_entry(Entry(document["types"], ("types",)), components)
         if model.lifetimes is not None:
             from mssig.io.model.law_tables import law_to_table
-            from mssig.lifetimes.law import as_law
+            from mssig.lifetimes.laws.given import as_law
 
             document["lifetimes"] = law_to_table(as_law(model.lifetimes, components))
     return document

@@ -9,8 +9,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from mssig.io.atomic import atomic_path
-from mssig.io.files import FilePath
+from mssig.io.files import FilePath, atomic_path
 from mssig.latex import latex_number, latex_text
 from mssig.rationals import exact_text, show_number
 from mssig.tabular import Table, is_number, table_of

@@ -8,8 +8,7 @@ from typing import Any
 import mssig
 from mssig import limits
 from mssig.errors import InputError
-from mssig.io.atomic import atomic_path
-from mssig.io.files import FilePath, as_path, decode, located, read_bytes
+from mssig.io.files import FilePath, as_path, atomic_path, decode, located, read_bytes
 from mssig.io.results.stored_arrays import Shelf
 from mssig.io.results.stored_values import Codec
 

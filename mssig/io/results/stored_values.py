@@ -9,9 +9,9 @@ import networkx as nx
 import numpy as np
 import xarray as xr
 
+from mssig.accuracy import Estimate
 from mssig.analysis.design.comparison import Comparison
 from mssig.analysis.design.optimal import Design
-from mssig.analysis.lifetime.means import Estimate, estimate
 from mssig.analysis.orders.iid import Crossing
 from mssig.analysis.reliability.paths import MultivariatePolynomial
 from mssig.analysis.reliability.polynomial import ReliabilityPolynomial
@@ -88,7 +88,7 @@ class Codec:
             case "Law":
                 return law_from_table(self.decode(data["table"]))
             case "Estimate":
-                return estimate(self.decode(data["value"]), self.decode(data["attrs"]))
+                return Estimate(self.decode(data["value"]), self.decode(data["attrs"]))
         if name in _COLLECTIONS:
             return _COLLECTIONS[name](self.decode(data["items"]))
         if name in _RECORDS:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from mssig import limits
-from mssig.errors import InputError
-from mssig.io.files import decode, label_from_text, read_bytes, trimmed, warn
+from mssig.errors import InputError, warn
+from mssig.io.files import decode, label_from_text, read_bytes, trimmed
 from mssig.io.spreadsheets.workbook import Number, column_letters, sheet_rows
 from mssig.labels import Label
 

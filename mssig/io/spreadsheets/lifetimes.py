@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mssig.errors import InputError, one_of, suggestion
-from mssig.io.files import FilePath, as_path, keyword, located, warn
+from mssig.errors import InputError, one_of, suggestion, warn
+from mssig.io.files import FilePath, as_path, keyword, located
 from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Table, is_number, read_table
 from mssig.labels import Components, Label, as_components, show_set
 from mssig.lifetimes.laws.empirical import Empirical

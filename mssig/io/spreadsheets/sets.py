@@ -2,8 +2,8 @@
 
 import re
 
-from mssig.errors import InputError
-from mssig.io.files import FilePath, as_path, keyword, label_from_text, warn
+from mssig.errors import InputError, warn
+from mssig.io.files import FilePath, as_path, keyword, label_from_text
 from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Table, is_number, read_table
 from mssig.labels import Label, in_natural_order, show_set
 

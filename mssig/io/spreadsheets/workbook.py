@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from mssig import limits
-from mssig.errors import InputError, TooLargeError
-from mssig.io.files import trimmed, warn
+from mssig.errors import InputError, TooLargeError, warn
+from mssig.io.files import trimmed
 
 __all__ = ["Number", "column_letters", "sheet_rows"]
 

@@ -16,7 +16,8 @@ from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label, natural_key
 from mssig.lifetimes.failure_orders.walk import Listed, Steps, check_rational, listed_orders, walked
-from mssig.lifetimes.law import Law, own_law
+from mssig.lifetimes.law import Law
+from mssig.lifetimes.laws.given import named_law
 from mssig.lifetimes.working_sets import Level, chain_sets
 from mssig.rationals import as_whole
 
@@ -36,7 +37,7 @@ def relative_quality(lifetimes: Law, *, exact: bool = False) -> xr.DataArray:
     >>> ms.relative_quality(ms.Exponential([1, 2, 3]), exact=True).sel(A="{1}").item()
     Fraction(7, 12)
     """
-    return _dense(own_law(lifetimes), 1, exact)
+    return _dense(named_law(lifetimes), 1, exact)
 
 
 def joint_relative_quality(lifetimes: Law, *, sets: int = 2, nested: bool = False, exact: bool = False) -> xr.DataArray:
@@ -60,7 +61,7 @@ def joint_relative_quality(lifetimes: Law, *, sets: int = 2, nested: bool = Fals
     >>> q.sel(A="{1,2}", B="{1}").item()
     Fraction(1, 3)
     """
-    law, m = own_law(lifetimes), as_whole(sets, "sets", 1, len(ascii_uppercase))
+    law, m = named_law(lifetimes), as_whole(sets, "sets", 1, len(ascii_uppercase))
     return _nested(law, m, exact) if nested else _dense(law, m, exact)
 
 
@@ -114,7 +115,7 @@ def _of_chains(law: Law, m: int, exact: bool) -> Measured:
     n = law.n
     if exact:
         check_rational(law)
-    if law._exchangeable:
+    if law.exchangeable:
         return _closed_form(n, m, exact)
 
     def walk(lattice: Iterable[Level], steps: Steps) -> Array:

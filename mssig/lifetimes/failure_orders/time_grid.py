@@ -12,10 +12,10 @@ import numpy as np
 from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.copulas.coupling import Mixture
-from mssig.lifetimes.in_time.process import blocks
-from mssig.lifetimes.laws.independent import Coupled
+from mssig.lifetimes.copulas.joined_margins import JoinedMargins
 from mssig.lifetimes.margins import log_survivals
 from mssig.lifetimes.quadrature import chebyshev_rule
+from mssig.lifetimes.working_sets import blocks
 from mssig.progress import Progress
 
 __all__ = ["Panels", "Table", "panels_of"]
@@ -67,8 +67,8 @@ class Table(NamedTuple):
 class Panels:
     """The grid of one law, from its lowest to its highest quantile of order 1e-17."""
 
-    def __init__(self, law: Coupled, mixture: Mixture) -> None:
-        self.margins, self.mixture = law._margins, mixture
+    def __init__(self, law: JoinedMargins, mixture: Mixture) -> None:
+        self.margins, self.mixture = law.margins, mixture
         ends = np.array([[m.ppf(1e-17), m.isf(1e-17), m.lowest, m.highest, m.isf(0.5)] for m in set(self.margins)])
         ends[:, :2] = np.where(np.isnan(ends[:, :2]), ends[:, 2:4], ends[:, :2])
         first, last = np.clip([ends[:, 0].min(), ends[:, 1].max()], -1e300, 1e300)
@@ -120,10 +120,10 @@ class Panels:
         return flags
 
 
-def panels_of(law: Coupled) -> Panels | None:
+def panels_of(law: JoinedMargins) -> Panels | None:
     """The law's grid, or None unless its components are independent given at most one factor."""
-    mixture = law._coupling.mixture(np.tile([-1e-16, -37.0], (law.n, 1)))
-    if mixture is None or mixture.sampled or law._coupling.factors > 1:
+    mixture = law.coupling.mixture(np.tile([-1e-16, -37.0], (law.n, 1)))
+    if mixture is None or mixture.sampled or law.coupling.factors > 1:
         return None
     return Panels(law, mixture)
 

@@ -55,7 +55,7 @@ Walk: TypeAlias = Callable[[Iterable[Level], Steps], Array]
 
 def check_rational(law: Law) -> None:
     """Raise `InputError` unless the orders have rational probabilities that can be computed."""
-    if isinstance(law, Coupled) and not isinstance(law, Exponential) and not law._exchangeable:
+    if isinstance(law, Coupled) and not isinstance(law, Exponential) and not law.exchangeable:
         raise InputError(
             f"This {type(law).__name__} law gives no exact fractions, so leave out exact=True. Exchangeable laws, "
             "Exponential, LoadSharing, FailureOrder and Empirical do."
@@ -80,7 +80,7 @@ def listed_orders(law: Law) -> Listed:
 def affordable_panels(law: Coupled, work: float) -> Panels | None:
     """The grid for `work` operations at each point, or None for a copula that has to be sampled."""
     independent = law._coupling.independent
-    if (not independent and 1000 * work > _QUADRATURE_BUDGET) or (panels := panels_of(law)) is None:
+    if (not independent and 1000 * work > _QUADRATURE_BUDGET) or (panels := panels_of(law._joined)) is None:
         return None
     if not independent and work * panels.points > _QUADRATURE_BUDGET:
         return None

@@ -13,13 +13,12 @@ from mssig.diagrams.products import nested_product
 from mssig.diagrams.weights import weigh
 from mssig.lifetimes.copulas.archimedean import Archimedean, Gumbel
 from mssig.lifetimes.copulas.coupling import FGM, Mixture
+from mssig.lifetimes.copulas.joined_margins import JoinedMargins
 from mssig.lifetimes.in_time.log_survival import Tail
-from mssig.lifetimes.in_time.process import Process, blocks, every_state
+from mssig.lifetimes.in_time.process import Process, every_state
 from mssig.lifetimes.in_time.residual_life import mean_life, residual_life
-from mssig.lifetimes.law import rows_of
-from mssig.lifetimes.laws.independent import Coupled
-from mssig.lifetimes.margins import log_survivals
-from mssig.lifetimes.working_sets import chain_sets, digit_sums, weighed_states
+from mssig.lifetimes.margins import Margin, log_survivals
+from mssig.lifetimes.working_sets import blocks, chain_sets, digit_sums, rows_of, weighed_states
 from mssig.progress import Progress
 
 __all__ = ["ConditionalProcess", "cells_of"]
@@ -28,12 +27,20 @@ __all__ = ["ConditionalProcess", "cells_of"]
 class ConditionalProcess(Process):
     """One sweep for each value of the factor, or inclusion and exclusion if the copula has no factor."""
 
-    def __init__(self, law: Coupled) -> None:
+    def __init__(self, law: JoinedMargins) -> None:
         self.law, self.n = law, law.n
+
+    @property
+    def common_margin(self) -> Margin | None:
+        identical = len(set(self.law.margins)) == 1
+        return self.law.margins[0] if identical and self.law.coupling.independent else None
+
+    def landmarks(self, cumulative_hazards: Array) -> list[Array]:
+        return [margin.time_at(-cumulative_hazards) for margin in set(self.law.margins)]
 
     def all_work(self, diagrams: Sequence[Diagram], times: Array) -> Measured:
         logsf, mixture = self.at(times)
-        nested, rows, m = nested_product(diagrams), rows_of(self.law, diagrams[0]), len(times)
+        nested, rows, m = nested_product(diagrams), rows_of(self.law.components, diagrams[0]), len(times)
         if mixture is None:
             holds = np.full((m + 1) ** self._dense(m), nested.root)
             for layer, row in zip(nested.layers, rows, strict=True):
@@ -59,7 +66,7 @@ class ConditionalProcess(Process):
             for case in range(cases):
                 counts[case] = np.bincount(places, self._table(logsf[..., case]), (n + 1) ** m)
             return counts.reshape(cases, *[n + 1] * m)
-        alike = len(set(self.law._margins)) == 1 and not isinstance(self.law._coupling, FGM)
+        alike = len(set(self.law.margins)) == 1 and not isinstance(self.law.coupling, FGM)
         gaps, weights = _gaps(n, m), mixture.weights[0]
         work = cases * len(weights) * len(gaps) * (10 if alike else 4 * n)
         limits.check("operations", work, "The law of the order statistics takes {} operations", SAMPLE_INSTEAD)
@@ -92,7 +99,7 @@ class ConditionalProcess(Process):
         tail = Tail(self.law, diagram, links)
         logs, rates, error = tail.at(t, hazard=True)
         # Where a density is infinite and a probability 0, as at the start of a Weibull law, take the limit.
-        unsettled = np.isnan(rates) | (t == 0) & isinstance(self.law._coupling, Gumbel)
+        unsettled = np.isnan(rates) | (t == 0) & isinstance(self.law.coupling, Gumbel)
         if (unsettled := unsettled & (logs > -np.inf)).any():
             later = np.maximum(np.nextafter(t[unsettled], np.inf), 1e-200)
             near, further = (tail.at(s, hazard=True)[1] for s in (later, 2 * later - t[unsettled]))
@@ -108,8 +115,8 @@ class ConditionalProcess(Process):
     def at(self, times: Array) -> tuple[Array, Mixture | None]:
         """The margins' log survival over (component, instant, case), and a rule that suits them."""
         distinct, place = np.unique(times, return_inverse=True)
-        logsf = log_survivals(self.law._margins, distinct)
-        return logsf[:, place.reshape(times.shape)], self.law._coupling.mixture(np.minimum(logsf, -1e-20))
+        logsf = log_survivals(self.law.margins, distinct)
+        return logsf[:, place.reshape(times.shape)], self.law.coupling.mixture(np.minimum(logsf, -1e-20))
 
     def _dense(self, m: int) -> int:
         """The number of components, if a table of all their states at m instants is within the limit."""
@@ -118,7 +125,7 @@ class ConditionalProcess(Process):
 
     def _table(self, logsf: Array) -> Array:
         """The probability of every code: the differences of the copula over a box."""
-        copula, (n, m) = self.law._coupling, logsf.shape
+        copula, (n, m) = self.law.coupling, logsf.shape
         assert isinstance(copula, Archimedean)
         with np.errstate(all="ignore"):
             sums = digit_sums(np.exp(copula.phi(np.column_stack([np.zeros(n), logsf]))))
@@ -133,7 +140,7 @@ class ConditionalProcess(Process):
 
     def _from_mixture(self, totals: Array, mixture: Mixture) -> Measured:
         values = np.clip(totals[0], 0, 1)
-        rounding = 8 * self.n * EPSILON * (values if self.law._coupling.independent else 1)
+        rounding = 8 * self.n * EPSILON * (values if self.law.coupling.independent else 1)
         return Measured(values, mixture.error(totals) + rounding, mixture.method, mixture.samples)
 
 

@@ -12,11 +12,9 @@ from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.weights import weigh
 from mssig.lifetimes.copulas.archimedean import Archimedean
 from mssig.lifetimes.copulas.coupling import DEPTH, FGM, Coupling, Mixture
-from mssig.lifetimes.in_time.process import blocks
-from mssig.lifetimes.law import rows_of
-from mssig.lifetimes.laws.independent import Coupled
+from mssig.lifetimes.copulas.joined_margins import JoinedMargins
 from mssig.lifetimes.margins import log_complement, log_densities, log_survivals
-from mssig.lifetimes.working_sets import truth_table
+from mssig.lifetimes.working_sets import blocks, rows_of, truth_table
 
 __all__ = ["Tail"]
 
@@ -27,8 +25,8 @@ _DIGITS = 30.0  # a rule must reach this far, in logarithms, below the probabili
 class Tail:
     """The lifetime of one system under margins and a copula. Arrays over components are in the law's order."""
 
-    def __init__(self, law: Coupled, diagram: Diagram, links: Array) -> None:
-        self.law, self.diagram, self.links, self.rows = law, diagram, links, rows_of(law, diagram)
+    def __init__(self, law: JoinedMargins, diagram: Diagram, links: Array) -> None:
+        self.law, self.diagram, self.links, self.rows = law, diagram, links, rows_of(law.components, diagram)
         support = diagram.support()
         self.relevant = [i for i, label in enumerate(law.components) if label in support]
         self.method = "inclusion and exclusion"
@@ -39,8 +37,8 @@ class Tail:
 
         A log survival below `floor` need only be known to lie below it.
         """
-        copula, logsf = self.law._coupling, log_survivals(self.law._margins, t)
-        logpdf = log_densities(self.law._margins, t) if hazard else None
+        copula, logsf = self.law.coupling, log_survivals(self.law.margins, t)
+        logpdf = log_densities(self.law.margins, t) if hazard else None
         with np.errstate(all="ignore"):
             if isinstance(copula, Archimedean) and (copula.theta < 0 or len(self.relevant) <= _FEW):
                 logs, rates, error = results = self._alternating(copula, logsf, logpdf)
@@ -65,12 +63,12 @@ class Tail:
     def _deepening(self, logsf: Array, logpdf: Array | None, floor: Array) -> Array:
         """Average over the factor, widening the rule for the cases whose probability is too small for it."""
         results = self._averaged(Coupling(), logsf, logpdf)
-        if self.law._coupling.independent:
+        if self.law.coupling.independent:
             return results
         cases, depth = np.flatnonzero(results[0] > -np.inf), DEPTH + 10
         while len(cases):
             densities = None if logpdf is None else logpdf[:, cases]
-            results[:, cases] = self._averaged(self.law._coupling, logsf[:, cases], densities, depth)
+            results[:, cases] = self._averaged(self.law.coupling, logsf[:, cases], densities, depth)
             if self.samples:
                 break
             needed = _DIGITS - np.maximum(results[0, cases], floor[cases])

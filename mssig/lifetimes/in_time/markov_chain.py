@@ -3,7 +3,7 @@
 Every step adds and multiplies positive numbers, so small probabilities keep their relative accuracy.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import ceil, frexp, log2
 
@@ -12,10 +12,9 @@ import numpy as np
 from mssig import limits
 from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
-from mssig.lifetimes.in_time.process import Process, blocks, every_state
-from mssig.lifetimes.law import rows_of
-from mssig.lifetimes.laws.load_sharing import LoadSharing
-from mssig.lifetimes.working_sets import chain_sets, truth_table
+from mssig.labels import Label
+from mssig.lifetimes.in_time.process import Process, every_state
+from mssig.lifetimes.working_sets import blocks, chain_sets, rows_of, truth_table
 from mssig.progress import Progress
 
 __all__ = ["ChainProcess"]
@@ -27,8 +26,11 @@ _DENSE_STATES, _DENSE_SPEED = 4096, 30  # a dense product does this many operati
 class ChainProcess(Process):
     """Vectors over the 2^n working sets, carried forward in time."""
 
-    def __init__(self, law: LoadSharing) -> None:
-        self.law, self.n = law, law.n
+    def __init__(self, components: tuple[Label, ...], rates_in: Callable[[Array], Array]) -> None:
+        """`rates_in` maps the bit masks of working sets to each component's rate there, 0 if it has failed."""
+        self.components = components
+        self.rates_in = rates_in
+        self.n = len(components)
         limits.check("tensor_entries", 2**self.n, "The components have {} working sets", SAMPLE_INSTEAD)
         limits.check_memory(60 * self.n * 2**self.n, "The chain of working sets", SAMPLE_INSTEAD)
 
@@ -85,10 +87,10 @@ class ChainProcess(Process):
 
     @cached_property
     def _whole(self) -> "_Chain":
-        return _Chain(self.law, np.arange(2**self.n))
+        return _Chain(self.rates_in, np.arange(2**self.n))
 
     def _table(self, diagram: Diagram) -> Array:
-        return truth_table(diagram, rows_of(self.law, diagram))
+        return truth_table(diagram, rows_of(self.components, diagram))
 
     def _waits(self, times: Array) -> Array:
         return np.diff(np.minimum(times, self._whole.forever), axis=0)
@@ -100,7 +102,7 @@ class ChainProcess(Process):
             halves = table.reshape(-1, 2, 2**i)
             halves[:, 1] = halves[:, 0] + (halves[:, 1] - halves[:, 0]) * link
         sets = np.append(np.flatnonzero(table[:-1]), len(table) - 1)
-        return _Chain(self.law, sets), table[sets]
+        return _Chain(self.rates_in, sets), table[sets]
 
     def _ratio(self, pair: Array) -> Measured:
         with np.errstate(invalid="ignore"):
@@ -116,10 +118,12 @@ class _Chain:
     Vectors are multiplied by ``exp(slowest * t)``, which keeps them from underflowing.
     """
 
-    def __init__(self, law: LoadSharing, sets: Array) -> None:
+    def __init__(self, rates_in: Callable[[Array], Array], sets: Array) -> None:
         from scipy import sparse
 
-        self.n, self.sets, self.rates = law.n, sets, law._rates_in(sets, exact=False)
+        self.sets = sets
+        self.rates = rates_in(sets)
+        self.n = self.rates.shape[1]
         self.exits = self.rates.sum(axis=1)
         self.slowest, self.fastest = self.exits.min(), self.exits.max()
         self.forever = (1000 + 10 * self.n) / self.exits[self.exits > 0].min()

@@ -8,31 +8,38 @@ import numpy as np
 from mssig.accuracy import Measured, shares
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.errors import InputError
-from mssig.lifetimes.in_time.process import Process, blocks
-from mssig.lifetimes.law import rows_of
-from mssig.lifetimes.laws.empirical import Empirical
+from mssig.labels import Label
+from mssig.lifetimes.in_time.process import Process
+from mssig.lifetimes.working_sets import rows_of, system_lifetimes
 
-__all__ = ["ObservedProcess", "system_lifetimes"]
+__all__ = ["ObservedProcess"]
 
 
 class ObservedProcess(Process):
     """Shares and means over the rows."""
 
-    def __init__(self, law: Empirical) -> None:
-        self.law, self.size = law, len(law.samples)
+    is_table = True
+
+    def __init__(self, components: tuple[Label, ...], samples: Array) -> None:
+        self.components = components
+        self.samples = samples
+        self.size = len(samples)
+
+    def landmarks(self, cumulative_hazards: Array) -> list[Array]:
+        return [np.unique(self.samples)]
 
     def all_work(self, diagrams: Sequence[Diagram], times: Array) -> Measured:
         lives = np.stack([self._lives(diagram) for diagram in diagrams])
         return shares(np.array([(lives > case[:, None]).all(axis=0).mean() for case in times.T]), self.size)
 
     def failure_counts(self, times: Array) -> Array:
-        shape = (self.law.n + 1,) * len(times)
-        failed = {t: (self.law.samples <= t).sum(axis=1, dtype=np.int32) for t in np.unique(times)}
+        shape = (len(self.components) + 1,) * len(times)
+        failed = {t: (self.samples <= t).sum(axis=1, dtype=np.int32) for t in np.unique(times)}
         places = (np.ravel_multi_index([failed[t] for t in case], shape) for case in times.T)
         return np.stack([np.bincount(own, minlength=np.prod(shape)).reshape(shape) for own in places]) / self.size
 
     def states(self, times: Array) -> tuple[Array, Measured]:
-        states, counts = np.unique(np.searchsorted(times, self.law.samples), axis=0, return_counts=True)
+        states, counts = np.unique(np.searchsorted(times, self.samples), axis=0, return_counts=True)
         return states, shares(counts / self.size, self.size)
 
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
@@ -60,29 +67,12 @@ class ObservedProcess(Process):
         return Measured(np.array(value), error, "sampling", self.size)
 
     def _lives(self, diagram: Diagram) -> Array:
-        return system_lifetimes(diagram, self.law.samples, rows_of(self.law, diagram))
+        return system_lifetimes(diagram, self.samples, rows_of(self.components, diagram))
 
     def _sorted(self, diagram: Diagram, links: Array) -> Array:
         if (links < 1).any():
             raise InputError("A table of lifetimes says nothing about links. Give the lifetimes as distributions.")
         return np.sort(self._lives(diagram))
-
-
-def system_lifetimes(diagram: Diagram, lifetimes: Array, columns: Sequence[int]) -> Array:
-    """The lifetime in each row, when layer i reads ``columns[i]``: a bisection over the row's failures."""
-    result = np.empty(len(lifetimes), dtype=lifetimes.dtype)
-    for part in blocks(len(lifetimes), len(columns)):
-        own, ascending = np.ascontiguousarray(lifetimes[part].T), np.sort(lifetimes[part], axis=1)
-        rows = np.arange(len(ascending))
-        low, high = np.zeros_like(rows), np.full_like(rows, len(columns) - 1)
-        while (low < high).any():
-            middle, nodes = (low + high) // 2, np.full_like(rows, diagram.root)
-            now = ascending[rows, middle]
-            for layer, column in zip(diagram.layers, columns, strict=True):
-                nodes = layer[(own[column] > now).view(np.int8), nodes]
-            low, high = np.where(nodes, middle + 1, low), np.where(nodes, high, middle)
-        result[part] = ascending[rows, low]
-    return result
 
 
 def _mean_of(values: Array) -> tuple[float, float]:

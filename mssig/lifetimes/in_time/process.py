@@ -1,14 +1,15 @@
 """The component states as a process in time: the questions that every law with times answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array, Diagram
+from mssig.lifetimes.margins import Margin
 
-__all__ = ["Process", "blocks", "every_state"]
+__all__ = ["Process", "every_state"]
 
 
 class Process(ABC):
@@ -16,6 +17,21 @@ class Process(ABC):
 
     `links` holds the probability that each component's link works, in the order of the law.
     """
+
+    #: Whether the law is that of the rows of a table. It then has no density, and its errors are standard errors.
+    is_table = False
+
+    @property
+    def common_margin(self) -> Margin | None:
+        """The distribution of every component, if they are known to be i.i.d."""
+        return None
+
+    def landmarks(self, cumulative_hazards: Array) -> list[Array] | None:
+        """Times at which things happen: for each distinct margin, where its cumulative hazard takes these values.
+
+        A table gives its own times, and a law that does not know its margins gives None.
+        """
+        return None
 
     @abstractmethod
     def all_work(self, diagrams: Sequence[Diagram], times: Array) -> Measured:
@@ -44,12 +60,6 @@ class Process(ABC):
     @abstractmethod
     def mean(self, diagram: Diagram, links: Array) -> Measured:
         """``E(T)``."""
-
-
-def blocks(count: int, each: float, budget: int = 2**21) -> Iterator[slice]:
-    """Ranges of the cases, of `each` numbers apiece, that keep an array near the budget."""
-    step = max(1, int(budget // max(each, 1)))
-    return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
 def every_state(n: int, m: int) -> Array:

@@ -19,7 +19,7 @@ _HORIZON = 230.0  # log of a multiple of the time scale; much further out, scipy
 
 def mean_life(tail: Tail) -> Measured:
     """``E(T)``, counting any mass that the margins put on negative times."""
-    margins = {tail.law._margins[i] for i in tail.relevant}
+    margins = {tail.law.margins[i] for i in tail.relevant}
     start = np.array([min([0.0, *(margin.ppf(1e-17).item() for margin in margins if margin.lowest < 0)])])
     working, life = np.exp(tail.at(start)[0][0]), residual_life(tail, start)  # links may be down from the start
     return replace(life, values=np.array(working * (start + life.values)[0] if working else 0.0), error=life.error[0])
@@ -39,7 +39,7 @@ def residual_life(tail: Tail, t: Array) -> Measured:
 
 def _log_integrals(tail: Tail, starts: Array, logs: Array) -> tuple[Array, Array]:
     """The log of the integral from each start on, in the variable x of ``start + scale (e^x - 1)``."""
-    margins = list({tail.law._margins[i] for i in tail.relevant})
+    margins = list({tail.law.margins[i] for i in tail.relevant})
     scale = max(min(float(margin.isf(0.25) - margin.isf(0.75)) for margin in margins), 1e-150)
     # The system fails no later than its last component, which bounds where the integral can end.
     reach = np.log1p(max(0, starts[-1], *(float(margin.isf(0.25)) for margin in margins)) / scale)

@@ -9,8 +9,8 @@ from mssig.errors import InputError, one_of
 from mssig.labels import Label
 from mssig.lifetimes.copulas.archimedean import Clayton, Frank, Gumbel
 from mssig.lifetimes.copulas.coupling import FGM, Coupling, Gaussian
-from mssig.lifetimes.law import as_number
 from mssig.lifetimes.laws.independent import Coupled, margins_of
+from mssig.rationals import as_number
 
 __all__ = ["Copula"]
 

@@ -9,7 +9,10 @@ import xarray as xr
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, one_of
 from mssig.labels import Components, Label, as_components, show_set
-from mssig.lifetimes.law import Law, as_generator
+from mssig.lifetimes.in_time.observed import ObservedProcess
+from mssig.lifetimes.in_time.process import Process
+from mssig.lifetimes.law import Law
+from mssig.seeds import as_generator
 
 __all__ = ["Empirical", "ranks_of"]
 
@@ -45,6 +48,7 @@ class Empirical(Law):
     0.75
     """
 
+    rational = True
     samples: Array
     _tie_ranks: Array | None
 
@@ -74,6 +78,10 @@ class Empirical(Law):
         if self.samples.size > 60 or self._tie_ranks is not None:
             return f"<Empirical law of {len(self.samples)} samples on the components {show_set(self.components, 6)}>"
         return f"ms.Empirical({self.samples.tolist()}, components={list(self.components)})"
+
+    def process(self) -> Process:
+        """The component states in time."""
+        return ObservedProcess(self.components, self.samples)
 
     @cached_property
     def _ranks(self) -> Array:

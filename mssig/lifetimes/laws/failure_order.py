@@ -10,8 +10,8 @@ import numpy as np
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label, as_labels, in_natural_order, show_set
-from mssig.lifetimes.law import Law, as_number, written
-from mssig.rationals import as_fraction
+from mssig.lifetimes.law import Law
+from mssig.rationals import as_fraction, as_number, written
 
 __all__ = ["FailureOrder"]
 
@@ -29,6 +29,7 @@ class FailureOrder(Law):
     ['1/4', '3/4', '0']
     """
 
+    rational = True
     _orders: dict[tuple[Label, ...], int | Fraction | float]
     _ranks: Array
     _chances: Array

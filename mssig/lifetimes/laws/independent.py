@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from mssig.diagrams.diagram import Array
-from mssig.labels import Components, Label, as_components
+from mssig.labels import Components, Label, as_components, keyed
 from mssig.lifetimes.copulas.coupling import Coupling
-from mssig.lifetimes.law import Law, keyed
+from mssig.lifetimes.copulas.joined_margins import JoinedMargins
+from mssig.lifetimes.in_time.given_factor import ConditionalProcess
+from mssig.lifetimes.in_time.process import Process
+from mssig.lifetimes.law import Law
 from mssig.lifetimes.margins import Margin
 
 __all__ = ["IID", "Coupled", "Independent", "margins_of"]
@@ -23,12 +26,20 @@ class Coupled(Law):
 
     def __init__(self, margins: Mapping[Label, Margin], coupling: Coupling) -> None:
         vars(self).update(components=tuple(margins), _margins=tuple(margins.values()), _coupling=coupling)
-        vars(self)["_exchangeable"] = coupling.exchangeable and len(set(self._margins)) == 1
+        vars(self)["exchangeable"] = coupling.exchangeable and len(set(self._margins)) == 1
 
     @property
     def dists(self) -> Mapping[Label, Any]:
         """The scipy.stats distribution of each component."""
         return MappingProxyType({label: margin.dist for label, margin in self._by_label().items()})
+
+    @property
+    def _joined(self) -> JoinedMargins:
+        return JoinedMargins(self.components, self._margins, self._coupling)
+
+    def process(self) -> Process:
+        """The component states in time."""
+        return ConditionalProcess(self._joined)
 
     def _by_label(self) -> dict[Label, Margin]:
         return dict(zip(self.components, self._margins, strict=True))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
@@ -11,13 +11,25 @@ import numpy as np
 from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.labels import Components, Label, as_components, as_label, as_labels, by_component, check_known, show_set
+from mssig.labels import (
+    Components,
+    Label,
+    as_components,
+    as_label,
+    as_labels,
+    by_component,
+    check_known,
+    keyed,
+    show_set,
+)
 from mssig.lifetimes.copulas.coupling import Coupling
-from mssig.lifetimes.law import Law, as_number, keyed, written
+from mssig.lifetimes.in_time.markov_chain import ChainProcess
+from mssig.lifetimes.in_time.process import Process
+from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.independent import Coupled
 from mssig.lifetimes.margins import Margin
 from mssig.progress import Progress
-from mssig.rationals import as_fraction
+from mssig.rationals import as_fraction, as_number, written
 
 __all__ = ["Exponential", "LoadSharing"]
 
@@ -39,6 +51,7 @@ class Exponential(Coupled):
     ['0', '807/5005', '575/1144', '13459/40040', '0']
     """
 
+    rational = True
     _rates: dict[Label, Rate]
 
     def __init__(self, rates: Any) -> None:
@@ -47,7 +60,7 @@ class Exponential(Coupled):
         own = {c: _as_rate(rate, f"The rate of component {c!r}") for c, rate in keyed(rates, "The rates").items()}
         margins = {rate: Margin(stats.expon(scale=float(1 / rate))) for rate in set(own.values())}
         super().__init__({label: margins[rate] for label, rate in own.items()}, Coupling())
-        vars(self).update(_rates=own, _exchangeable=len(margins) == 1)
+        vars(self).update(_rates=own, exchangeable=len(margins) == 1)
 
     @property
     def rates(self) -> Mapping[Label, Rate]:
@@ -88,6 +101,7 @@ class LoadSharing(Law):
     ms.LoadSharing({'a': [1, 3], 'b': [2, '5/2']})
     """
 
+    rational = True
     _rate: Any
     _by_failures: bool
 
@@ -107,11 +121,11 @@ class LoadSharing(Law):
             rate, by_failures = {label: _row(label, row, len(labels)) for label, row in rows}, True
         vars(self).update(components=labels, _rate=rate, _by_failures=by_failures)
         if by_failures:
-            vars(self)["_exchangeable"] = len(set(rate.values())) == 1
+            vars(self)["exchangeable"] = len(set(rate.values())) == 1
         elif self.n <= _CHECKED_AT_ONCE or not callable(rate):
             table, members = self._table, _members(np.arange(2**self.n), self.n)
             by_size = (table[members & (members.sum(axis=1, keepdims=True) == k + 1)] for k in range(self.n))
-            vars(self)["_exchangeable"] = all((rates == rates[0]).all() for rates in by_size)
+            vars(self)["exchangeable"] = all((rates == rates[0]).all() for rates in by_size)
         else:
             self._row_in([True] * self.n)
 
@@ -127,6 +141,10 @@ class LoadSharing(Law):
             return f"ms.LoadSharing({ {label: list(map(written, row)) for label, row in self._rate.items()} })"
         table = {(c, tuple(x for x in self.components if x in on)): written(r) for (c, on), r in self._rate.items()}
         return f"ms.LoadSharing({table}, {list(self.components)})"
+
+    def process(self) -> Process:
+        """The component states in time."""
+        return ChainProcess(self.components, partial(self._rates_in, exact=False))
 
     def _content(self) -> Any:
         return frozenset(self.components), self._rate

@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from mssig.errors import InputError, one_of
-from mssig.io.atomic import atomic_path
-from mssig.io.files import FilePath, as_path
+from mssig.io.files import FilePath, as_path, atomic_path
 from mssig.plot.canvas.style import EMBEDDING, settings
 from mssig.rationals import as_whole
 
