@@ -76,9 +76,9 @@ from .limits import set_limits as set_limits
 from .signatures.conversion import marginal_signature as marginal_signature
 from .signatures.conversion import signature_from_tail as signature_from_tail
 from .signatures.conversion import tail_from_signature as tail_from_signature
-from .signatures.estimates import estimate_joint_signature as estimate_joint_signature
-from .signatures.estimates import estimate_signature as estimate_signature
-from .signatures.estimates import estimate_survival_signature as estimate_survival_signature
+from .signatures.estimates.random_orders import estimate_joint_signature as estimate_joint_signature
+from .signatures.estimates.random_orders import estimate_signature as estimate_signature
+from .signatures.estimates.random_orders import estimate_survival_signature as estimate_survival_signature
 from .signatures.from_quality import joint_tail_from_quality as joint_tail_from_quality
 from .signatures.generating.generating_function import GeneratingFunction as GeneratingFunction
 from .signatures.generating.generating_function import generating_function as generating_function

@@ -14,7 +14,7 @@ from mssig.diagrams.diagram import Array
 from mssig.rationals import as_whole
 from mssig.seeds import reportable_seed
 from mssig.signatures.arrays import failure_dims, indexed
-from mssig.signatures.sampling import proportions, tally
+from mssig.signatures.estimates.sampling import proportions, tally
 from mssig.signatures.types import Types, check_table, read_types
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links

@@ -1,0 +1,1 @@
+"""Estimates of signatures from random failure orders, for systems past exact reach."""
