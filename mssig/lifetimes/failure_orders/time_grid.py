@@ -11,8 +11,8 @@ import numpy as np
 
 from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array
-from mssig.lifetimes.copulas.coupling import Mixture
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
+from mssig.lifetimes.copulas.mixture import Mixture
 from mssig.lifetimes.margins import log_survivals
 from mssig.lifetimes.quadrature import chebyshev_rule
 from mssig.lifetimes.working_sets import blocks

@@ -11,9 +11,11 @@ from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.products import nested_product
 from mssig.diagrams.weights import weigh
-from mssig.lifetimes.copulas.archimedean import Archimedean, Gumbel
-from mssig.lifetimes.copulas.coupling import FGM, Mixture
+from mssig.lifetimes.copulas.archimedean import Archimedean
+from mssig.lifetimes.copulas.fgm import FGM
+from mssig.lifetimes.copulas.gumbel import Gumbel
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
+from mssig.lifetimes.copulas.mixture import Mixture
 from mssig.lifetimes.in_time.log_survival import Tail
 from mssig.lifetimes.in_time.process import Process, every_state
 from mssig.lifetimes.in_time.residual_life import mean_life, residual_life

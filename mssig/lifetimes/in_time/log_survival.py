@@ -11,8 +11,10 @@ from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.weights import weigh
 from mssig.lifetimes.copulas.archimedean import Archimedean
-from mssig.lifetimes.copulas.coupling import DEPTH, FGM, Coupling, Mixture
+from mssig.lifetimes.copulas.coupling import Coupling
+from mssig.lifetimes.copulas.fgm import FGM
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
+from mssig.lifetimes.copulas.mixture import DEPTH, Mixture
 from mssig.lifetimes.margins import log_complement, log_densities, log_survivals
 from mssig.lifetimes.working_sets import blocks, rows_of, truth_table
 

@@ -7,8 +7,12 @@ import numpy as np
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, one_of
 from mssig.labels import Label
-from mssig.lifetimes.copulas.archimedean import Clayton, Frank, Gumbel
-from mssig.lifetimes.copulas.coupling import FGM, Coupling, Gaussian
+from mssig.lifetimes.copulas.clayton import Clayton
+from mssig.lifetimes.copulas.coupling import Coupling
+from mssig.lifetimes.copulas.fgm import FGM
+from mssig.lifetimes.copulas.frank import Frank
+from mssig.lifetimes.copulas.gaussian import Gaussian
+from mssig.lifetimes.copulas.gumbel import Gumbel
 from mssig.lifetimes.laws.independent import Coupled, margins_of
 from mssig.rationals import as_number
 
