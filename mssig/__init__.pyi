@@ -65,11 +65,11 @@ from .lifetimes.failure_orders.relative_quality import relative_quality as relat
 from .lifetimes.law import Law as Law
 from .lifetimes.laws.copula import Copula as Copula
 from .lifetimes.laws.empirical import Empirical as Empirical
+from .lifetimes.laws.exponential import Exponential as Exponential
 from .lifetimes.laws.failure_order import FailureOrder as FailureOrder
 from .lifetimes.laws.given import Lifetimes as Lifetimes
-from .lifetimes.laws.independent import IID as IID
+from .lifetimes.laws.iid import IID as IID
 from .lifetimes.laws.independent import Independent as Independent
-from .lifetimes.laws.load_sharing import Exponential as Exponential
 from .lifetimes.laws.load_sharing import LoadSharing as LoadSharing
 from .limits import get_limits as get_limits
 from .limits import set_limits as set_limits

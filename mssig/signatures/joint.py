@@ -41,7 +41,7 @@ def joint_tail_signature(
     Fraction(1, 5)
     """
     if lifetimes is not None:
-        return _with_lifetimes(systems, lifetimes, exact, joint_tail_signature)
+        return _with_lifetimes(systems, lifetimes, exact, joint_tail_signature, tail=True)
     tail = _joint_tail(systems)
     return structure_result(_fractions(tail), failure_dims(tail.ndim), 0, "joint_tail_signature", exact)
 
@@ -61,16 +61,19 @@ def joint_signature(
     [['0', '0', '0'], ['0', '1/3', '1/3'], ['0', '1/3', '0']]
     """
     if lifetimes is not None:
-        return _with_lifetimes(systems, lifetimes, exact, joint_signature)
+        return _with_lifetimes(systems, lifetimes, exact, joint_signature, tail=False)
     masses = differences(_joint_tail(systems))
     return structure_result(_fractions(masses), failure_dims(masses.ndim), 1, "joint_signature", exact)
 
 
-def _with_lifetimes(systems: Sequence[object], lifetimes: Any, exact: bool | None, structural: Any) -> xr.DataArray:
+def _with_lifetimes(
+    systems: Sequence[object], lifetimes: Any, exact: bool | None, structural: Any, *, tail: bool
+) -> xr.DataArray:
     from mssig.signatures.under_law import probability_signature
 
     levels = binary_systems(systems)
-    return probability_signature(structural, levels, lifetimes, bool(exact), failure_dims(len(levels)))
+    dims = failure_dims(len(levels))
+    return probability_signature(levels, lifetimes, tail=tail, exact=bool(exact), dims=dims, structural=structural)
 
 
 def _joint_tail(systems: Sequence[System | MultistateSystem]) -> Array:

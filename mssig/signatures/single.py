@@ -57,7 +57,7 @@ def tail_signature(
     ['1', '1', '4/5', '1/5', '0', '0']
     """
     if lifetimes is not None:
-        return _with_lifetimes(system, lifetimes, exact, tail_signature)
+        return _with_lifetimes(system, lifetimes, exact, tail_signature, tail=True)
     return by_level(system, lambda level: structure_result(tail_of(level), ["k"], 0, "tail_signature", exact))
 
 
@@ -76,7 +76,7 @@ def signature(system: System | MultistateSystem, *, lifetimes: Any = None, exact
     ['0', '1/5', '3/5', '1/5', '0']
     """
     if lifetimes is not None:
-        return _with_lifetimes(system, lifetimes, exact, signature)
+        return _with_lifetimes(system, lifetimes, exact, signature, tail=False)
     return by_level(system, lambda level: structure_result(signature_of(level), ["k"], 1, "signature", exact))
 
 
@@ -139,10 +139,15 @@ def power_coefficients(counts: tuple[int, ...]) -> list[int]:
     return [0] * (len(counts) - len(shifted)) + shifted[::-1]
 
 
-def _with_lifetimes(system: object, lifetimes: Any, exact: bool | None, structural: Any) -> xr.DataArray:
+def _with_lifetimes(system: object, lifetimes: Any, exact: bool | None, structural: Any, *, tail: bool) -> xr.DataArray:
     from mssig.signatures.under_law import probability_signature
 
-    return by_level(system, lambda level: probability_signature(structural, [level], lifetimes, bool(exact), ["k"]))
+    return by_level(
+        system,
+        lambda level: probability_signature(
+            [level], lifetimes, tail=tail, exact=bool(exact), dims=["k"], structural=structural
+        ),
+    )
 
 
 def _in_powers(counts: tuple[int, ...], name: str, exact: bool) -> xr.DataArray:

@@ -16,9 +16,9 @@ from mssig.diagrams.diagram import TRUE, Array, Diagram
 from mssig.lifetimes.failure_orders.time_grid import Table
 from mssig.lifetimes.failure_orders.walk import Steps, affordable_panels, check_rational, listed_orders, walked
 from mssig.lifetimes.law import Law, diagrams_on
+from mssig.lifetimes.laws.coupled import Coupled
+from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.given import as_law
-from mssig.lifetimes.laws.independent import Coupled
-from mssig.lifetimes.laws.load_sharing import Exponential
 from mssig.lifetimes.working_sets import Level, rows_of, system_lifetimes, truth_table
 from mssig.signatures.arrays import indexed
 from mssig.signatures.conversion import tail_sums
@@ -30,11 +30,19 @@ _WALKED = 14  # exponential components, up to which the walk over all sets is qu
 
 
 def probability_signature(
-    structural: Callable[..., xr.DataArray], systems: Sequence[System], lifetimes: Any, exact: bool, dims: Sequence[str]
+    systems: Sequence[System],
+    lifetimes: Any,
+    *,
+    tail: bool,
+    exact: bool,
+    dims: Sequence[str],
+    structural: Callable[..., xr.DataArray],
 ) -> xr.DataArray:
     """What one of the four signature functions, `structural`, becomes under a law. The systems share components."""
-    law, name = as_law(lifetimes, systems[0].components), structural.__name__
-    is_tail = name.endswith("tail_signature")
+    law = as_law(lifetimes, systems[0].components)
+    name = "tail_signature" if tail else "signature"
+    if list(dims) != ["k"]:
+        name = f"joint_{name}"
     if law.exchangeable:
         widened = systems if law.n == systems[0].n else [system.with_components(law.components) for system in systems]
         return structural(*widened, exact=exact)
@@ -49,15 +57,15 @@ def probability_signature(
             system_lifetimes(diagram, listed.ranks, rows_of(law.components, diagram)) for diagram in diagrams
         )
         np.add.at(totals, numbers, listed.weights)
-        result = listed.probabilities(tail_sums(totals) if is_tail else totals, exact)
-    elif is_tail:
-        tail = tail_sums(masses.values)
+        result = listed.probabilities(tail_sums(totals) if tail else totals, exact)
+    elif tail:
+        sums = tail_sums(masses.values)
         if not exact:  # The masses add up to 1 but for their errors, so a certain event should come out as 1.
-            tail /= tail.flat[0]
-        result = replace(masses, values=tail, error=masses.error * max(np.count_nonzero(masses.values), 1))
+            sums /= sums.flat[0]
+        result = replace(masses, values=sums, error=masses.error * max(np.count_nonzero(masses.values), 1))
     else:
         result = masses
-    return indexed(result.values, dims, 0 if is_tail else 1, name, **result.attrs)
+    return indexed(result.values, dims, 0 if tail else 1, name, **result.attrs)
 
 
 def _computed(law: Law, diagrams: list[Diagram], exact: bool) -> Measured | None:

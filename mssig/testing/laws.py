@@ -6,8 +6,9 @@ from itertools import combinations
 from hypothesis import strategies as st
 
 from mssig.lifetimes.law import Law
+from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.failure_order import FailureOrder
-from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
+from mssig.lifetimes.laws.load_sharing import LoadSharing
 from mssig.testing.structures import sizes
 
 __all__ = ["lifetimes"]

@@ -12,11 +12,13 @@ from mssig.io.model.laws import parameter_names
 from mssig.io.model.system_tables import keyed_value, labels_value, number_value
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.copula import Copula
+from mssig.lifetimes.laws.coupled import Coupled
 from mssig.lifetimes.laws.empirical import Empirical
+from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.failure_order import FailureOrder
 from mssig.lifetimes.laws.given import named_law
-from mssig.lifetimes.laws.independent import IID, Coupled
-from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
+from mssig.lifetimes.laws.iid import IID
+from mssig.lifetimes.laws.load_sharing import LoadSharing
 from mssig.rationals import as_number
 
 __all__ = ["law_to_table"]

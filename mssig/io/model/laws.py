@@ -15,10 +15,12 @@ from mssig.labels import Label, show_set
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.copula import Copula
 from mssig.lifetimes.laws.empirical import Empirical
+from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.failure_order import FailureOrder
 from mssig.lifetimes.laws.given import as_law
-from mssig.lifetimes.laws.independent import IID, Independent
-from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
+from mssig.lifetimes.laws.iid import IID
+from mssig.lifetimes.laws.independent import Independent
+from mssig.lifetimes.laws.load_sharing import LoadSharing
 from mssig.lifetimes.margins import Margin
 
 __all__ = ["law_from_entry", "law_from_table", "parameter_names"]

@@ -13,10 +13,11 @@ from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.failure_orders.time_grid import Panels, Table, panels_of
 from mssig.lifetimes.law import Law
+from mssig.lifetimes.laws.coupled import Coupled
 from mssig.lifetimes.laws.empirical import Empirical, ranks_of
+from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.failure_order import FailureOrder
-from mssig.lifetimes.laws.independent import Coupled
-from mssig.lifetimes.laws.load_sharing import Exponential, LoadSharing
+from mssig.lifetimes.laws.load_sharing import LoadSharing
 from mssig.lifetimes.working_sets import Level, levels, weighed_states
 from mssig.progress import Progress
 

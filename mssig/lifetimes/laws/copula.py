@@ -13,7 +13,7 @@ from mssig.lifetimes.copulas.fgm import FGM
 from mssig.lifetimes.copulas.frank import Frank
 from mssig.lifetimes.copulas.gaussian import Gaussian
 from mssig.lifetimes.copulas.gumbel import Gumbel
-from mssig.lifetimes.laws.independent import Coupled, margins_of
+from mssig.lifetimes.laws.coupled import Coupled, margins_of
 from mssig.rationals import as_number
 
 __all__ = ["Copula"]

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from mssig.errors import InputError
 from mssig.labels import Label, show_set
 from mssig.lifetimes.law import Law
-from mssig.lifetimes.laws.independent import IID
+from mssig.lifetimes.laws.iid import IID
 from mssig.lifetimes.margins import Distribution, is_distribution
 
 __all__ = ["Lifetimes", "as_law", "named_law"]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property, partial
 from types import MappingProxyType
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -22,60 +22,17 @@ from mssig.labels import (
     keyed,
     show_set,
 )
-from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.in_time.markov_chain import ChainProcess
 from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
-from mssig.lifetimes.laws.independent import Coupled
-from mssig.lifetimes.margins import Margin
+from mssig.lifetimes.laws.rates import Rate, as_rate, members_of, rate_numbers
 from mssig.progress import Progress
-from mssig.rationals import as_fraction, as_number, written
+from mssig.rationals import written
 
-__all__ = ["Exponential", "LoadSharing"]
+__all__ = ["LoadSharing"]
 
-Rate: TypeAlias = int | Fraction | float
 
 _CHECKED_AT_ONCE = 10  # components; the rates of a larger law are checked as they are used
-
-
-class Exponential(Coupled):
-    """Independent exponential lifetimes.
-
-    `rates` is a mapping by component, or a sequence for the components 1..n, of positive numbers. Text such as
-    ``"1/3"`` is read exactly, and in exact results a float stands for its shortest decimal.
-
-    Examples
-    --------
-    >>> law = ms.Exponential([1, 2, 3, 4, 5])
-    >>> [str(x) for x in ms.signature(ms.bridge(), lifetimes=law, exact=True).values]
-    ['0', '807/5005', '575/1144', '13459/40040', '0']
-    """
-
-    rational = True
-    _rates: dict[Label, Rate]
-
-    def __init__(self, rates: Any) -> None:
-        from scipy import stats
-
-        own = {c: _as_rate(rate, f"The rate of component {c!r}") for c, rate in keyed(rates, "The rates").items()}
-        margins = {rate: Margin(stats.expon(scale=float(1 / rate))) for rate in set(own.values())}
-        super().__init__({label: margins[rate] for label, rate in own.items()}, Coupling())
-        vars(self).update(_rates=own, exchangeable=len(margins) == 1)
-
-    @property
-    def rates(self) -> Mapping[Label, Rate]:
-        """The failure rate of each component."""
-        return MappingProxyType(self._rates)
-
-    def __repr__(self) -> str:
-        return f"ms.Exponential({ {label: written(rate) for label, rate in self._rates.items()} })"
-
-    def _content(self) -> Any:
-        return self._rates
-
-    def _rates_in(self, sets: Array, exact: bool) -> Array:
-        """As `LoadSharing._rates_in`."""
-        return _numbers(np.array(list(self._rates.values()), dtype=object), exact) * _members(sets, self.n)
 
 
 class LoadSharing(Law):
@@ -123,7 +80,7 @@ class LoadSharing(Law):
         if by_failures:
             vars(self)["exchangeable"] = len(set(rate.values())) == 1
         elif self.n <= _CHECKED_AT_ONCE or not callable(rate):
-            table, members = self._table, _members(np.arange(2**self.n), self.n)
+            table, members = self._table, members_of(np.arange(2**self.n), self.n)
             by_size = (table[members & (members.sum(axis=1, keepdims=True) == k + 1)] for k in range(self.n))
             vars(self)["exchangeable"] = all((rates == rates[0]).all() for rates in by_size)
         else:
@@ -152,9 +109,9 @@ class LoadSharing(Law):
     def _rates_in(self, sets: Array, exact: bool) -> Array:
         """Each component's rate, or 0 if it has failed, in the working sets with these bit masks."""
         if not self._by_failures:
-            return _numbers(self._table[sets], exact)
-        members = _members(sets, self.n)
-        return _numbers(self._table, exact)[np.minimum(self.n - members.sum(axis=1), self.n - 1)] * members
+            return rate_numbers(self._table[sets], exact)
+        members = members_of(sets, self.n)
+        return rate_numbers(self._table, exact)[np.minimum(self.n - members.sum(axis=1), self.n - 1)] * members
 
     @cached_property
     def _table(self) -> Array:
@@ -165,7 +122,7 @@ class LoadSharing(Law):
         limits.check("function_calls", self.n * 2 ** (self.n - 1), "The law has {} rates", instead)
         table = np.empty((2**self.n, self.n), dtype=object)
         with Progress("Reading the rates", len(table)) as progress:
-            for mask, members in enumerate(_members(np.arange(len(table)), self.n)):
+            for mask, members in enumerate(members_of(np.arange(len(table)), self.n)):
                 table[mask] = self._row_in(members.tolist())
                 progress.advance()
         return table
@@ -182,7 +139,7 @@ class LoadSharing(Law):
         rate = self._rate(label, working) if callable(self._rate) else self._rate[label, working]
         if type(rate) in (int, float, Fraction) and 1e-300 < rate < 1e300:
             return rate
-        return _as_rate(rate, f"The rate of component {label!r} while {show_set(working)} work")
+        return as_rate(rate, f"The rate of component {label!r} while {show_set(working)} work")
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         lifetimes, now = np.empty((size, self.n)), np.zeros(size)
@@ -202,17 +159,10 @@ class LoadSharing(Law):
         return lifetimes
 
 
-def _as_rate(value: object, what: str) -> Rate:
-    rate = as_number(value, what)
-    if not 1e-300 < rate < 1e300:
-        raise InputError(f"{what} must be positive{' and between 1e-300 and 1e300' * (rate > 0)}, not {value!r}.")
-    return rate
-
-
 def _row(label: Label, rates: object, n: int) -> tuple[Rate, ...]:
     if isinstance(rates, str | Mapping) or not isinstance(rates, Iterable) or len(listed := list(rates)) != n:
         raise InputError(f"Component {label!r} needs a list of {n} rates, for 0 to {n - 1} failures, not {rates!r}.")
-    return tuple(_as_rate(rate, f"The rate of component {label!r} after {k} failures") for k, rate in enumerate(listed))
+    return tuple(as_rate(rate, f"The rate of component {label!r} after {k} failures") for k, rate in enumerate(listed))
 
 
 def _set_entry(key: object, rate: object) -> tuple[tuple[Label, frozenset[Label]], Rate]:
@@ -221,17 +171,4 @@ def _set_entry(key: object, rate: object) -> tuple[tuple[Label, frozenset[Label]
     label, working = as_label(key[0]), frozenset(as_labels(key[1], "A working set"))
     if label not in working:
         raise InputError(f"Component {label!r} has a rate for the working set {show_set(working)}, but is not in it.")
-    return (label, working), _as_rate(rate, f"The rate of component {label!r} while {show_set(working)} work")
-
-
-def _members(sets: Array, n: int) -> Array:
-    return (sets[:, None] >> np.arange(n, dtype=sets.dtype) & 1).astype(bool)
-
-
-def _numbers(rates: Array, exact: bool) -> Array:
-    """Floats, or FLINT's rationals."""
-    if not exact:
-        return rates.astype(float)
-    from flint import fmpq
-
-    return np.frompyfunc(lambda rate: fmpq(*as_fraction(rate, "A rate").as_integer_ratio()), 1, 1)(rates)
+    return (label, working), as_rate(rate, f"The rate of component {label!r} while {show_set(working)} work")
