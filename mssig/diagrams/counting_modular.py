@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
-from math import gcd, log2, prod
+from math import gcd, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from numba import njit
 
 from mssig import limits
 from mssig.diagrams.diagram import FALSE, Array, Diagram
+from mssig.diagrams.remainders import from_remainders
 from mssig.progress import Progress
 
 __all__ = ["count_by_residues"]
@@ -57,7 +58,7 @@ def count_by_residues(diagram: Diagram, shifts: list[list[int]], entries: int) -
                 progress.advance(words[depth])
             start, stop = windows[0].offsets[diagram.root : diagram.root + 2]
             residues.append(buffers[0][start:stop].copy())
-    counts = [0] * int(windows[0].lowest[diagram.root]) + _combined(residues, moduli)
+    counts = [0] * int(windows[0].lowest[diagram.root]) + from_remainders(residues, moduli)
     return counts + [0] * (entries - len(counts))
 
 
@@ -82,17 +83,6 @@ def _moduli(bits: int) -> list[int]:
             product *= candidate
         candidate -= 2
     return moduli
-
-
-def _combined(residues: list[Array], moduli: list[int]) -> list[int]:
-    product = prod(moduli)
-    present = np.flatnonzero(np.any(residues, axis=0))
-    sums = np.zeros(len(present), dtype=object)
-    for residue, modulus in zip(residues, moduli, strict=True):
-        sums += residue[present].astype(object) * (product // modulus * pow(product // modulus, -1, modulus))
-    counts = np.zeros(len(residues[0]), dtype=object)
-    counts[present] = sums % product
-    return counts.tolist()
 
 
 def _in_parts(
