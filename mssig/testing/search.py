@@ -9,7 +9,7 @@ from mssig import limits
 from mssig.errors import InputError
 from mssig.progress import Progress
 from mssig.rationals import as_whole
-from mssig.systems.catalogue import LARGEST_ORDER, coherent_systems
+from mssig.systems.families.catalogue import LARGEST_ORDER, coherent_systems
 from mssig.systems.system import System
 
 __all__ = ["find_counterexample"]

@@ -10,7 +10,7 @@ from mssig.analysis.orders.ageing import preserves, quick_ifr_test
 from mssig.diagrams.diagram import Array
 from mssig.signatures.mixed import Signature
 from mssig.signatures.single import binomials
-from mssig.systems.catalogue import catalogue_counts, catalogue_paths
+from mssig.systems.families.catalogue import catalogue_counts, catalogue_paths
 
 __all__ = ["catalogue_signatures", "catalogue_table"]
 

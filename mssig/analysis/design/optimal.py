@@ -18,8 +18,8 @@ from mssig.labels import as_components
 from mssig.rationals import as_fraction, as_whole, show_number
 from mssig.signatures.arrays import indexed
 from mssig.signatures.notation import show_vector
-from mssig.systems.catalogue import catalogue_paths
-from mssig.systems.families import k_out_of_n
+from mssig.systems.families.catalogue import catalogue_paths
+from mssig.systems.families.classical import k_out_of_n
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System
 

@@ -19,7 +19,7 @@ from mssig.lifetimes.laws.empirical import Empirical
 from mssig.lifetimes.laws.given import as_law, named_law
 from mssig.lifetimes.margins import Margin, is_distribution
 from mssig.signatures.mixed import as_signature
-from mssig.systems.families import k_out_of_n
+from mssig.systems.families.classical import k_out_of_n
 from mssig.systems.multistate import as_system
 from mssig.systems.system import System
 

@@ -11,8 +11,8 @@ from mssig.io.model.gates import diagram_source, gate_source
 from mssig.io.model.networks import network_keys, network_system
 from mssig.io.spreadsheets.sets import read_sets
 from mssig.labels import Label
-from mssig.systems.consecutive import consecutive, m_consecutive, n_f_k, within_consecutive
-from mssig.systems.families import bridge, k_out_of_n, parallel, series, weighted
+from mssig.systems.families.classical import bridge, k_out_of_n, parallel, series, weighted
+from mssig.systems.families.consecutive import consecutive, m_consecutive, n_f_k, within_consecutive
 from mssig.systems.multistate import MultistateSystem, as_system
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
 from mssig.systems.system import System, source_of

@@ -1,0 +1,1 @@
+"""Named families of systems, and the catalogue of all small ones."""
