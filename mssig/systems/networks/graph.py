@@ -1,16 +1,20 @@
 """A networkx graph, reduced to numbered vertices and labelled links."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mssig.errors import InputError, suggestion
 from mssig.labels import Label, as_label, natural_key, show_set
 
-__all__ = ["Network", "as_graph", "labelled_edges", "node_label"]
+if TYPE_CHECKING:
+    import networkx as nx
+
+__all__ = ["Network", "as_graph", "find_node", "labelled_edges", "node_label"]
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,7 @@ class Network:
     directed: bool
 
     @classmethod
-    def of(cls, graph: Any) -> "Network":
+    def of(cls, graph: "nx.Graph") -> "Network":
         """A snapshot of the graph, with the links in natural order of label."""
         import networkx as nx
 
@@ -35,35 +39,59 @@ class Network:
         links = tuple((number[u], number[v]) for _, (u, v, _) in edges)
         return cls(nodes, links, tuple(label for label, _ in edges), graph.is_directed())
 
-    def vertices(self, names: Iterable[Hashable], role: str, graph: Any) -> list[int]:
+    def vertices(self, names: Iterable[Hashable], role: str, graph: "nx.Graph") -> list[int]:
         """The numbers of the named nodes. `graph` supplies the labels that several nodes share."""
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise InputError(f"Give the {role}s as a list of nodes, such as ['s', 't'], not {names!r}.")
         number = {node: i for i, node in enumerate(self.nodes)}
-        found = []
-        for name in names:
-            if not isinstance(name, Hashable):
-                raise InputError(f"The {role} {name!r} is not a node of the graph.")
-            if name in number:
-                found.append(number[name])
-                continue
-            matches = [node for node, label in graph.nodes(data="label") if label == name]
-            matches = matches or [node for node in self.nodes if str(node) == str(name)]
-            if len(matches) > 1:
-                candidates = ", ".join(map(repr, matches))
-                raise InputError(
-                    f"The {role} {name!r} is ambiguous: several nodes have that label. Use one of {candidates}."
-                )
-            if not matches:
-                raise InputError(
-                    f"The {role} {name!r} is not a node of the graph.{suggestion(name, self.nodes)} "
-                    f"The nodes are {show_set(self.nodes, 12)}."
-                )
-            found.append(number[matches[0]])
-        return found
+        return [number[find_node(graph, name, role)] for name in names]
 
 
-def as_graph(graph: Any) -> Any:
+def find_node(
+    graph: "nx.Graph", name: object, role: str = "node", *, tidy: Callable[[str], str] | None = None
+) -> Hashable:
+    """The one node that a name stands for. `role` is what messages call it, such as "terminal".
+
+    A name from Python is a node, or else a node's attribute ``label``, or else a node's text. For a name that was
+    typed in a file or a command, pass `tidy`, which removes what does not count in a spelling. It is then a node's
+    text or else its label, and failing both, either of them in another letter case.
+    """
+    if tidy is None:
+        readings = _read_as_object(graph, name)
+    else:
+        name = tidy(str(name))
+        readings = _read_as_text(graph, name, tidy)
+    matches = next(filter(None, readings), [])
+    if len(matches) > 1:
+        candidates = ", ".join(map(repr, matches))
+        raise InputError(f"The {role} {name!r} is ambiguous: several nodes have that label. Use one of {candidates}.")
+    if not matches:
+        subject = repr(name) if role == "node" else f"The {role} {name!r}"
+        raise InputError(
+            f"{subject} is not a node of the graph.{suggestion(name, graph)} The nodes are {show_set(graph, 12)}."
+        )
+    return matches[0]
+
+
+def _read_as_object(graph: "nx.Graph", name: object) -> Iterator[list[Hashable]]:
+    """The nodes that match under each reading of the name, the most literal first."""
+    if not isinstance(name, Hashable):
+        return
+    if name in graph:
+        yield [name]
+    yield [node for node, label in graph.nodes(data="label") if label == name]
+    yield [node for node in graph if str(node) == str(name)]
+
+
+def _read_as_text(graph: "nx.Graph", text: str, tidy: Callable[[str], str]) -> Iterator[list[Hashable]]:
+    """The nodes that match under each reading of the text, the most literal first."""
+    for case in (str, str.casefold):
+        yield [node for node in graph if case(tidy(str(node))) == case(text)]
+        if text:
+            yield [node for node, label in graph.nodes(data="label", default="") if case(str(label)) == case(text)]
+
+
+def as_graph(graph: "nx.Graph | ArrayLike") -> "nx.Graph":
     """A networkx graph as it is, or the graph of an adjacency matrix: directed unless the matrix is symmetric."""
     import networkx as nx
 
@@ -92,7 +120,7 @@ def node_label(node: Hashable) -> Label:
         return str(node)
 
 
-def labelled_edges(graph: Any) -> dict[Label, tuple[Hashable, Hashable, Mapping[str, Any]]]:
+def labelled_edges(graph: "nx.Graph") -> dict[Label, tuple[Hashable, Hashable, Mapping[str, Any]]]:
     """The edges as (u, v, attributes), by component label: in the graph's order, or sorted if all are named.
 
     The label is the attribute ``component`` if there is one. Otherwise it is ``u-v`` (``u->v`` in a digraph),
