@@ -60,8 +60,6 @@ from .io.results.storage import load as load
 from .io.results.storage import save as save
 from .io.spreadsheets.lifetimes import read_lifetimes as read_lifetimes
 from .io.spreadsheets.sets import read_sets as read_sets
-from .lifetimes.failure_orders.relative_quality import joint_relative_quality as joint_relative_quality
-from .lifetimes.failure_orders.relative_quality import relative_quality as relative_quality
 from .lifetimes.law import Law as Law
 from .lifetimes.laws.copula import Copula as Copula
 from .lifetimes.laws.empirical import Empirical as Empirical
@@ -71,6 +69,8 @@ from .lifetimes.laws.given import Lifetimes as Lifetimes
 from .lifetimes.laws.iid import IID as IID
 from .lifetimes.laws.independent import Independent as Independent
 from .lifetimes.laws.load_sharing import LoadSharing as LoadSharing
+from .lifetimes.relative_quality import joint_relative_quality as joint_relative_quality
+from .lifetimes.relative_quality import relative_quality as relative_quality
 from .limits import get_limits as get_limits
 from .limits import set_limits as set_limits
 from .signatures.conversion import marginal_signature as marginal_signature
