@@ -8,26 +8,52 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mssig.analysis.lifetime.survival import hazard_rate
+from mssig.analysis.lifetime.times import Times
 from mssig.analysis.orders.ageing import preserves, samaniego_function
 from mssig.analysis.orders.iid import is_smaller
-from mssig.lifetimes.laws.empirical import Empirical
-from mssig.plot.canvas.arguments import Named, by_name
+from mssig.lifetimes.laws.given import Lifetimes
+from mssig.plot.canvas.arguments import Named, Several, SignatureLike, Structure, by_name
 from mssig.plot.canvas.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings
 from mssig.plot.canvas.layout import panel_on
 from mssig.plot.reliabilities import is_curve, over_time
 from mssig.signatures.mixed import as_signature
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["hazard", "samaniego"]
 
 
-def hazard(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | None = None) -> Axes:
+def hazard(
+    *systems: Several[AnySystem | SignatureLike],
+    lifetimes: Lifetimes | None = None,
+    t: Times | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """The hazard rate over a component's, ``p h'(p) / h(p)``, or with `lifetimes` the hazard rate against time.
 
     Time runs to the right in both, so p runs from 1 to 0. Marked are the crossings, the stretches on which a curve
     falls, and two witnesses of that. Over p they are those of `mssig.is_smaller` and `mssig.preserves`; over time
-    they are read from the points drawn, unless the rate is smoothed from a sample. The arguments are as in
-    `reliability`.
+    they are read from the points drawn, unless the rate is smoothed from a sample.
+
+    Parameters
+    ----------
+    *systems
+        Systems, signatures, or results of `mssig.hazard_rate`; or a mapping of them by name.
+    lifetimes
+        The law, for a figure against time.
+    t
+        The times. By default they run until the systems have nearly surely failed.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Samaniego, F. J. (1985). On closure of the IFR class under formation of coherent systems. *IEEE Transactions on
+    Reliability* 34, 69-72.
 
     Examples
     --------
@@ -36,10 +62,10 @@ def hazard(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | None 
     ['not IFR', 'witnesses, $p$ = 1/11, 1/10']
     """
     named = by_name(systems)
-    if timed := lifetimes is not None or t is not None or any(is_curve(given) for _, given in named):
-        curves = over_time(named, t, lifetimes, hazard_rate)
-        sampled = isinstance(lifetimes, Empirical) or any("samples" in getattr(x, "attrs", ()) for _, x in named)
-        marks = Marks() if sampled else _seen_marks(curves)
+    timed = lifetimes is not None or t is not None or any(is_curve(given) for _, given in named)
+    if timed:
+        curves = over_time(named, t, lifetimes, "hazard_rate")
+        marks = Marks() if any(curve.sampled for curve in curves) else _seen_marks(curves)
     else:
         curves, marks = _exact(named, lambda _: RELIABILITIES[1:], lambda p: p, lambda p: (1 - p) / p)
     with panel_on(ax) as panel:
@@ -54,11 +80,30 @@ def hazard(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | None 
         return panel.ax
 
 
-def samaniego(*systems: Any, ax: Axes | None = None) -> Axes:
-    """Samaniego's h(x) against the odds x that a component has failed, on a logarithmic axis.
+def samaniego(*systems: Several[Structure | SignatureLike], ax: Axes | None = None) -> Axes:
+    r"""Samaniego's h(x) against the odds x that a component has failed, on a logarithmic axis.
 
-    IFR is preserved exactly when it never falls. `systems` are systems or signatures, or a mapping of them by
-    name, and the marks are as in `hazard`.
+    .. math:: h(x) = \frac{\sum_{i=0}^{n-1} (n - i)\, s_{i+1} \binom{n}{i} x^i}
+                     {\sum_{i=0}^{n-1} (s_{i+1} + \dots + s_n) \binom{n}{i} x^i}
+
+    IFR is preserved exactly when it never falls. The marks are as in `hazard`.
+
+    Parameters
+    ----------
+    *systems
+        Systems or signatures, or a mapping of them by name.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Samaniego, F. J. (1985). On closure of the IFR class under formation of coherent systems. *IEEE Transactions on
+    Reliability* 34, 69-72.
 
     Examples
     --------
@@ -70,7 +115,9 @@ def samaniego(*systems: Any, ax: Axes | None = None) -> Axes:
     reach = max(100, 10 * max(len(as_signature(given)) for _, given in named))
 
     def grid(marked: list[float]) -> Any:
-        return np.geomspace(min([1 / reach, *(x / 3 for x in marked)]), max([reach, *(3 * x for x in marked)]), 301)
+        low = min([1 / reach, *(x / 3 for x in marked)])
+        high = max([reach, *(3 * x for x in marked)])
+        return np.geomspace(low, high, 301)
 
     curves, marks = _exact(named, grid, lambda p: (1 - p) / p if p else inf, lambda x: x)
     with panel_on(ax) as panel:
@@ -86,7 +133,8 @@ def _exact(
 ) -> tuple[list[Curve], Marks]:
     """`place` takes a reliability to the axis and `odds` takes the axis to x. `grid` must cover the marks."""
     signatures = [as_signature(given) for _, given in named]
-    functions, verdicts = [samaniego_function(s) for s in signatures], [preserves(s) for s in signatures]
+    functions = [samaniego_function(s) for s in signatures]
+    verdicts = [preserves(s) for s in signatures]
     marks = Marks()
 
     def point(j: int, p: Any) -> tuple[Any, float]:
@@ -115,8 +163,11 @@ def _seen_marks(curves: Sequence[Curve]) -> Marks:
     marks = Marks([point for pair in pairs_of(curves) for point in seen_crossings(*pair)])
     for curve in curves:
         x, y = curve.x[np.isfinite(curve.y)], curve.y[np.isfinite(curve.y)]
-        runs = np.flatnonzero(np.diff(np.diff(y) < 0, prepend=False, append=False)).reshape(-1, 2)
-        if falls := [(i, j) for i, j in runs if y[i] - y[j] > 2 * curve.noise + 1e-9 * y[i]]:
+        falling = np.diff(y) < 0
+        runs = np.flatnonzero(np.diff(falling, prepend=False, append=False)).reshape(-1, 2)  # first and last points
+        falls = [(i, j) for i, j in runs if y[i] - y[j] > 2 * curve.noise + 1e-9 * y[i]]
+        if falls:
+            deepest = max(falls, key=lambda run: y[run[0]] - y[run[1]])
             marks.falls += [(curve, x[i], x[j]) for i, j in falls]
-            marks.witnesses += [(x[i], y[i]) for i in max(falls, key=lambda run: y[run[0]] - y[run[1]])]
+            marks.witnesses += [(x[i], y[i]) for i in deepest]
     return marks

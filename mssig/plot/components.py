@@ -3,15 +3,18 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from mssig.analysis.reliability.importance import barlow_proschan, birnbaum
-from mssig.plot.canvas.arguments import as_floats, by_name, is_result, named_handles, no_options, with_dims
+from mssig.labels import ByComponent, Label
+from mssig.plot.canvas.arguments import Several, as_floats, by_name, is_result, named_handles, no_options, with_dims
 from mssig.plot.canvas.layout import panel_on
 from mssig.plot.canvas.style import bar_style
 from mssig.plot.canvas.text import LEADING, fitted, number, width_of
-from mssig.rationals import as_whole
+from mssig.rationals import Number, as_whole
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["importance"]
 
@@ -23,17 +26,37 @@ _MEASURES = {
 _EXACT = 100  # components, up to which the index is computed in fractions
 
 
-def importance(*systems: Any, p: Any = None, most: int | None = None, ax: Axes | None = None) -> Axes:
+def importance(
+    *systems: Several[AnySystem | xr.DataArray],
+    p: Number | ByComponent[Number] | None = None,
+    most: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """The importance of the components as bars, the largest first. If not all fit, the axis says how many do.
 
     Parameters
     ----------
-    systems
+    *systems
         Systems, or results over `component`; or a mapping of them by name.
     p
         The component reliability, for Birnbaum's measure. Without it a system gets the Barlow–Proschan index.
     most
         Show at most this many components.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Birnbaum, Z. W. (1969). On the importance of different components in a multicomponent system. In *Multivariate
+    Analysis II*, Academic Press, 581-592.
+
+    Barlow, R. E. and Proschan, F. (1975). Importance of system components and fault tree events. *Stochastic
+    Processes and their Applications* 3, 153-173.
 
     Examples
     --------
@@ -44,15 +67,16 @@ def importance(*systems: Any, p: Any = None, most: int | None = None, ax: Axes |
     named = by_name(systems)
     arrays = [with_dims(_measure(given, p), "one value for each component", ("component",)) for _, given in named]
     series = [dict(zip(array["component"].values.tolist(), array.values.tolist(), strict=True)) for array in arrays]
-    labels = dict.fromkeys(label for own in series for label in own)
-    ranked = sorted(labels, key=lambda label: -max(float(f"{float(own.get(label, 0)):.12g}") for own in series))
+    ranked = _ranked(series)
     measures = {_MEASURES.get(str(array.name), "Importance") for array in arrays}
     if len(measures) == len(systems) == len(named) > 1:  # Different measures are known by their own names.
         named = [(_MEASURES.get(str(array.name), "Importance"), array) for array in arrays]
     wanted = ranked if most is None else ranked[: as_whole(most, "most")]
-    inches = len(wanted) * max(0.135, 0.07 * len(series)) + 0.7 + 0.3 * (len(series) > 1)
+    legend_inches = 0.3 if len(series) > 1 else 0
+    inches = len(wanted) * max(0.135, 0.07 * len(series)) + 0.7 + legend_inches
     with panel_on(ax, height=float(np.clip(inches, 2.2, 9.2))) as panel:
-        ax, thickness = panel.ax, 0.76 / len(series)
+        ax = panel.ax
+        thickness = 0.76 / len(series)
         ax.set_yticks([])
         panel.label(measures.pop() if len(measures) == 1 else "Importance", "Component")
         keys = [Patch(**bar_style(j)) for j in range(len(series))]
@@ -71,13 +95,15 @@ def importance(*systems: Any, p: Any = None, most: int | None = None, ax: Axes |
         ax.tick_params(axis="y", length=0)
         ax.set_ylim(len(shown) - 0.4, -0.6)
         widest, highest = 0.0, 0.0
-        for j, own in enumerate(series):
-            values = [own.get(label, 0) for label in shown]
+        for j, by_label in enumerate(series):
+            values = [by_label.get(label, 0) for label in shown]
             places = np.arange(len(shown)) + (j - (len(series) - 1) / 2) * thickness
             bars = ax.barh(places, as_floats(values), thickness, **bar_style(j))
             highest = max(highest, float(max(values)))
             if row * thickness >= 1.15 * panel.tiny:
-                written = [number(value) if label in own else "" for label, value in zip(shown, values, strict=True)]
+                written = [
+                    number(value) if label in by_label else "" for label, value in zip(shown, values, strict=True)
+                ]
                 ax.bar_label(bars, written, padding=2, size=panel.tiny)
                 widest = max(widest, *(width_of(text, panel.tiny) + 3 for text in written))
         ax.set_xlim(0, (highest or 1) / max(0.3, 0.97 - widest / panel.width))
@@ -86,8 +112,20 @@ def importance(*systems: Any, p: Any = None, most: int | None = None, ax: Axes |
         return ax
 
 
+def _ranked(series: list[dict[Label, Any]]) -> list[Label]:
+    """The components by their largest value in any series. Values that agree to 12 digits keep their order."""
+
+    def largest(label: Label) -> float:
+        return max(float(f"{float(by_label.get(label, 0)):.12g}") for by_label in series)
+
+    labels = dict.fromkeys(label for by_label in series for label in by_label)
+    return sorted(labels, key=largest, reverse=True)
+
+
 def _measure(given: Any, p: Any) -> Any:
     if is_result(given):
         no_options(p=p)
         return given
-    return barlow_proschan(given, exact=getattr(given, "n", 0) <= _EXACT) if p is None else birnbaum(given, p)
+    if p is None:
+        return barlow_proschan(given, exact=getattr(given, "n", 0) <= _EXACT)
+    return birnbaum(given, p)

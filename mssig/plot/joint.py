@@ -8,9 +8,21 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.plot.canvas.arguments import as_floats, by_name, estimate_of, is_result, no_options, with_dims
+from mssig.lifetimes.laws.given import Lifetimes
+from mssig.plot.canvas.arguments import (
+    Result,
+    Several,
+    Structure,
+    as_floats,
+    by_name,
+    estimate_of,
+    is_result,
+    no_options,
+    with_dims,
+)
 from mssig.plot.canvas.bars import span_of
 from mssig.plot.canvas.cells import draw_cells, scale_for
 from mssig.plot.canvas.layout import Panel, panel_on
@@ -25,20 +37,22 @@ __all__ = ["joint_signature", "name_axes", "names_of"]
 
 
 def joint_signature(
-    *systems: Any,
-    lifetimes: Any = None,
+    *systems: Several[Structure] | Result,
+    lifetimes: Lifetimes | None = None,
     pair: tuple[int, int] = (1, 2),
     names: Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The joint signature of two systems as a heat map, the first across, with its marginals.
+    r"""The joint signature of two systems as a heat map, the first across, with its marginals.
+
+    .. math:: p_{k,l} = \Pr(T_1 = T_{k:n},\ T_2 = T_{l:n})
 
     A small table has its values in the cells. A large one is cut to the cells with mass, and its colours are
     logarithmic if that spans more than two decades. A cell that is zero, or within the result's error, is blank.
 
     Parameters
     ----------
-    systems
+    *systems
         Systems, a mapping of them by name, their joint signature, or an estimate of it.
     lifetimes
         The law, for a joint probability signature.
@@ -46,6 +60,18 @@ def joint_signature(
         Which two of the systems or levels to draw, counting from 1. The others are summed out.
     names
         For the axes: one for each system, or for each of the pair.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems made
+    up of two-state components.
 
     Examples
     --------
@@ -60,12 +86,14 @@ def joint_signature(
         if whole.name == "joint_tail_signature":
             raise InputError("This is a joint tail signature. Draw ms.signature_from_tail of it.")
         whole = with_dims(whole, "a joint signature over k1, k2, ...", failure_dims(max(whole.ndim, 2)))
-        count, chosen = whole.ndim, _chosen(pair, whole.ndim)
+        count = whole.ndim
+        chosen = _chosen(pair, count)
         kept = [whole.dims[j] for j in chosen]
         table = whole.sum([dim for dim in whole.dims if dim not in kept], keep_attrs=True).transpose(*kept)
     else:
         levels = binary_systems([system for _, system in by_name(systems)])
-        count, chosen = len(levels), _chosen(pair, len(levels))
+        count = len(levels)
+        chosen = _chosen(pair, count)
         table = joint.joint_signature(*(levels[j] for j in chosen), lifetimes=lifetimes)
     labels = names_of(systems, names, count, chosen)
     with panel_on(ax, height=3.0) as panel:
@@ -77,8 +105,8 @@ def joint_signature(
 def names_of(systems: Sequence[Any], names: Any, count: int, chosen: Sequence[int]) -> list[str]:
     """The names of the chosen among `count` systems: those given, or else their own, or else empty."""
     if names is None:
-        own = any(isinstance(x, Mapping | MultistateSystem) and not is_result(x) for x in systems)
-        names = [name for name, _ in by_name(systems)] if own else [""] * count
+        self_named = any(isinstance(x, Mapping | MultistateSystem) and not is_result(x) for x in systems)
+        names = [name for name, _ in by_name(systems)] if self_named else [""] * count
     listed = list(names) if hasattr(names, "__iter__") and not isinstance(names, str) else []
     if len(listed) not in (count, len(chosen)):
         raise InputError(f"Give names as a list with one for each of the {count} systems, not {names!r}.")
@@ -104,15 +132,18 @@ def _chosen(pair: Any, count: int) -> list[int]:
 def _draw(panel: Panel, table: xr.DataArray) -> None:
     values = as_floats(table)
     marginals = values.sum(axis=1), values.sum(axis=0)
-    entries = table.values if table.dtype == object else np.where(values > table.attrs.get("error", 0), values, 0)
+    stated = Measured.stated_by(table)
+    negligible = 0 if stated.samples else stated.largest_error  # What a sample has seen is possible, however rare.
+    entries = table.values if stated.exact else np.where(values > negligible, values, 0)
     values = as_floats(entries)
-    scale, places = scale_for(values), [table[dim].values for dim in table.dims]
+    scale = scale_for(values)
+    places = [table[dim].values for dim in table.dims]
     seen: Any = (values > 0) & (values >= scale.vmin)
     spans = [span_of(places[j], seen.any(axis=1 - j)) for j in (0, 1)]
-    across, up = ((first <= own) & (own <= last) for own, (first, last) in zip(places, spans, strict=True))
+    across, up = ((first <= k) & (k <= last) for k, (first, last) in zip(places, spans, strict=True))
     thickness = min(0.16 * min(panel.width, panel.height), 4 * panel.em)
     top, right = (panel.strip(side, thickness, gap=0.45 * panel.em) for side in ("top", "right"))
-    notes = [f"Estimated from {table.attrs['samples']:,} samples"] if "samples" in table.attrs else []
+    notes = [f"Estimated from {stated.samples:,} samples"] if stated.samples else []
     if not (across.all() and up.all()):
         largest = values[~np.outer(across, up)].max()
         rest = f"below 1e{floor(log10(largest)) + 1}".replace("-", "−") if largest else "zero"

@@ -1,6 +1,6 @@
 """The Hasse diagram of a stochastic order."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -11,20 +11,46 @@ from matplotlib.collections import LineCollection
 
 from mssig.analysis.orders.hasse import hasse_diagram
 from mssig.errors import InputError
-from mssig.plot.canvas.arguments import no_options
+from mssig.plot.canvas.arguments import SignatureLike, no_options
 from mssig.plot.canvas.layout import Panel, panel_on
 from mssig.plot.canvas.style import MAIN, PALE
 from mssig.plot.canvas.text import LEADING, extent, fitted
+from mssig.systems.system import System
 
 __all__ = ["hasse"]
 
 _BEND = 0.35  # the room for an edge that passes through a row, in font sizes
 
 
-def hasse(systems: Any, order: str | None = None, *, criterion: str | None = None, ax: Axes | None = None) -> Axes:
+def hasse(
+    systems: nx.DiGraph | Iterable[System | SignatureLike] | Mapping[Any, System | SignatureLike],
+    order: str | None = None,
+    *,
+    criterion: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """The Hasse diagram, with each system above those that are smaller. If the names do not fit, dots stand in.
 
-    `systems` is a result of `mssig.hasse_diagram`, or what that takes, with its `order` and `criterion`.
+    Parameters
+    ----------
+    systems
+        A result of `mssig.hasse_diagram`, or the systems or signatures that it takes.
+    order
+        The stochastic order, by default ``"st"``. A computed diagram already has one.
+    criterion
+        Whether to order the lifetimes, as by default, or the signatures.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Kochar, S., Mukerjee, H. and Samaniego, F. J. (1999). The signature of a coherent system and its application to
+    comparisons among systems. *Naval Research Logistics* 46, 507-523.
 
     Examples
     --------
@@ -41,19 +67,24 @@ def hasse(systems: Any, order: str | None = None, *, criterion: str | None = Non
         raise InputError("A Hasse diagram needs at least one system, and edges that are directed and form no cycle.")
     rows, chains = _layered(graph)
     names = {node: _name(members or [node]) for node, members in graph.nodes(data="members")}
-    wide = max(sum(min(len(names[node]), 20) + 3 if node in names else 1 for node in row) for row in rows) > 50
-    with panel_on(ax, 1 + wide, float(np.clip(0.3 * len(rows) + 0.4, 2.2, 9.2))) as panel:
+    letters = {node: min(len(name), 20) + 3 for node, name in names.items()}
+    wide = max(sum(letters.get(node, 1) for node in row) for row in rows) > 50
+    with panel_on(ax, 2 if wide else 1, float(np.clip(0.3 * len(rows) + 0.4, 2.2, 9.2))) as panel:
         panel.ax.set_axis_off()
-        title = f"Upwards: larger in the {graph.graph['order']} order" if "order" in graph.graph else ""
         texts = _texts(panel, rows, names)
-        if notes := [title] * bool(title) + [f"{len(graph):,} classes, too many to name here"] * (not texts):
+        notes = []
+        if "order" in graph.graph:
+            notes.append(f"Upwards: larger in the {graph.graph['order']} order")
+        if not texts:
+            notes.append(f"{len(graph):,} classes, too many to name here")
+        if notes:
             panel.note(". ".join(notes))
         widths = {node: extent(texts[node], panel.tiny)[0] + panel.tiny if texts else panel.tiny for node in names}
         places: dict[Hashable, tuple[float, float]] = {}
         for y, row in enumerate(rows):
-            own = np.array([widths.get(node, _BEND * panel.tiny) for node in row])
-            own = own + max(0, panel.width - own.sum()) / len(row) * (1 - 0.5 / len(row))
-            x = (own.cumsum() - own / 2 - own.sum() / 2) / max(panel.width, own.sum())
+            slots = np.array([widths.get(node, _BEND * panel.tiny) for node in row])
+            slots = slots + max(0, panel.width - slots.sum()) / len(row) * (1 - 0.5 / len(row))
+            x = (slots.cumsum() - slots / 2 - slots.sum() / 2) / max(panel.width, slots.sum())
             places |= {node: (place, y) for node, place in zip(row, x, strict=True)}
         lines = [[places[node] for node in chain] for chain in chains]
         panel.ax.add_collection(LineCollection(lines, colors="0.4", linewidths=0.6 if texts else 0.3, zorder=1))
@@ -77,7 +108,8 @@ def _layered(graph: Any) -> tuple[list[list[Hashable]], list[list[Hashable]]]:
     rows: list[list[Hashable]] = [[] for _ in range(max(rank.values()) + 1)]
     for node in graph:
         rows[rank[node]].append(node)
-    chains, layered = [], nx.DiGraph()
+    chains = []
+    layered = nx.DiGraph()
     layered.add_nodes_from(graph)
     for low, high in graph.edges:
         bends = [object() for _ in range(rank[low] + 1, rank[high])]
@@ -103,10 +135,10 @@ def _texts(panel: Panel, rows: list[list[Hashable]], names: dict[Hashable, str])
         return {}
     texts = {}
     for row in rows:
-        own = sorted((node for node in row if node in names), key=lambda node: len(names[node]))
-        room = panel.width - (len(row) - len(own)) * _BEND * size
-        for done, node in enumerate(own):
-            share = room / (len(own) - done) - size
+        labelled = sorted((node for node in row if node in names), key=lambda node: len(names[node]))
+        room = panel.width - (len(row) - len(labelled)) * _BEND * size
+        for done, node in enumerate(labelled):
+            share = room / (len(labelled) - done) - size
             texts[node] = fitted(names[node], share, size, lines)
             if share < 4 * size and (share < size / 2 or texts[node] != fitted(names[node], 1e6, size)):
                 return {}

@@ -2,28 +2,37 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from mssig.analysis.lifetime.survival import survival_function
+from mssig.analysis.lifetime.survival import hazard_rate, survival_function
+from mssig.analysis.lifetime.times import Times
 from mssig.analysis.orders.iid import crossings, is_smaller
 from mssig.analysis.orders.under_law import common_margin, times_at
 from mssig.analysis.reliability.at_probabilities import reliability as reliability_at
 from mssig.analysis.reliability.polynomial import ReliabilityPolynomial, polynomial_of
 from mssig.errors import InputError
-from mssig.plot.canvas.arguments import Named, by_name, is_result, no_options, with_dims
+from mssig.lifetimes.laws.given import Lifetimes
+from mssig.plot.canvas.arguments import Named, Several, SignatureLike, by_name, is_result, no_options, with_dims
 from mssig.plot.canvas.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings, times_for
 from mssig.plot.canvas.layout import panel_on
 from mssig.signatures.mixed import as_signature, tail
-from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
 from mssig.systems.system import System
 
 __all__ = ["is_curve", "over_time", "reliability"]
 
+_OF_TIME: dict[str, Callable[..., Any]] = {"survival_function": survival_function, "hazard_rate": hazard_rate}
 
-def reliability(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | None = None) -> Axes:
+
+def reliability(
+    *systems: Several[AnySystem | SignatureLike | ReliabilityPolynomial],
+    lifetimes: Lifetimes | None = None,
+    t: Times | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Reliability h(p) against that of a component or, with `lifetimes`, the survival function against time.
 
     Crossings are marked among up to six curves. Two curves that cross also get the witnesses that neither is
@@ -32,10 +41,24 @@ def reliability(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | 
 
     Parameters
     ----------
-    systems
+    *systems
         Systems, signatures, reliability polynomials, or results over `p` or `t`; or a mapping of them by name.
-    lifetimes, t
-        The law and the times. By default they run until the systems have nearly surely failed.
+    lifetimes
+        The law, for a figure against time.
+    t
+        The times. By default they run until the systems have nearly surely failed.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing*. Holt, Rinehart and
+    Winston.
 
     Examples
     --------
@@ -47,7 +70,7 @@ def reliability(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | 
     named = by_name(systems)
     timed = lifetimes is not None or t is not None or any(is_result(x) and "t" in x.dims for _, x in named)
     if timed:
-        curves = over_time(named, t, lifetimes, survival_function)
+        curves = over_time(named, t, lifetimes, "survival_function")
     else:
         curves = [_over_p(name, given) for name, given in named]
     marks = Marks()
@@ -57,18 +80,17 @@ def reliability(*systems: Any, lifetimes: Any = None, t: Any = None, ax: Axes | 
         if exact and (not timed or margin is not None):
             found, witnesses = _exact_marks(a, b, partial(_place, margin), len(curves) == 2)
         else:
-            found, gap = seen_crossings(one, two), one.y - two.at(one.x)
+            found = seen_crossings(one, two)
+            gap = one.y - two.at(one.x)
             witnesses = [(x, curve.at(x)) for x in one.x[[gap.argmin(), gap.argmax()]] for curve in (one, two)]
         marks.crossings += found
-        marks.witnesses += witnesses if found and len(curves) == 2 else []
+        if found and len(curves) == 2:
+            marks.witnesses += witnesses
     with panel_on(ax) as panel:
-        panel.label(
-            *(
-                ("Time $t$", r"Reliability $\Pr(T > t)$")
-                if timed
-                else ("Component reliability $p$", "Reliability $h(p)$")
-            )
-        )
+        if timed:
+            panel.label("Time $t$", r"Reliability $\Pr(T > t)$")
+        else:
+            panel.label("Component reliability $p$", "Reliability $h(p)$")
         draw_curves(panel, curves, marks, "t" if timed else "p")
         panel.ax.set_ylim(-0.02, 1.02)
         return panel.ax
@@ -79,16 +101,19 @@ def is_curve(given: Any) -> bool:
     return is_result(given) and "k" not in given.dims
 
 
-def over_time(named: Named, t: Any, lifetimes: Any, compute: Callable[..., Any]) -> list[Curve]:
-    """``compute(system, times, lifetimes)`` for each system. Results over time are taken as they are."""
+def over_time(
+    named: Named, t: Any, lifetimes: Any, quantity: Literal["survival_function", "hazard_rate"]
+) -> list[Curve]:
+    """The quantity for each system. Results over time are taken as they are."""
+    compute = _OF_TIME[quantity]
     systems = [(name, given) for name, given in named if not is_curve(given)]
     if not systems:
         no_options(lifetimes=lifetimes, t=t)
     times = times_for(systems, t, lifetimes) if systems else None
     results = [(name, given if is_curve(given) else compute(given, times, lifetimes)) for name, given in named]
     for _, result in results:
-        if getattr(result, "name", None) in {"survival_function", "hazard_rate"} - {compute.__name__}:
-            raise InputError(f"This figure shows a {compute.__name__}, not a {result.name}.")
+        if getattr(result, "name", None) in _OF_TIME.keys() - {quantity}:
+            raise InputError(f"This figure shows a {quantity}, not a {result.name}.")
     return [Curve.of(name, with_dims(result, "a result over t", ("t",))) for name, result in results]
 
 

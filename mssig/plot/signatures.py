@@ -8,8 +8,20 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
+from mssig.accuracy import Measured
 from mssig.errors import InputError, suggestion
-from mssig.plot.canvas.arguments import by_name, estimate_of, is_result, no_options, with_dims
+from mssig.lifetimes.laws.given import Lifetimes
+from mssig.plot.canvas.arguments import (
+    Result,
+    Several,
+    SignatureLike,
+    Structure,
+    by_name,
+    estimate_of,
+    is_result,
+    no_options,
+    with_dims,
+)
 from mssig.plot.canvas.bars import draw_bars
 from mssig.plot.canvas.cells import draw_cells
 from mssig.plot.canvas.layout import panel_on
@@ -17,9 +29,12 @@ from mssig.plot.canvas.text import fitted
 from mssig.signatures import single, survival
 from mssig.signatures.arrays import structure_result
 from mssig.signatures.mixed import as_signature
+from mssig.signatures.types import Types
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["signature", "survival_signature"]
 
+_BARS_IN_A_COLUMN = 40  # more get a figure two columns wide
 _SYMBOLS = {
     "tail_signature": r"Tail signature $\overline{S}_k$",
     "minimal_signature": "Minimal signature $a_k$",
@@ -27,18 +42,40 @@ _SYMBOLS = {
 }
 
 
-def signature(*systems: Any, lifetimes: Any = None, log: bool = False, ax: Axes | None = None) -> Axes:
-    """Signatures as bars, side by side. Of many failure numbers, those with visible mass are in view.
+def signature(
+    *systems: Several[Structure | SignatureLike | Result],
+    lifetimes: Lifetimes | None = None,
+    log: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    r"""Signatures as bars, side by side. Of many failure numbers, those with visible mass are in view.
+
+    .. math:: s_k = \Pr(T = T_{k:n})
 
     Parameters
     ----------
-    systems
+    *systems
         Systems, signatures, other results over `k`, or estimates, which get error bars; or a mapping of them by
         name. A multistate system gives a series for each level.
     lifetimes
         Draw each system's probability signature under this law beside its structure signature.
     log
         Use a logarithmic scale, which shows the small entries.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Samaniego, F. J. (1985). On closure of the IFR class under formation of coherent systems. *IEEE Transactions on
+    Reliability* 34, 69-72.
+
+    Marichal, J.-L. and Mathonet, P. (2011). Extensions of system signatures to dependent lifetimes: explicit
+    expressions and interpretations. *Journal of Multivariate Analysis* 102, 931-936.
 
     Examples
     --------
@@ -51,38 +88,57 @@ def signature(*systems: Any, lifetimes: Any = None, log: bool = False, ax: Axes 
         if lifetimes is not None:
             no_options(lifetimes=lifetimes if is_result(given) else None)
             dependent = single.signature(given, lifetimes=lifetimes)
-            prefix = f"{name}, " * bool(name)
+            prefix = f"{name}, " if name else ""
             named += [(prefix + "structure", single.signature(given)), (prefix + "probability", dependent)]
+        elif is_result(given):
+            named.append((name, given))
         else:
-            named.append(
-                (name, given if is_result(given) else structure_result(as_signature(given), ["k"], 1, "", True))
-            )
+            named.append((name, structure_result(as_signature(given), ["k"], 1, "", True)))
     arrays = [with_dims(estimate_of(x)[0], "a signature over k", ("k",), ("k1",), ("k2",), ("k3",)) for _, x in named]
     symbols = {_SYMBOLS.get(str(array.name), "Signature $s_k$") for array in arrays}
     n = max(int(array[array.dims[0]].max()) for array in arrays)
     powers = any(array.name in ("minimal_signature", "maximal_signature") for array in arrays)
     if log and powers:
         raise InputError("Minimal and maximal signatures have negative entries, so leave out log=True.")
-    with panel_on(ax, 1 + (n * len(named) > 40)) as panel:
-        across = "Power $k$" if powers else "Failure number $k$" + f" (of {n:,})" * (n > 12)
+    with panel_on(ax, 2 if n * len(named) > _BARS_IN_A_COLUMN else 1) as panel:
+        across = "Power $k$" if powers else "Failure number $k$"
+        if n > 12 and not powers:  # Not all of them may be in view.
+            across += f" (of {n:,})"
         panel.label(across, symbols.pop() if len(symbols) == 1 else "Value")
         draw_bars(panel, named, log=log, crop=not powers)
         return panel.ax
 
 
 def survival_signature(
-    *systems: Any, types: Any = None, select: Mapping[str, int] | None = None, ax: Axes | None = None
+    *systems: AnySystem | Result | Mapping[Any, AnySystem | Result],
+    types: Types | None = None,
+    select: Mapping[str, int] | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """A survival signature: bars for one type, and a heat map for two.
+    r"""A survival signature: bars for one type, and a heat map for two.
+
+    .. math:: \Phi(l_1, \dots, l_K) = \Pr(\text{the system works} \mid l_k \text{ of each type } k \text{ work})
 
     Parameters
     ----------
-    systems
+    *systems
         A system, its survival signature or an estimate of that. With one type there may be several.
     types
-        As in `mssig.survival_signature`.
+        The components of each type, as in `mssig.survival_signature`.
     select
         The number of working components at which to hold each further type, and the `level` to draw.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Coolen, F. P. A. and Coolen-Maturi, T. (2013). Generalizing the signature to systems with multiple types of
+    components. In *Complex Systems and Dependability*, Springer, 115-130.
 
     Examples
     --------
@@ -93,10 +149,15 @@ def survival_signature(
     """
     tables: dict[str, Any] = {}
     for given in systems:
-        for name, one in given.items() if isinstance(given, Mapping) and not is_result(given) else [(None, given)]:
+        entries: dict[Any, Any]
+        if isinstance(given, Mapping) and not is_result(given):
+            entries = dict(given)
+        else:
+            entries = {f"system {len(tables) + 1}" if len(systems) > 1 else "": given}
+        for name, one in entries.items():
             no_options(types=types if is_result(one) else None)
             table = one if is_result(one) else survival.survival_signature(one, types=types)
-            tables[f"system {len(tables) + 1}" * (len(systems) > 1) if name is None else name] = _held(table, select)
+            tables[name] = _held(table, select)
     named = by_name([tables])
     first = estimate_of(named[0][1])[0]
     dims = [str(dim) for dim in first.dims]
@@ -108,17 +169,20 @@ def survival_signature(
             "other types, or the level, with select=, as in select={'valve': 2, 'level': 1}."
         )
     held = [f"{name} = {value.item()}" for name, value in first.coords.items() if not value.ndim]
-    with panel_on(ax, 1 + (len(dims) == 1 and first.size * len(named) > 40)) as panel:
+    wide = len(dims) == 1 and first.size * len(named) > _BARS_IN_A_COLUMN
+    with panel_on(ax, 2 if wide else 1) as panel:
         if len(dims) == 1:
-            across = "components" if dims == ["working"] else fitted(dims[0], 0.7 * panel.width, panel.em)
-            panel.label(
-                f"Working {across}" if dims == ["working"] else f"Working: {across}", r"Survival signature $\Phi$"
-            )
+            if dims == ["working"]:
+                across = "Working components"
+            else:
+                across = f"Working: {fitted(dims[0], 0.7 * panel.width, panel.em)}"
+            panel.label(across, r"Survival signature $\Phi$")
             draw_bars(panel, named)
         else:
             rooms = 0.65 * panel.width, 0.7 * panel.height
             panel.label(*(fitted(f"Working: {dim}", room, panel.em, 3) for dim, room in zip(dims, rooms, strict=True)))
-            held += [f"estimated from {first.attrs['samples']:,} samples"] if "samples" in first.attrs else []
+            if samples := Measured.stated_by(first).samples:
+                held.append(f"estimated from {samples:,} samples")
         if held:
             panel.note(", ".join(held))
         if len(dims) == 2:

@@ -1,29 +1,57 @@
 """The probabilities of a multistate system's states."""
 
-from typing import Any
-
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from mssig.analysis.lifetime import states
-from mssig.plot.canvas.arguments import by_name, is_result, no_options, with_dims
+from mssig.analysis.lifetime.times import Times
+from mssig.lifetimes.laws.given import Lifetimes
+from mssig.plot.canvas.arguments import by_name, no_options, with_dims
 from mssig.plot.canvas.bars import draw_bars
 from mssig.plot.canvas.cells import colour_bar, shade
 from mssig.plot.canvas.curves import Curve, Marks, draw_curves, times_for
 from mssig.plot.canvas.layout import panel_on
 from mssig.plot.canvas.text import decimal
+from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["state_probabilities"]
 
 _CURVES = 7
 
 
-def state_probabilities(system: Any, *, lifetimes: Any = None, t: Any = None, ax: Axes | None = None) -> Axes:
-    """The probability of each state over time: curves for up to seven states, and a heat map for more.
+def state_probabilities(
+    system: AnySystem | xr.DataArray,
+    *,
+    lifetimes: Lifetimes | None = None,
+    t: Times | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    r"""The probability of each state over time: curves for up to seven states, and a heat map for more.
 
-    `system` is a system, with `lifetimes` and `t` as in `reliability`, or a result of
-    `mssig.state_probabilities`. A single time gives bars.
+    .. math:: \Pr(\phi(X(t)) = j) = \Pr(T^{\geq j} > t) - \Pr(T^{\geq j + 1} > t)
+
+    Parameters
+    ----------
+    system
+        A system, or a result of `mssig.state_probabilities`.
+    lifetimes
+        The law, which a system needs.
+    t
+        The times. By default they run until the system has nearly surely failed. A single time gives bars.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems made
+    up of two-state components. Equations (7) and (8).
 
     Examples
     --------
@@ -32,14 +60,13 @@ def state_probabilities(system: Any, *, lifetimes: Any = None, t: Any = None, ax
     >>> len(ms.plot.state_probabilities(plant, lifetimes=ms.Exponential([1, 2, 3]), ax=ax).lines)
     3
     """
-    if is_result(system):
+    if isinstance(system, xr.DataArray | xr.Dataset):
         no_options(lifetimes=lifetimes, t=t)
         result = system
     else:
         single = t is not None and lifetimes is not None and np.isscalar(t)
-        result = states.state_probabilities(
-            system, t if single else times_for(by_name([system]), t, lifetimes), lifetimes
-        )
+        times = t if single else times_for(by_name([system]), t, lifetimes)
+        result = states.state_probabilities(system, times, lifetimes)
     result = with_dims(result, "probabilities over state and t", ("state", "t"), ("state",))
     with panel_on(ax) as panel:
         if result.size == len(result):
@@ -54,14 +81,14 @@ def state_probabilities(system: Any, *, lifetimes: Any = None, t: Any = None, ax
             panel.ax.set_ylim(-0.02, 1.02)
         else:
             panel.label("Time $t$", "State")
-            times, levels = curves[0].x, result["state"].values
+            times = curves[0].x
+            levels = result["state"].values
             edges = np.concatenate([times[:1], (times[1:] + times[:-1]) / 2, times[-1:]])
             values = np.column_stack([curve.y for curve in curves]).clip(1e-12)  # rounding leaves no true zero
             # The root keeps the spread-out middle of life visible beside the certain start and end.
             scale = PowerNorm(0.5, 0, 1)
-            colour_bar(
-                panel, shade(panel, edges, np.append(levels - 0.5, levels[-1] + 0.5), values, scale), "Probability"
-            )
+            mesh = shade(panel, edges, np.append(levels - 0.5, levels[-1] + 0.5), values, scale)
+            colour_bar(panel, mesh, "Probability")
             panel.spaced_ticks()
             panel.whole_ticks(panel.ax.yaxis, levels[0], levels[-1])
         return panel.ax

@@ -1,6 +1,6 @@
 """The joint reliability of two systems, and the residual of its decomposition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from mssig.analysis.lifetime import decomposition
+from mssig.analysis.lifetime.residual_noise import error_that_explains
+from mssig.analysis.lifetime.times import Times
 from mssig.errors import InputError
-from mssig.plot.canvas.arguments import by_name, is_result, no_options
+from mssig.lifetimes.laws.given import Lifetimes
+from mssig.plot.canvas.arguments import Result, Several, Structure, by_name, is_result, no_options
 from mssig.plot.canvas.cells import colour_bar
 from mssig.plot.canvas.curves import Curve, Marks, draw_curves, times_for
 from mssig.plot.canvas.layout import Panel, panel_on
@@ -23,23 +26,40 @@ from mssig.plot.joint import name_axes, names_of
 __all__ = ["joint_reliability", "residual"]
 
 _POINTS = 31
-_ROUNDING = 1e-10
 
 
 def joint_reliability(
-    *systems: Any, lifetimes: Any = None, times: Any = None, names: Sequence[str] | None = None, ax: Axes | None = None
+    *systems: Several[Structure] | Result,
+    lifetimes: Lifetimes | None = None,
+    times: Iterable[Times] | None = None,
+    names: Sequence[str] | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Contours of the probability that one system works at t1 and the other at t2. One free time gives a curve.
 
     Parameters
     ----------
-    systems
+    *systems
         Two systems or levels, or a result of `mssig.joint_reliability`. A result of
         `mssig.decompose_reliability` adds the mixture as dashed contours.
-    lifetimes, times
-        As in `mssig.joint_reliability`. By default the times run until each system has nearly surely failed.
+    lifetimes
+        The law, which systems need.
+    times
+        A time or an array of times for each system. By default they run until each has nearly surely failed.
     names
         For the axes, one for each system.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems made
+    up of two-state components. Section 3.
 
     Examples
     --------
@@ -69,12 +89,40 @@ def joint_reliability(
 
 
 def residual(
-    *systems: Any, lifetimes: Any = None, times: Any = None, names: Sequence[str] | None = None, ax: Axes | None = None
+    *systems: Several[Structure] | Result,
+    lifetimes: Lifetimes | None = None,
+    times: Iterable[Times] | None = None,
+    names: Sequence[str] | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """The joint reliability less its mixture by the structure signature, with dashed contours where negative.
+    r"""The joint reliability less its mixture by the structure signature, with dashed contours where negative.
 
-    A residual within the rounding or sampling error is drawn as zero, with its size. The arguments are as in
-    `joint_reliability`; a result must come from `mssig.decompose_reliability`.
+    .. math:: \Pr(T_1 > t_1, T_2 > t_2) - \sum_{k,l} s_{k,l} \Pr(T_{k:n} > t_1, T_{l:n} > t_2)
+
+    A residual within the rounding or sampling error is drawn as zero, with its size.
+
+    Parameters
+    ----------
+    *systems
+        Two systems or levels, or a result of `mssig.decompose_reliability`.
+    lifetimes
+        The law, which systems need.
+    times
+        A time or an array of times for each system. By default they run until each has nearly surely failed.
+    names
+        For the axes, one for each system.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems made
+    up of two-state components. Proposition 2, equation (6).
 
     Examples
     --------
@@ -84,8 +132,10 @@ def residual(
     'Zero within rounding error'
     """
     gap = _part(_computed(systems, lifetimes, times, decomposition.decompose_reliability), "residual")
-    largest, labels = float(abs(gap).max()), _names(systems, names, gap)
-    zero = largest <= max(_ROUNDING, gap.attrs.get("error", 0), 3 * gap.attrs.get("standard_error", 0))
+    labels = _names(systems, names, gap)
+    largest = float(abs(gap).max())
+    cause = error_that_explains(gap)
+    zero = cause is not None
     with panel_on(ax, height=2.8) as panel:
         if gap.ndim == 1:
             _section(panel, {"": gap}, labels[0], "Residual")
@@ -105,7 +155,6 @@ def residual(
                 colour_bar(panel, filled, "Direct − mixture")
             panel.spaced_ticks()
         if zero:
-            cause = "sampling" if "samples" in gap.attrs else "rounding" if largest <= _ROUNDING else "numerical"
             text = f"Zero within {cause} error\nlargest size {decimal(largest, 2)}"
             panel.ax.text(0.5, 0.55, text, ha="center", va="center", size=panel.small, transform=panel.ax.transAxes)
         return panel.ax

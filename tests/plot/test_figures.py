@@ -27,7 +27,7 @@ def marked(ax, kind):
 
 
 def words(ax):
-    return " ".join(text.get_text() for own in (ax, *ax.child_axes) for text in own.texts).replace("\n", " ")
+    return " ".join(text.get_text() for axes in (ax, *ax.child_axes) for text in axes.texts).replace("\n", " ")
 
 
 def test_the_bars_are_the_structure_and_the_probability_signature():

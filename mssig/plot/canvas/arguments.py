@@ -1,16 +1,41 @@
 """Reading what is to be drawn: systems or results, one by one or by name."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import xarray as xr
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.rationals import Number
 from mssig.systems.multistate import MultistateSystem
+from mssig.systems.system import System
 
-__all__ = ["Named", "as_floats", "by_name", "estimate_of", "is_result", "named_handles", "no_options", "with_dims"]
+__all__ = [
+    "Named",
+    "Result",
+    "Several",
+    "SignatureLike",
+    "Structure",
+    "as_floats",
+    "by_name",
+    "estimate_of",
+    "is_result",
+    "named_handles",
+    "no_options",
+    "with_dims",
+]
+
+_Drawn = TypeVar("_Drawn")
+#: One thing to draw, a list of them, or a mapping of them by name.
+Several: TypeAlias = _Drawn | Iterable[_Drawn] | Mapping[Any, _Drawn]
+#: What a function of mssig has computed. An estimate is a Dataset.
+Result: TypeAlias = xr.DataArray | xr.Dataset
+#: A system with perfect links. A multistate system stands for its levels.
+Structure: TypeAlias = System | MultistateSystem
+#: A signature as an array, as numbers, or as text such as ``"1/4, 3/4"``.
+SignatureLike: TypeAlias = xr.DataArray | Iterable[Number] | str
 
 Named = list[tuple[str, Any]]
 
@@ -35,7 +60,8 @@ def by_name(arguments: Sequence[Any]) -> Named:
         raise InputError("There is nothing to draw. Give a system or a result, or several in a mapping by name.")
     named: Named = []
     for place, (name, given) in enumerate(listed, 1):
-        name = f"system {place}" * (len(listed) > 1) if name is None else name
+        if name is None:
+            name = f"system {place}" if len(listed) > 1 else ""
         if isinstance(given, MultistateSystem):
             levels = dict(enumerate(given.decompose(), 1))
         elif is_result(given) and "level" in given.dims:
@@ -43,7 +69,8 @@ def by_name(arguments: Sequence[Any]) -> Named:
         else:
             named.append((name, given))
             continue
-        named += [(f"{name}, " * bool(name) + f"level {j}", level) for j, level in levels.items()]
+        prefix = f"{name}, " if name else ""
+        named += [(f"{prefix}level {j}", level) for j, level in levels.items()]
     return named
 
 

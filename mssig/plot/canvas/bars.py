@@ -29,7 +29,8 @@ def span_of(places: Array, seen: Array) -> tuple[int, int]:
 
 def draw_bars(panel: Panel, named: Named, *, log: bool = False, crop: bool = False, ticks: bool = True) -> None:
     """One series for each result or estimate over one dimension, with its values written in if they fit."""
-    ax, arrays = panel.ax, [estimate_of(result) for _, result in named]
+    ax = panel.ax
+    arrays = [estimate_of(result) for _, result in named]
     places = [array[array.dims[0]].values for array, _ in arrays]
     heights = [as_floats(array) for array, _ in arrays]
     every = np.concatenate(heights)
@@ -43,9 +44,11 @@ def draw_bars(panel: Panel, named: Named, *, log: bool = False, crop: bool = Fal
     for j, (x, y, (_, errors)) in enumerate(zip(places, heights, arrays, strict=True)):
         centres.append(x if thin else x + (j - (len(named) - 1) / 2) * width)
         if thin:
-            look = (
-                line_style(j) | {"linewidth": 1, "baseline": None} if len(named) > 1 else bar_style(j) | {"fill": True}
-            )
+            look: dict[str, Any]
+            if len(named) > 1:
+                look = line_style(j) | {"linewidth": 1, "baseline": None}
+            else:
+                look = bar_style(j) | {"fill": True}
             handles.append(ax.stairs(y, np.append(x - 0.5, x[-1] + 0.5), **look))
         else:
             handles.append(ax.bar(centres[-1], y, width, **bar_style(j)))

@@ -45,7 +45,9 @@ def draw_cells(panel: Panel, x: Array, y: Array, table: Array, scale: Normalize,
         colour_bar(panel, mesh, label, "min" if ((values > 0) & (values < scale.vmin)).any() else "neither")
         return
     for (i, j), text in texts.items():
-        colour = "0.45" if not values[i, j] > 0 else "white" if scale(values[i, j]) > 0.55 else "black"
+        colour = "0.45"
+        if values[i, j] > 0:
+            colour = "white" if scale(values[i, j]) > 0.55 else "black"
         panel.ax.text(x[i], y[j], text, ha="center", va="center", size=panel.tiny, color=colour, clip_on=True)
 
 
@@ -53,7 +55,8 @@ def colour_bar(panel: Panel, mappable: Any, label: str, extend: Any = "neither")
     """At the right, within the panel."""
     low, high = mappable.norm.vmin, mappable.norm.vmax
     count = int(np.clip(panel.height / (2.5 * panel.em), 2, 6))
-    if logarithmic := isinstance(mappable.norm, LogNorm):
+    logarithmic = isinstance(mappable.norm, LogNorm)
+    if logarithmic:
         top, bottom = floor(log10(high)), ceil(log10(low))
         ticks = [10.0**power for power in range(top, bottom - 1, -ceil((top - bottom + 1) / count))]
     else:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mssig.accuracy import Measured
 from mssig.analysis.lifetime.horizon import horizon
 from mssig.analysis.lifetime.times import as_times
 from mssig.diagrams.diagram import Array
@@ -32,13 +33,16 @@ class Curve:
     x: Array
     y: Array
     noise: float = 1e-12
+    sampled: bool = False
 
     @classmethod
     def of(cls, name: str, result: xr.DataArray) -> "Curve":
         x, y = as_floats(result[result.dims[0]]), as_floats(result)
         order = [i for i in x.argsort() if np.isfinite(x[i])]
-        noise = max(1e-12 * abs(y[np.isfinite(y)]).max(initial=0), 5 * result.attrs.get("error", 0))
-        return cls(name, x[order], y[order], max(noise, 2 * result.attrs.get("standard_error", 0)))
+        stated = Measured.stated_by(result)
+        rounding = 1e-12 * abs(y[np.isfinite(y)]).max(initial=0)
+        error = stated.noise(standard_errors=2) if stated.samples else 5 * stated.largest_error
+        return cls(name, x[order], y[order], max(rounding, error), bool(stated.samples))
 
     def at(self, x: Any) -> Any:
         return np.interp(x, self.x, self.y)
@@ -65,7 +69,8 @@ def seen_crossings(first: Curve, second: Curve) -> list[tuple[float, float]]:
     clear = np.isfinite(gap) & (abs(gap) > first.noise + second.noise)
     x, gap = x[clear], gap[clear]
     i = np.flatnonzero(np.diff(np.sign(gap)))
-    return [(float(place), first.at(place)) for place in x[i] + (x[i + 1] - x[i]) * gap[i] / (gap[i] - gap[i + 1])]
+    zeros = x[i] + (x[i + 1] - x[i]) * gap[i] / (gap[i] - gap[i + 1])  # of the chords between those points
+    return [(float(place), first.at(place)) for place in zeros]
 
 
 def times_for(named: Named, t: Any, lifetimes: Any, points: int = 201) -> Array:
@@ -73,7 +78,8 @@ def times_for(named: Named, t: Any, lifetimes: Any, points: int = 201) -> Array:
     if lifetimes is None:
         raise InputError("A figure over time needs lifetimes=, a law or a scipy.stats distribution.")
     if t is not None:
-        if (times := np.unique(as_times(t, finite=True))).size < 2:
+        times = np.unique(as_times(t, finite=True))
+        if times.size < 2:
             raise InputError("A curve needs several times, such as t=np.linspace(0, 5, 200). Or leave t out.")
         return times
     return np.linspace(0, max(horizon(system, lifetimes) for _, system in named), points)
@@ -81,7 +87,8 @@ def times_for(named: Named, t: Any, lifetimes: Any, points: int = 201) -> Array:
 
 def draw_curves(panel: Panel, curves: Sequence[Curve], marks: Marks, variable: str) -> None:
     """The curves, the marks within their range and the legend, which gives the places of a few marks."""
-    ax, keys = panel.ax, []
+    ax = panel.ax
+    keys = []
     handles = [ax.plot(curve.x, curve.y, marker="", **line_style(j))[0] for j, curve in enumerate(curves)]
     low, high = min(curve.x[0] for curve in curves), max(curve.x[-1] for curve in curves)
     for curve, start, end in marks.falls:

@@ -55,7 +55,8 @@ class _Margins:
         return place.transformed(self.ax.figure.transSubfigure)
 
     def __call__(self, ax: Any, renderer: Any) -> Bbox:
-        space, point = self.space(renderer), ax.figure.dpi / 72
+        space = self.space(renderer)
+        point = ax.figure.dpi / 72
         x, y = space.x0 + self.left * point, space.y0 + self.bottom * point
         inner = Bbox([[x, y], [max(x + 1, space.x1 - self.right * point), max(y + 1, space.y1 - self.top * point)]])
         return inner.transformed(ax.figure.transSubfigure.inverted())
@@ -85,7 +86,8 @@ class Panel:
     """An axes, with the size of its main lettering (`em`), of its lesser lettering, and of its space."""
 
     def __init__(self, ax: Axes) -> None:
-        self.ax, self.em = ax, float(mpl.rcParams["font.size"])
+        self.ax = ax
+        self.em = float(mpl.rcParams["font.size"])
         self.small, self.tiny = self.em * 8 / 9, self.em * 7 / 9
         outer = ax.get_axes_locator()
         self.margins = _Margins(ax, outer.outer if isinstance(outer, _Margins) else outer)
@@ -121,7 +123,8 @@ class Panel:
     def whole_ticks(self, axis: Any, first: int, last: int) -> None:
         """Show the whole numbers from `first` to `last`, with a tick at each if there is room."""
         across = axis is self.ax.xaxis
-        (self.ax.set_xlim if across else self.ax.set_ylim)(first - 0.5, last + 0.5)
+        set_limits = self.ax.set_xlim if across else self.ax.set_ylim
+        set_limits(first - 0.5, last + 0.5)
         each = width_of(str(last), self.small) + self.em if across else 1.5 * self.em
         room = int((self.width if across else self.height) / each)
         ticks = room + 1 if last - first < room else min(10, max(1, room - 1))
@@ -152,13 +155,16 @@ class Panel:
         """Handles with users' names, and then with our own short labels, above the data so as to hide none."""
         if not named and not marks:
             return
-        room, key, between = self.width + self.margins.right, 2.5 * self.small, self.small
+        room = self.width + self.margins.right
+        key = 2.5 * self.small  # a handle and the gap after it
+        between = self.small  # two columns
         for shown, across, lines in _arrangements(len(named), len(marks)):
             longest = (room + between) / across - key - between
             if across > 1 and longest < 4 * self.small:
                 continue
             entries = [(handle, fitted(name, longest, self.small, lines)) for handle, name in named[:shown]]
-            entries += [(Line2D([], [], linestyle=""), f"and {len(named) - shown} more")] * (shown < len(named))
+            if shown < len(named):
+                entries.append((Line2D([], [], linestyle=""), f"and {len(named) - shown} more"))
             entries += marks
             sizes = [extent(text, self.small) for _, text in entries]
             for count in range(len(entries), 0, -1):
@@ -215,7 +221,8 @@ def _arrangements(names: int, marks: int) -> Iterator[tuple[int, int, int]]:
 
 def _in_columns(sizes: list[tuple[float, float]], count: int) -> list[list[tuple[float, float]]]:
     """As a legend fills them: downwards, with the longer columns first."""
-    columns, start = [], 0
+    columns = []
+    start = 0
     for left in range(count, 0, -1):
         end = start + ceil((len(sizes) - start) / left)
         columns.append(sizes[start:end])

@@ -22,6 +22,15 @@ def save(drawing: Axes | Figure, path: FilePath, *, dpi: int = 300) -> None:
     A PDF embeds its fonts as TrueType, and an SVG holds the outlines of its letters. The same figure always gives
     the same bytes. An earlier file is replaced only once the new one is complete.
 
+    Parameters
+    ----------
+    drawing
+        The figure, or any of its axes.
+    path
+        The file, whose ending chooses the format.
+    dpi
+        Dots per inch, from 10 to 2400, of a PNG and of any picture within a PDF or an SVG.
+
     Examples
     --------
     >>> import tempfile

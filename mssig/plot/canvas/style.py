@@ -37,11 +37,15 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (2, 2)), (0, (5, 1, 1, 1, 1, 1)), (0, (9, 2)))
 _HATCHES = ("", "//////", "", "xxxxx", "\\\\\\\\\\\\", ".....", "-----")
 _TINTS = (1, 0.3, 0.25, 0.05, 0.5, 0.5, 0.4)
-MAIN, ACCENT, INK, PALE = *_COLOURS[:2], "#333333", "#E3EFF7"
+MAIN, ACCENT = _COLOURS[:2]
+INK = "#333333"
+PALE = "#E3EFF7"
 # Lightness falls steadily, and starts below the white that stands for zero.
 SHADES = ListedColormap(mpl.colormaps["YlGnBu"](np.linspace(0.14, 1, 256)))
 
-_WIDTHS, _HEIGHTS = (3.4, 7.0), (2.6, 3.2)  # inches
+_WIDTHS = 3.4, 7.0  # inches, of one column and of two
+_ROW_HEIGHT = 2.6  # inches
+_WIDE_ROW_HEIGHT = 3.2  # for one axes across both columns
 _OTHER_SCRIPTS = (
     "Noto Serif CJK SC",
     "Noto Sans CJK SC",
@@ -73,7 +77,7 @@ _SETTINGS = EMBEDDING | {
     "lines.markersize": 4,
     "hatch.linewidth": 0.5,
     "image.cmap": "YlGnBu",
-    "figure.figsize": (_WIDTHS[0], _HEIGHTS[0]),
+    "figure.figsize": (_WIDTHS[0], _ROW_HEIGHT),
     "figure.constrained_layout.use": True,
     "savefig.dpi": 300,
 }
@@ -82,6 +86,11 @@ _one_thread = RLock()  # matplotlib's settings belong to the whole process
 
 def style() -> AbstractContextManager[None]:
     """The journal style for the length of a ``with`` block, for figures and annotations of your own.
+
+    Returns
+    -------
+    contextlib.AbstractContextManager
+        It sets matplotlib's settings on entry, and restores them on exit.
 
     Examples
     --------
@@ -112,12 +121,21 @@ def figure(
 
     Parameters
     ----------
+    columns
+        The width, as 1 or 2 columns of a journal's page.
     height
-        In inches.
+        In inches. By default it follows the number of rows.
     nrows, ncols
-        The numbers of rows and columns of axes. Several come as an array, as from ``plt.subplots``.
+        The numbers of rows and columns of axes.
     pyplot
         With False, pyplot is not involved: the figure needs no display and no closing, and can only be saved.
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        It keeps the style whenever it is drawn or saved.
+    ax : matplotlib.axes.Axes or numpy.ndarray
+        One axes, or an array of several, as from ``plt.subplots``.
 
     Examples
     --------
@@ -128,7 +146,7 @@ def figure(
     columns = as_whole(columns, "columns", 1, 2)
     rows, across = as_whole(nrows, "nrows", 1, 20), as_whole(ncols, "ncols", 1, 20)
     if height is None:
-        height = rows * _HEIGHTS[columns > across]
+        height = rows * (_WIDE_ROW_HEIGHT if columns > across else _ROW_HEIGHT)
     elif not isinstance(height, Real) or not 0 < float(height) <= 100:
         raise InputError(f"height must be a number of inches, above 0 and at most 100, not {height!r}.")
     options: dict[str, Any] = {"figsize": (_WIDTHS[columns - 1], float(height)), "dpi": 150, "layout": "constrained"}

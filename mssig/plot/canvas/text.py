@@ -46,7 +46,10 @@ def fitted(text: object, width: float, size: float, lines: int = 2) -> str:
         low, high = 1, len(rest)
         while low < high:
             middle = (low + high + 1) // 2
-            low, high = (middle, high) if width_of(literal(candidate(middle)), size) <= width else (low, middle - 1)
+            if width_of(literal(candidate(middle)), size) <= width:
+                low = middle
+            else:
+                high = middle - 1
         return low
 
     def elided(kept: int) -> str:

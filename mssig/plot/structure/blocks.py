@@ -80,8 +80,9 @@ class Sketcher:
     def _block(self, group: Group, depth: int, breadths: tuple[int, int], label: tuple[float, int]) -> Block:
         if not depth:
             return self.summary(f"{self._count(group):,}\ncomponents")
-        series, total = group.kind == "series", len(group.parts) + group.unlisted
-        most = breadths[not series]
+        total = len(group.parts) + group.unlisted
+        across, down = breadths
+        most = across if group.kind == "series" else down
         listed = group.parts if total <= most else group.parts[: most - 1]
         block = Block(group.kind, 0, 0)
         for part in listed:
@@ -103,13 +104,14 @@ class Sketcher:
 
     def _add(self, block: Block, part: Block) -> None:
         if block.kind == "series":
-            block.width += part.width + _WIRE * bool(block.parts)
+            block.width += part.width + (_WIRE if block.parts else 0)
             block.height = max(block.height, part.height)
         else:
             block.width = max(block.width, part.width + 2 * _WIRE)
-            block.height += part.height + _GAP * bool(block.parts)
+            block.height += part.height + (_GAP if block.parts else 0)
         block.parts.append(part)
-        block.shown, block.whole = block.shown + part.shown, block.whole and part.whole
+        block.shown += part.shown
+        block.whole = block.whole and part.whole
         if block.width > self.width or block.height > self.height:
             raise _NoRoom
 
@@ -119,27 +121,28 @@ def draw_block(ax: Axes, block: Block, y: float, size: float) -> None:
     ends = -block.width / 2 - _WIRE + 2, block.width / 2 + _WIRE - 2
     wires: list[Any] = [[(ends[0], y), (-block.width / 2, y)], [(block.width / 2, y), (ends[1], y)]]
 
-    def draw(own: Block, x: float, y: float) -> None:
-        if own.kind == "series":
-            for i, part in enumerate(own.parts):
-                wires.extend([[(x - _WIRE, y), (x, y)]] * bool(i))
+    def draw(box: Block, x: float, y: float) -> None:
+        if box.kind == "series":
+            for i, part in enumerate(box.parts):
+                if i > 0:
+                    wires.append([(x - _WIRE, y), (x, y)])
                 draw(part, x, y)
                 x += part.width + _WIRE
-        elif own.kind == "parallel":
-            top, right = y + own.height / 2, x + own.width
-            for part in own.parts:
-                start, level = x + (own.width - part.width) / 2, top - part.height / 2
-                wires.extend(
-                    [[(x, y), (x, level), (start, level)], [(start + part.width, level), (right, level), (right, y)]]
-                )
+        elif box.kind == "parallel":
+            top, right = y + box.height / 2, x + box.width
+            for part in box.parts:
+                start, level = x + (box.width - part.width) / 2, top - part.height / 2
+                wires.append([(x, y), (x, level), (start, level)])
+                wires.append([(start + part.width, level), (right, level), (right, y)])
                 draw(part, start, level)
                 top -= part.height + _GAP
         else:
-            shape = f"round,pad=0,rounding_size={min(own.width, own.height) / 2 if own.kind == 'vote' else 1}"
+            rounding = min(box.width, box.height) / 2 if box.kind == "vote" else 1
+            shape = f"round,pad=0,rounding_size={rounding}"
             ax.add_patch(
-                FancyBboxPatch((x, y - own.height / 2), own.width, own.height, shape, lw=0.6, **_LOOKS[own.kind])
+                FancyBboxPatch((x, y - box.height / 2), box.width, box.height, shape, lw=0.6, **_LOOKS[box.kind])
             )
-            ax.text(x + own.width / 2, y, own.text, ha="center", va="center", size=size)
+            ax.text(x + box.width / 2, y, box.text, ha="center", va="center", size=size)
 
     draw(block, -block.width / 2, y)
     ax.add_collection(LineCollection(wires, colors=INK, linewidths=0.6, zorder=0.5))

@@ -1,12 +1,13 @@
 """A drawing of a system: its network, or a block diagram."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from mssig.errors import InputError
 from mssig.plot.canvas.layout import Panel, panel_on
@@ -17,7 +18,7 @@ from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.networks.connectivity import Connectivity
 from mssig.systems.networks.flow import Flow
 from mssig.systems.networks.graph import Network
-from mssig.systems.probabilistic import ProbabilisticSystem, without_links
+from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.system import System, source_of
 
 __all__ = ["system"]
@@ -26,7 +27,11 @@ _LEVEL_HEIGHT = 6.5  # font sizes, at least
 
 
 def system(
-    system: Any, *, terminals: Iterable[Hashable] | None = None, pos: Any = None, ax: Axes | None = None
+    system: AnySystem | nx.Graph,
+    *,
+    terminals: Iterable[Hashable] | None = None,
+    pos: Mapping[Any, ArrayLike] | nx.Graph | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """A network with its terminals, or any other system as a reliability block diagram.
 
@@ -42,6 +47,13 @@ def system(
         The nodes of a graph to mark.
     pos
         The places of a network's nodes: a mapping to points, or a graph with those attributes.
+    ax
+        The axes to draw on. By default a `figure` is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
 
     Examples
     --------
@@ -57,9 +69,8 @@ def system(
         return _network(network, system if pos is None else pos, ends, None, network.link_labels, [], ax)
     if terminals is not None:
         raise InputError("terminals= applies to a networkx graph. A system already has its own.")
-    linked = isinstance(system, ProbabilisticSystem)
     levels = binary_systems([without_links(system)])
-    notes = ["The unreliable links are not drawn"] * linked
+    notes = ["The unreliable links are not drawn"] if isinstance(system, ProbabilisticSystem) else []
     source, *others = map(source_of, levels)
     if isinstance(source, Connectivity) and not others:
         failing = [label is not None for label in source.vertex_labels]
@@ -69,7 +80,7 @@ def system(
     if pos is not None:
         raise InputError("pos= places the nodes of a network, and this is not one. Leave it out.")
     large = levels[0].n > 12
-    with panel_on(ax, 1 + large, min(9.0, 4.2 * len(levels) ** 0.7)) as panel:
+    with panel_on(ax, 2 if large else 1, min(9.0, 4.2 * len(levels) ** 0.7)) as panel:
         panel.ax.set_axis_off()
         _diagrams(panel, levels, isinstance(system, MultistateSystem), notes, ax is None)
         return panel.ax
@@ -88,7 +99,7 @@ def _network(
     large = len(points) > 15
     across, up = np.ptp(points, axis=0)
     height = float(np.clip(0.6 + (6.4 if large else 2.9) * up / (across or 1), 1.6, 6.0 if large else 3.2))
-    with panel_on(ax, 1 + large, height) as panel:
+    with panel_on(ax, 2 if large else 1, height) as panel:
         panel.ax.set_axis_off()
         if guessed:
             notes = [*notes, f"{guessed} of the nodes lack coordinates and are placed by their neighbours"]
@@ -100,7 +111,8 @@ def _network(
 
 def _diagrams(panel: Panel, levels: list[System], numbered: bool, notes: list[str], trim: bool) -> None:
     # The remarks follow from the diagrams, so their room is set aside first.
-    height, heading = panel.height - 3.2 * panel.em, 1.6 * panel.em * numbered
+    height = panel.height - 3.2 * panel.em
+    heading = 1.6 * panel.em if numbered else 0
     shown = levels[: max(1, int(height / (_LEVEL_HEIGHT * panel.em)))]
     size = panel.small if levels[0].n <= 12 else panel.tiny
     sketcher = Sketcher(panel.width, height / len(shown) - heading, size)
@@ -112,12 +124,14 @@ def _diagrams(panel: Panel, levels: list[System], numbered: bool, notes: list[st
     if not all(block.whole for block in blocks):
         notes = [*notes, f"{levels[0].n:,} components, abridged"]
     elif absent := levels[0].n - len({label for block in blocks for label in block.shown}):
-        notes = [*notes, f"Not drawn: {absent} irrelevant component{'s' * (absent > 1)}"]
+        noun = "component" if absent == 1 else "components"
+        notes = [*notes, f"Not drawn: {absent} irrelevant {noun}"]
     if any(len(set(block.shown)) < len(block.shown) for block in blocks):
         notes = [*notes, "Boxes with one name are one component"]
     if notes:
         panel.note(". ".join(notes) + ".")
-    width, total = max(block.width for block in blocks) + 14, sum(block.height + heading for block in blocks) + 2
+    width = max(block.width for block in blocks) + 14
+    total = sum(block.height + heading for block in blocks) + 2
     zoom = max(1, min(1.5, panel.width / width, panel.height / total))
     top = total / 2 - 1
     for j, block in enumerate(blocks, 1):
@@ -134,9 +148,14 @@ def _diagrams(panel: Panel, levels: list[System], numbered: bool, notes: list[st
 
 def _best(sketcher: Sketcher, level: System) -> tuple[Block, str]:
     """The whole diagram with the fewest boxes, or else the abridgement of the shortest description."""
-    found = [
-        (sketcher.best(group), caption, len(group.parts) + group.unlisted) for group, caption in descriptions(level)
-    ]
+    found = []
+    for group, caption in descriptions(level):
+        block = sketcher.best(group)
+        # Only paths and cuts have a caption. The system's own description counts as the shortest.
+        length = len(group.parts) + group.unlisted if caption else 0
+        rank = (0, len(block.shown)) if block.whole else (1, length)
+        found.append((rank, block, caption))
     if not found:
         return sketcher.summary(f"{level.n:,} components"), "Too large to list its paths or cuts"
-    return min(found, key=lambda x: (0, len(x[0].shown)) if x[0].whole else (1, x[2] * bool(x[1])))[:2]
+    _, block, caption = min(found, key=lambda entry: entry[0])
+    return block, caption

@@ -46,9 +46,10 @@ class Group:
 
 def descriptions(system: System) -> Iterator[tuple[Group, str]]:
     """Ways to draw the system, each with a caption. A large system that describes itself needs no diagram."""
-    if (own := _described(source_of(system))) is not None:
-        yield own, ""
-    if own is None or system.n <= SPELLED_OUT:
+    described = _described(source_of(system))
+    if described is not None:
+        yield described, ""
+    if described is None or system.n <= SPELLED_OUT:
         with suppress(TooLargeError):
             yield _of_sets(system, "parallel", "series"), "Minimal paths in parallel"
             yield _of_sets(system.dual(), "series", "parallel"), "Minimal cuts in series"
@@ -57,14 +58,14 @@ def descriptions(system: System) -> Iterator[tuple[Group, str]]:
 def _of_sets(system: System, outer: Literal["series", "parallel"], inner: Literal["series", "parallel"]) -> Group:
     sets = shortest_first(islice(system.minimal_paths(), _LISTED))
     unlisted = minimal_path_count(system) - _LISTED if len(sets) == _LISTED else 0
-    parts: list[Group | Label] = [Group(inner, list(members)) if members[1:] else members[0] for members in sets]
+    parts: list[Group | Label] = [Group(inner, list(members)) if len(members) > 1 else members[0] for members in sets]
     return Group(outer, parts, unlisted=unlisted)
 
 
 def _gate(k: int, parts: list[Group | Label]) -> Group:
     if k == len(parts):
         return Group("series", parts)
-    return Group("parallel", parts, f"{k}/{len(parts)}" * (k > 1))
+    return Group("parallel", parts, f"{k}/{len(parts)}" if k > 1 else "")
 
 
 def _described(source: Source) -> Group | None:

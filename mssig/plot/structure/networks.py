@@ -20,7 +20,9 @@ from mssig.systems.networks.graph import Network
 __all__ = ["draw_network", "places_of"]
 
 _TERMINAL = "#8F3000"
-_NAMED_NODES, _NAMED_LINKS, _ARROWS = 120, 20, 300
+_NAMED_NODES = 120  # with more, only a few terminals are named
+_NAMED_LINKS = 20  # with more, no link is named
+_ARROWS = 300  # links; more are drawn without their directions
 _EVEN_LAYOUT = 250  # nodes; the layout by distances takes too long for more
 _AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.5, 0.5), (-0.5, 0.5), (0.5, -0.5), (-0.5, -0.5)])
 
@@ -50,7 +52,8 @@ def draw_network(
     links: Sequence[Any],
 ) -> None:
     """`failing` says which nodes are components, and `links` has each link's component or None."""
-    ax, count = panel.ax, len(points)
+    ax = panel.ax
+    count = len(points)
     radius = float(np.clip(22 / count**0.5, 1, 3))
     ends = np.isin(np.arange(count), terminals)
     kinds = [
@@ -74,26 +77,26 @@ def draw_network(
     )
     curves = _curves(network, points, 2.5 * radius)
     ax.add_collection(LineCollection(curves, colors="0.5", linewidths=0.7 if count <= 200 else 0.4, zorder=1))
-    for curve in curves if network.directed and len(curves) <= _ARROWS else ():
-        ax.add_patch(
-            FancyArrowPatch(
-                curve[11], curve[13], arrowstyle="-|>", mutation_scale=10, color="0.4", lw=0, shrinkA=0, shrinkB=0
-            )
-        )
+    if network.directed and len(curves) <= _ARROWS:
+        arrow: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 10, "shrinkA": 0, "shrinkB": 0}
+        for curve in curves:
+            ax.add_patch(FancyArrowPatch(curve[11], curve[13], color="0.4", lw=0, **arrow))
     for which, look, name in looks[::-1]:
         size = max(2 * radius, 5) if name == "terminal" and not ends.all() else 2 * radius
         ax.plot(*points[which].T, ms=size, gid=name, zorder=2, **look)
     placer = _Placer(panel, points, radius + 1, curves)
-    wanted = (
-        sorted(range(count), key=lambda i: not ends[i]) if names else list(terminals) if len(terminals) <= 10 else []
-    )
+    if names:
+        wanted = sorted(range(count), key=lambda i: not ends[i])
+    else:
+        wanted = list(terminals) if len(terminals) <= 10 else []
     for i in wanted:
         text = names[i] if names else fitted(network.nodes[i], longest, panel.tiny)
         placer.place(text, points[[i]], radius + 1.5, color=_TERMINAL if ends[i] and not ends.all() else "black")
-    for (u, v), curve, label in zip(network.links, curves, links, strict=True) if len(links) <= _NAMED_LINKS else ():
-        a, b = network.nodes[u], network.nodes[v]
-        if label is not None and label not in (f"{a}-{b}", f"{b}-{a}", f"{a}->{b}"):  # those say nothing new
-            placer.place(fitted(label, longest, panel.tiny), curve[[8, 6, 10]], 1.5, color=MAIN)
+    if len(links) <= _NAMED_LINKS:
+        for (u, v), curve, label in zip(network.links, curves, links, strict=True):
+            a, b = network.nodes[u], network.nodes[v]
+            if label is not None and label not in (f"{a}-{b}", f"{b}-{a}", f"{a}->{b}"):  # those say nothing new
+                placer.place(fitted(label, longest, panel.tiny), curve[[8, 6, 10]], 1.5, color=MAIN)
     ax.set(xlim=(-room[0] / 2, room[0] / 2), ylim=(-room[1] / 2, room[1] / 2))
     ax.set_aspect("equal")
 
@@ -102,7 +105,8 @@ class _Placer:
     """Puts each label beside its point, where it covers no node or label and the fewest links, or leaves it out."""
 
     def __init__(self, panel: Panel, nodes: Array, radius: float, curves: list[Array]) -> None:
-        self.panel, self.taken = panel, np.column_stack([nodes, np.full((len(nodes), 2), radius)])
+        self.panel = panel
+        self.taken = np.column_stack([nodes, np.full((len(nodes), 2), radius)])
         self.wires = np.concatenate([np.empty((0, 2)), *curves])
 
     def place(self, text: str, anchors: Array, distance: float, **look: Any) -> None:
@@ -131,9 +135,12 @@ class _Placer:
 def _given(nodes: Sequence[Hashable], pos: Any) -> dict[int, tuple[float, float]]:
     geographic = False
     if isinstance(pos, nx.Graph):
-        data = {node: {str(key).lower(): x for key, x in own.items()} for node, own in pos.nodes(data=True)}
-        pos = {node: own["pos"] for node, own in data.items() if "pos" in own}
-        if geographic := not pos:
+        data = {
+            node: {str(key).lower(): x for key, x in attributes.items()} for node, attributes in pos.nodes(data=True)
+        }
+        pos = {node: attributes["pos"] for node, attributes in data.items() if "pos" in attributes}
+        geographic = not pos
+        if geographic:
             pos = {n: (x["longitude"], x["latitude"]) for n, x in data.items() if {"longitude", "latitude"} <= set(x)}
     if pos is not None and not isinstance(pos, Mapping):
         raise InputError(f"pos must be a mapping from nodes to points, or a graph, not {type(pos).__name__}.")
@@ -154,7 +161,8 @@ def _given(nodes: Sequence[Hashable], pos: Any) -> dict[int, tuple[float, float]
 
 def _laid_out(graph: Any) -> Array:
     """The same points every time, with their longest extent across."""
-    count, points = len(graph), _by_pivots(graph)
+    count = len(graph)
+    points = _by_pivots(graph)
     if 2 < count <= _EVEN_LAYOUT:
         distances = dict(nx.all_pairs_shortest_path_length(graph))
         apart = 1 + max(max(row.values()) for row in distances.values())
@@ -169,7 +177,8 @@ def _laid_out(graph: Any) -> Array:
 
 def _by_pivots(graph: Any) -> Array:
     """Multidimensional scaling from the distances to a few far-flung nodes (Brandes and Pich, 2006)."""
-    columns, pivot = [], 0
+    columns = []
+    pivot = 0
     for _ in range(40):
         lengths = nx.single_source_shortest_path_length(graph, pivot)
         apart = max(lengths.values()) + 1
@@ -184,9 +193,12 @@ def _by_pivots(graph: Any) -> Array:
 def _curves(network: Network, points: Array, apart: float) -> list[Array]:
     """17 points along each link. Parallel links bow apart, and a loop is a small circle."""
     s = np.linspace(0, 1, 17)[:, None]
-    totals, seen, curves = Counter(map(frozenset, network.links)), Counter[frozenset[int]](), []
+    totals = Counter(map(frozenset, network.links))
+    seen = Counter[frozenset[int]]()
+    curves = []
     for u, v in network.links:
-        seen[pair := frozenset((u, v))] += 1
+        pair = frozenset((u, v))
+        seen[pair] += 1
         if u == v:
             turn = 2 * np.pi * s
             curves.append(points[u] + apart * (0.4 + 0.3 * seen[pair]) * np.hstack([np.sin(turn), 1 - np.cos(turn)]))
