@@ -106,7 +106,8 @@ def report(
     from mssig.cli.report.folder import check_folder, write_folder
     from mssig.cli.report.sections import report_page
 
-    study, folder = load_study(source, laws), check_folder(out)
+    study = load_study(source, laws)
+    folder = check_folder(out)
     print(write_folder(folder, report_page(study), force))
 
 

@@ -91,10 +91,15 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**given: Any) -> None:
-        built = {name: kinds[name](**{key: given.pop(key) for key in own}) for name, own in groups.items()}
+        built = {}
+        for name, fields in groups.items():
+            values = {field: given.pop(field) for field in fields}
+            built[name] = kinds[name](**values)
         command(**built, **given)
 
-    flat = [own for name, p in parameters.items() for own in (groups[name].values() if name in groups else [p])]
+    flat: list[inspect.Parameter] = []
+    for name, parameter in parameters.items():
+        flat += groups[name].values() if name in groups else [parameter]
     vars(run)["__signature__"] = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
     run.__annotations__ = {p.name: p.annotation for p in flat}
     return run

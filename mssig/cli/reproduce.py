@@ -17,25 +17,28 @@ _WIDTHS = 50, 100  # the least and the most columns of a paragraph
 _INDENT = 13
 
 
-def reproduction(paper: str | None) -> tuple[Answer, bool]:
+def reproduction(name: str | None) -> tuple[Answer, bool]:
     """The outcome of each claim of one paper, or of all, and whether none is a mismatch."""
-    claims = {own: own.claims() for own in (PAPERS if paper is None else [find_paper(paper)])}
-    results: dict[Paper, list[Outcome]] = {own: [] for own in claims}
+    papers = PAPERS if name is None else [find_paper(name)]
+    claims = {paper: paper.claims() for paper in papers}
+    results: dict[Paper, list[Outcome]] = {paper: [] for paper in claims}
     with Progress("Checking the claims", sum(map(len, claims.values()))) as progress:
-        for own, listed in claims.items():
+        for paper, listed in claims.items():
             for claim in listed:
-                results[own].append(claim.outcome())
+                results[paper].append(claim.outcome())
                 progress.advance()
     counts = Counter(outcome.status for outcomes in results.values() for outcome in outcomes)
     confirmed = not counts[Status.mismatch]
     data = {
         "confirmed": confirmed,
         "counts": {status.value: counts[status] for status in Status},
-        "papers": [_described(own, outcomes) for own, outcomes in results.items()],
+        "papers": [_described(paper, outcomes) for paper, outcomes in results.items()],
     }
-    rows = [[own.names[0], *astuple(outcome)] for own, outcomes in results.items() for outcome in outcomes]
+    rows = [[paper.names[0], *astuple(outcome)] for paper, outcomes in results.items() for outcome in outcomes]
     table = Table("", ["paper", *(field.name for field in fields(Outcome))], rows)
-    display = [part for own, outcomes in results.items() for part in (_heading(own), *map(_paragraph, outcomes))]
+    display = []
+    for paper, outcomes in results.items():
+        display += [_heading(paper), *map(_paragraph, outcomes)]
     return Answer(data, [table], [*display, _summary(results, counts)]), confirmed
 
 
@@ -69,8 +72,8 @@ def _paragraph(outcome: Outcome) -> list[str]:
 
 def _summary(results: dict[Paper, list[Outcome]], counts: Counter[Status]) -> list[str]:
     tally = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
-    wrong = [(own, x) for own, outcomes in results.items() for x in outcomes if x.status is Status.mismatch]
+    wrong = [(paper, x) for paper, outcomes in results.items() for x in outcomes if x.status is Status.mismatch]
     return [
         *_wrapped(f"{counts.total()} claims: {tally}.{'' if wrong else ' No mismatch.'}"),
-        *(line for own, x in wrong for line in _wrapped(f"{Status.mismatch} in {own.names[0]}: {x.item}")),
+        *(line for paper, x in wrong for line in _wrapped(f"{Status.mismatch} in {paper.names[0]}: {x.item}")),
     ]

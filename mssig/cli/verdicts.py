@@ -18,7 +18,8 @@ from mssig.tabular import Table
 __all__ = ["ageing_answer", "comparison_answer"]
 
 _NUMBERS = re.compile(r"[-+0-9eE.,;/()\[\] ]*[0-9][-+0-9eE.,;/()\[\] ]*")
-_WRITTEN_OUT = 12  # components
+_WRITTEN_OUT = 12  # components, up to which Samaniego's function is printed
+_EXPLAINED = ("st", "hr")  # the orders whose verdicts are printed with their reasons
 
 
 def ageing_answer(source: Inputs) -> Answer:
@@ -31,11 +32,13 @@ def ageing_answer(source: Inputs) -> Answer:
         designs = dict(load_study(source, Laws(iid=True)).levels())
     items, rows, paragraphs = [], [], []
     for name, design in designs.items():
-        ifr, dfr, quick = ms.preserves(design, "IFR"), ms.preserves(design, "DFR"), ms.quick_ifr_test(design)
-        ratio = ms.samaniego_function(design) if len(as_signature(design)) <= _WRITTEN_OUT else None
+        ifr, dfr = ms.preserves(design, "IFR"), ms.preserves(design, "DFR")
+        quick = ms.quick_ifr_test(design)
         items.append({"IFR": ifr, "DFR": dfr, "hazard_falls": ifr.details["ranges"], "quick_ifr_test": quick})
         rows += [[name, kind, bool(verdict), verdict.reason] for kind, verdict in (("IFR", ifr), ("DFR", dfr))]
-        lines = [f"IFR  {ifr}", f"DFR  {dfr}", f"Quick test of IFR: {quick}", *[f"h(x) = {ratio}"] * bool(ratio)]
+        lines = [f"IFR  {ifr}", f"DFR  {dfr}", f"Quick test of IFR: {quick}"]
+        if len(as_signature(design)) <= _WRITTEN_OUT:
+            lines.append(f"h(x) = {ms.samaniego_function(design)}")
         paragraphs.append([name, *(f"  {line}" for line in lines)])
     data = items[0] if len(items) == 1 else {key: [item[key] for item in items] for key in items[0]}
     table = Table("", ["system", "class", "preserved", "reason"], rows)
@@ -57,7 +60,7 @@ def comparison_answer(source: Inputs, laws: Laws) -> Answer:
     if laws.lifetimes is not None and len(systems) < 2:
         raise InputError("--lifetimes goes with systems. A signature has no components to match with the table.")
     law = with_law(Study("", systems, law=given[0] if given else None), laws).law
-    if isinstance(law, ms.FailureOrder):  # It has no times, which the mean life and the orders need.
+    if law is not None and not law.has_times:  # The mean life and the orders need them.
         raise InputError(
             "The model's law gives the order of the failures but no times. Add --iid to compare without it."
         )
@@ -65,11 +68,18 @@ def comparison_answer(source: Inputs, laws: Laws) -> Answer:
     types = typed[0] if len(systems) == 2 and typed[0] == typed[-1] else None
     result = ms.compare(*designs.values(), names=list(designs), lifetimes=law, types=types)
     tables = list(tables_of(result))
-    reasons = [v.reason for key, pair in result.orders.items() if key in ("st", "hr") for v in pair]
+    return Answer(_described(result), tables, [result.summary, *tables, _reasons(result), list(result.notes)])
+
+
+def _reasons(result: ms.Comparison) -> list[str]:
+    """Why each design is, or is not, the smaller."""
     first, second = result.names
-    why = [f"{first} <= {second}: ", f"{second} <= {first}: "] * 2
-    explained = [opening + reason for opening, reason in zip(why, reasons, strict=False)]
-    return Answer(_described(result), tables, [result.summary, *tables, explained, list(result.notes)])
+    lines = []
+    for order, (forward, backward) in result.orders.items():
+        if order in _EXPLAINED:
+            lines.append(f"{first} <= {second}: {forward.reason}")
+            lines.append(f"{second} <= {first}: {backward.reason}")
+    return lines
 
 
 def _is_signature(text: str) -> bool:
@@ -96,11 +106,13 @@ def _two_designs(source: Inputs) -> tuple[list[Study], dict[str, Any]]:
         if kind == "signature":
             named.append((text if len(text) <= 16 else "signature", as_signature(text)))
             continue
-        own: dict[str, Any] = {option: None for other in KINDS.keys() - {kind} for option in KINDS[other]}
+        overrides: dict[str, Any] = {option: None for other in KINDS.keys() - {kind} for option in KINDS[other]}
         for option in KINDS[kind]:
-            if isinstance(values := getattr(source, option), list) and len(values) == kinds.count(kind) == 2:
-                own[option] = [values[i]]
-        studies.append(study := load_study(replace(source, inputs=[text], **own), Laws()))
+            values = getattr(source, option)
+            if isinstance(values, list) and len(values) == kinds.count(kind) == 2:
+                overrides[option] = [values[i]]
+        study = load_study(replace(source, inputs=[text], **overrides), Laws())
+        studies.append(study)
         named += [(Path(text).stem if len(study.systems) == 1 else name, x) for name, x in study.systems.items()]
     repeated = len(dict(named)) < len(named)
     return studies, {f"{name} ({i})" if repeated else name: design for i, (name, design) in enumerate(named, 1)}

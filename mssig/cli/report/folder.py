@@ -35,7 +35,8 @@ def write_folder(folder: Path, page: Page, force: bool) -> Path:
     missing = [path for path in (folder.absolute(), *folder.absolute().parents) if not path.exists()]
     try:
         earlier = _untouched(folder)
-        if not force and (theirs := [name for name in files if (folder / name).exists() and name not in earlier]):
+        theirs = [name for name in files if (folder / name).exists() and name not in earlier]
+        if theirs and not force:
             raise InputError(
                 f"{folder} has the files {show_set(theirs, 6)}, which no earlier report left in that form. "
                 "Choose another folder, or add --force to replace them."

@@ -1,4 +1,4 @@
-"""The report: structures, signatures and verdicts. Its parts in time are in report_times.py."""
+"""The report: structures, signatures and verdicts. Its parts in time are in sections_in_time.py."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import mssig as ms
+from mssig.accuracy import Measured
 from mssig.analysis.reliability.paths import minimal_path_count
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
@@ -24,7 +25,8 @@ from mssig.tabular import Table, method_note, table_of
 
 __all__ = ["report_page"]
 
-_LISTED_PATHS, _COUNTED_NODES = 12, 200_000
+_LISTED_PATHS = 12  # minimal paths, up to which they are written out
+_COUNTED_NODES = 200_000  # nodes of a diagram, up to which its minimal paths are counted
 _WHOLE_JOINT = 100_000  # entries, up to which three or more systems get their whole joint signature too
 _ALL_PAIRS = 4  # systems; with more, only neighbours are compared
 _DRAWN = 6  # systems in one figure
@@ -70,40 +72,44 @@ def _opening(study: Study, levels: dict[str, ms.System], linked: bool) -> str:
     else:
         shown = repr(study.law).removeprefix("ms.")
         text += f" The law of the lifetimes is {shown if len(shown) < 120 else type(study.law).__name__}."
-    links = " Unreliable links count in the reliability in time and in the survival signatures, and nowhere else."
-    return text + links * linked
+    if linked:
+        text += " Unreliable links count in the reliability in time and in the survival signatures, and nowhere else."
+    return text
 
 
 def _structures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
     rows = []
     for name, level in levels.items():
-        counts, diagram = ms.path_counts(level).values, diagram_of(level)
+        diagram = diagram_of(level)
+        smallest_path = int(np.flatnonzero(ms.path_counts(level).values)[0])
         smallest_cut = int(np.flatnonzero(ms.signature(level).values)[0]) + 1
         count = minimal_path_count(level) if diagram.size <= _COUNTED_NODES else None
         few = count is not None and count <= _LISTED_PATHS
         paths = " ".join(map(show_set, shortest_first(level.minimal_paths()))) if few else None
-        rows.append([name, len(diagram.support()), int(np.flatnonzero(counts)[0]), smallest_cut, count, paths])
+        rows.append([name, len(diagram.support()), smallest_path, smallest_cut, count, paths])
     header = ["system", "relevant components", "smallest path", "smallest cut", "minimal paths", "which are"]
-    kept = len(header) - all(row[-1] is None for row in rows)
-    page.table("systems", Table("", header[:kept], [row[:kept] for row in rows]))
+    if all(row[-1] is None for row in rows):
+        header.pop()
+    page.table("systems", Table("", header, [row[: len(header)] for row in rows]))
     for (a, lower), (b, upper) in pairwise(levels.items()):
         if len(study.systems) > 1 and (upper <= lower or lower <= upper):
             later, sooner = (a, b) if upper <= lower else (b, a)
             page.text(f"{later!r} works whenever {sooner!r} does, so they are the levels of a multistate system.")
     for j, (name, level) in enumerate(list(levels.items())[:_DRAWN], 1):
         draw = partial(ms.plot.system, level)
-        page.figure(f"system-{j}", f"The structure of {name}.", draw, columns=1 + (level.n > 12))
+        page.figure(f"system-{j}", f"The structure of {name}.", draw, columns=2 if level.n > 12 else 1)
 
 
 def _signatures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
     page.text("Entry k of a signature is the probability that the k-th component failure fails the system.")
     structure = replace(study, law=None) if study.dependent else study
-    columns = 1 + (len(study.components) > 12)
+    columns = 2 if len(study.components) > 12 else 1
     try:
         answer = signature_answer(study, Sampling())
     except TooLargeError as error:
         page.text(f"The probability signatures are left out. {error}")
-        study, answer = structure, signature_answer(structure, Sampling())
+        study = structure
+        answer = signature_answer(structure, Sampling())
     if study.dependent:
         page.text(
             "The structure signature is that of i.i.d. components, and the probability signature that of the law."
@@ -121,15 +127,19 @@ def _signatures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
 def _joint(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
     page.text("Entry (k1, k2) is the probability that failure k1 fails the first system and failure k2 the second.")
     size: dict[str, Any] = {"columns": 2, "height": 4.6} if len(study.components) > 8 else {}
+    kinds = [("structure", "joint-signature", replace(study, law=None))]
+    if study.dependent:
+        kinds.append(("probability", "joint-probability-signature", study))
     for j, names in enumerate(pairwise(levels), 1):
-        pair, suffix = [levels[name] for name in names], f"-{j}-{j + 1}" * (len(levels) > 2)
+        pair = [levels[name] for name in names]
+        suffix = f"-{j}-{j + 1}" if len(levels) > 2 else ""
         page.heading(f"{names[0]} and {names[1]}")
-        for kind, own in [("structure", replace(study, law=None)), *[("probability", study)] * study.dependent]:
-            joint = under_law(ms.joint_signature, own, *pair)
-            name = f"joint-{'probability-' * (kind == 'probability')}signature{suffix}"
+        for kind, stem, setting in kinds:
+            joint = under_law(ms.joint_signature, setting, *pair)
+            name = stem + suffix
             caption = f"The joint {kind} signature. {method_note(joint.attrs)}".strip()
             page.figure(name, caption, partial(ms.plot.joint_signature, joint, names=names), **size)
-            page.table(name, table_of(joint, long="samples" in joint.attrs), shown=False)
+            page.table(name, table_of(joint, long=bool(Measured.stated_by(joint).samples)), shown=False)
         before, together, after = (show_number(x) for x in _outcomes(joint.values))
         page.text(
             f"{names[0]!r} fails first with probability {before}, and {names[1]!r} with probability {after}; "

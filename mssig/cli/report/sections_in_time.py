@@ -2,16 +2,18 @@
 
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy import stats
 
 import mssig as ms
+from mssig.accuracy import Measured
 from mssig.analysis.lifetime.horizon import horizon
+from mssig.analysis.lifetime.residual_noise import error_that_explains
 from mssig.cli.loading import Study
 from mssig.cli.report.page import Page
 from mssig.errors import InputError
+from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.tabular import Table, method_note, table_of
 
 __all__ = ["bivariate_section", "time_section"]
@@ -29,22 +31,23 @@ def bivariate_section(page: Page, study: Study, levels: dict[str, ms.System]) ->
     )
     points = _GRID if len(study.components) <= 200 else 9
     for j, names in enumerate(pairwise(levels), 1):
-        pair, suffix = [levels[name] for name in names], f"-{j}-{j + 1}" * (len(levels) > 2)
+        pair = [levels[name] for name in names]
+        suffix = f"-{j}-{j + 1}" if len(levels) > 2 else ""
         times = [np.linspace(0, horizon(level, law), points) for level in pair]
         parts = ms.decompose_reliability(*pair, times=times, lifetimes=law)
         residual = abs(parts["residual"])
         worst = residual.isel(residual.argmax(...))
-        noise = max(1e-10, parts.attrs.get("error", 0), 3 * parts.attrs.get("standard_error", 0))
+        sampled = Measured.stated_by(parts["residual"]).samples
         where = f"at t1 = {worst['t1'].item():.3g} and t2 = {worst['t2'].item():.3g}"
         page.heading(f"{names[0]} and {names[1]}")
-        if worst <= noise:
-            cause = "the sampling error" if "samples" in parts.attrs else "the rounding error"
+        if error_that_explains(parts["residual"]):
+            cause = "the sampling error" if sampled else "the rounding error"
             page.text(f"The decomposition holds: the largest residual, {worst.item():.1e}, is within {cause}.")
         else:
-            verdict = ms.states_exchangeable(law, worst["t1"].item(), worst["t2"].item())
+            verdict = ms.states_exchangeable(as_law(law, study.components), worst["t1"].item(), worst["t2"].item())
             page.text(f"The decomposition fails: the residual reaches {worst.item():.3g} {where}.")
             page.items([("Are the component states exchangeable there?", str(verdict))])
-        note = f" {method_note(parts.attrs)}" * ("samples" in parts.attrs)
+        note = f" {method_note(parts.attrs)}" if sampled else ""
         draw = partial(ms.plot.joint_reliability, parts, names=names)
         page.figure(f"joint-reliability{suffix}", f"The bivariate reliability.{note}", draw)
         draw = partial(ms.plot.residual, parts, names=names)
@@ -64,9 +67,8 @@ def time_section(page: Page, study: Study, levels: dict[str, ms.System]) -> None
         designs = dict(levels)
     else:
         notes = dict.fromkeys(method_note(getattr(mean, "attrs", {})) for mean in means.values())
-        page.table(
-            "mean-lifetimes", Table("", ["system", "mean lifetime"], list(means.items()), " ".join(notes).strip())
-        )
+        table = Table("", ["system", "mean lifetime"], list(means.items()), " ".join(notes).strip())
+        page.table("mean-lifetimes", table)
     times = np.linspace(0, max(horizon(level, law) for level in levels.values()), 101)
     curves = [ms.survival_function(design, times, law) for design in designs.values()]
     rows = np.column_stack([times, *curves]).tolist()
@@ -79,8 +81,8 @@ def time_section(page: Page, study: Study, levels: dict[str, ms.System]) -> None
             page.figure(f"states-{j}", f"The probability of each state of {name}.", draw)
 
 
-def _timed_law(page: Page, study: Study) -> Any:
-    if isinstance(study.law, ms.FailureOrder):
+def _timed_law(page: Page, study: Study) -> Lifetimes | None:
+    if study.law is not None and not study.law.has_times:
         page.text("The law gives the order of the failures and no times, so there is nothing to show here.")
         return None
     return stats.expon() if study.law is None else study.law
