@@ -52,7 +52,8 @@ class Claim:
         if self.check is None:
             return Outcome(self.item, Status.not_checkable, self.printed, reason=self.reason)
         try:
-            found, mended = self.check(), self.corrected_check() if self.corrected_check else None
+            found = self.check()
+            mended = self.corrected_check() if self.corrected_check else None
         except Exception as error:  # One broken check must not hide the outcomes of the others.
             value = f"The check raised {type(error).__name__}: {error}"
             return Outcome(self.item, Status.mismatch, self.printed, value, self.corrected)

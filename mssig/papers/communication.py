@@ -60,8 +60,9 @@ def _routes(name: str) -> list[frozenset[int]]:
 )
 def _reliability() -> Finding:
     def sides(name: str) -> tuple[Any, ...]:
-        system, r = network(name), unequal(network(name))
-        fails = ms.unreliability(system, {c: 1 - own for c, own in r.items()})
+        system = network(name)
+        r = unequal(system)
+        fails = ms.unreliability(system, {c: 1 - r_c for c, r_c in r.items()})
         return reliability(system, r), 1 - fails, ms.reliability(system, r)
 
     return _NETWORKS.identity(sides, show=True)
@@ -137,7 +138,8 @@ def _distribution_free() -> Finding:
 )
 def _owen() -> Finding:
     def sides(name: str) -> tuple[Any, Any]:
-        system, tails = network(name), []
+        system = network(name)
+        tails = []
         derivative: Any = sum(c * P ** (system.n - j) for j, c in enumerate(reliability_polynomial(system).coeffs()))
         for k in range(system.n + 1):
             tails.append(at(derivative, Fraction(1)) * factorial(system.n - k) / factorial(system.n))
@@ -192,7 +194,7 @@ def _survival_signature() -> Finding:
     }
 
     def more_reliable(worse: str, better: str, chances: tuple[Fraction, ...]) -> bool:
-        p = {c: chance for own, chance in zip(TYPES.values(), chances, strict=True) for c in own}
+        p = {c: chance for members, chance in zip(TYPES.values(), chances, strict=True) for c in members}
         return bool(ms.reliability(network(worse), p) <= ms.reliability(network(better), p))
 
     grid = product([Fraction(i, 5) for i in range(1, 5)], repeat=2)

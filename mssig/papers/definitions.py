@@ -90,14 +90,14 @@ def signature(system: System) -> list[Fraction]:
 
 def survival_signature(system: System, types: Sequence[Iterable[Any]]) -> dict[tuple[int, ...], Fraction]:
     """The share of path sets among the states with given numbers of working components of each type."""
-    sizes = {state: tuple(len(state.intersection(own)) for own in types) for state in states(system.components)}
+    sizes = {state: tuple(len(state.intersection(members)) for members in types) for state in states(system.components)}
     working = Counter(sizes[state] for state in path_sets(system))
     return {size: Fraction(working[size], count) for size, count in sorted(Counter(sizes.values()).items())}
 
 
 def chance_of(state: State, p: Mapping[Any, Any]) -> Any:
     """The probability of the state, if each component works independently with its probability in p."""
-    return prod(own if component in state else 1 - own for component, own in p.items())
+    return prod(chance if component in state else 1 - chance for component, chance in p.items())
 
 
 def reliability(system: System, p: Mapping[Any, Any]) -> Any:
@@ -128,7 +128,8 @@ def rational(number: Fraction | int) -> Any:
 
 def at(polynomial: Any, p: Fraction) -> Fraction:
     """The polynomial's value."""
-    return Fraction(int((value := polynomial(rational(p))).p), int(value.q))
+    value = polynomial(rational(p))
+    return Fraction(int(value.p), int(value.q))
 
 
 def never_negative(polynomial: Any, end: int | None = 1) -> bool:
@@ -138,7 +139,8 @@ def never_negative(polynomial: Any, end: int | None = 1) -> bool:
     library's own sign test does not use.
     """
     real = (root.real.mid().man_exp() for root, _ in polynomial.numer().complex_roots() if root.imag == 0)
-    roots = [root for mantissa, exponent in real if (root := int(mantissa) * Fraction(2) ** int(exponent)) > 0]
+    midpoints = (int(mantissa) * Fraction(2) ** int(exponent) for mantissa, exponent in real)
+    roots = [root for root in midpoints if root > 0]
     last = Fraction(max(roots, default=0) + 1 if end is None else end)
     points = sorted({Fraction(0), last, *(root for root in roots if root < last)})
     return all(at(polynomial, (a + b) / 2) >= 0 for a, b in pairwise(points))

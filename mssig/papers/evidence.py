@@ -72,7 +72,8 @@ class Family:
         return Finding(bool(found), f"That happens in {len(found)} of {self._counted()}{example}.")
 
     def _counted(self) -> str:
-        return f"the {len(self.cases):,} case{'s' * (len(self.cases) != 1)} ({self.description})"
+        noun = "case" if len(self.cases) == 1 else "cases"
+        return f"the {len(self.cases):,} {noun} ({self.description})"
 
 
 def together(*findings: Finding) -> Finding:

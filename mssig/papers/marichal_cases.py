@@ -132,7 +132,8 @@ def pairs() -> Family:
 @cache
 def quality(law: Orders, *sets: State) -> Fraction:
     """The probability that each of the sets outlives the components outside it."""
-    orders = (order for order in law.chances if all(own == set(order[len(order) - len(own) :]) for own in sets))
+    n = len(law.law.components)
+    orders = (order for order in law.chances if all(last == set(order[n - len(last) :]) for last in sets))
     return sum((law.chances[order] for order in orders), Fraction(0))
 
 
@@ -141,7 +142,7 @@ def _by_fatal_failures(
 ) -> list[Fraction]:
     fatal = [([fatal_failure(works, order) for works in structures], chance) for order, chance in law.chances.items()]
     places = product(range(start, len(law.law.components) + 1), repeat=len(structures))
-    return [sum((chance for own, chance in fatal if all(map(meets, own, ks))), Fraction(0)) for ks in places]
+    return [sum((chance for failures, chance in fatal if all(map(meets, failures, ks))), Fraction(0)) for ks in places]
 
 
 def joint_signature(structures: Sequence[Callable[[State], Any]], law: Orders) -> list[Fraction]:
@@ -159,5 +160,5 @@ def tail_by_quality(systems: Sequence[ms.System], q: Callable[..., Fraction]) ->
     n = systems[0].n
     tail = dict.fromkeys(product(range(n + 1), repeat=len(systems)), Fraction(0))
     for sets in product(*(filter(system, states(system.components)) for system in systems)):
-        tail[tuple(n - len(own) for own in sets)] += q(*sets)
+        tail[tuple(n - len(working) for working in sets)] += q(*sets)
     return list(tail.values())

@@ -31,7 +31,7 @@ def _tail(a: ms.System, b: ms.System, law: Orders) -> Any:
 
 @remembered
 def _structure_signature(*systems: ms.System) -> dict[tuple[int, ...], Fraction]:
-    table = ms.joint_signature(*systems).values if systems[1:] else ms.signature(*systems).values
+    table = ms.joint_signature(*systems).values if len(systems) > 1 else ms.signature(*systems).values
     return dict(zip(product(range(1, systems[0].n + 1), repeat=len(systems)), table.flat, strict=True))
 
 
@@ -60,7 +60,9 @@ def _equation_1() -> Finding:
 )
 def _proposition_1() -> Finding:
     def sides(a: ms.System, b: ms.System, law: Orders) -> tuple[Any, Any]:
-        tail, masses, n = _tail(a, b, law), cases.joint_signature([a, b], law), a.n
+        n = a.n
+        tail = _tail(a, b, law)
+        masses = cases.joint_signature([a, b], law)
         p = dict(zip(product(range(1, n + 1), repeat=2), masses, strict=True))
         sums = [sum(p[i, j] for i, j in p if i > k and j > m) for k, m in product(range(n + 1), repeat=2)]
         differences = [tail[k - 1, m - 1] - tail[k, m - 1] - tail[k - 1, m] + tail[k, m] for k, m in p]
@@ -76,8 +78,10 @@ def _proposition_1() -> Finding:
 )
 def _definition_1() -> Finding:
     def sides(law: Orders) -> tuple[Any, Any]:
-        sets, ours = states(law.law.components), ms.joint_relative_quality(law.law, exact=True).values
-        table, single = [[quality(law, a, b) for b in sets] for a in sets], [quality(law, a) for a in sets]
+        sets = states(law.law.components)
+        ours = ms.joint_relative_quality(law.law, exact=True).values
+        table = [[quality(law, a, b) for b in sets] for a in sets]
+        single = [quality(law, a) for a in sets]
         return (table, table, single, single), (ours, ours.T, ours[:, 0], ours[:, -1])
 
     return _laws().identity(sides)
@@ -126,7 +130,8 @@ def _beyond_theorem_1() -> Finding:
         ours = ms.joint_tail_signature(*systems, lifetimes=law.law, exact=True).values.ravel()
         return cases.tail_by_quality(systems, partial(quality, law)), ours
 
-    twos, threes = list(product(_coherent_on_three(), repeat=2)), list(combinations(_coherent_on_three(), 3))
+    twos = list(product(_coherent_on_three(), repeat=2))
+    threes = list(combinations(_coherent_on_three(), 3))
     return together(
         Family("the pairs of coherent systems on 3 components", twos).identity(structure),
         Family("the sets of three of those systems, under load sharing", threes).identity(three),
@@ -198,7 +203,8 @@ def _intermediate() -> Finding:
     "T_{l:n} > t2) for all semicoherent systems.",
 )
 def _proposition_2() -> Finding:
-    law, grid = cases.even_orders(), list(product(TIMES, repeat=2))
+    law = cases.even_orders()
+    grid = list(product(TIMES, repeat=2))
 
     def sides(a: ms.System, b: ms.System) -> tuple[Any, Any]:
         mixture = ms.decompose_reliability(a, b, times=(TIMES, TIMES), lifetimes=law.law()).mixture.values.ravel()

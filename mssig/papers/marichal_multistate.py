@@ -140,7 +140,8 @@ def _theorem_3() -> Finding:
     "joint structure signature s of S_1 and S_2.",
 )
 def _proposition_4() -> Finding:
-    grid, failures = list(product(TIMES, repeat=2)), list(product((1, 2, 3), repeat=2))
+    grid = list(product(TIMES, repeat=2))
+    failures = list(product((1, 2, 3), repeat=2))
     law = Rows((*permutations((1, 2, 3)), *permutations((2, 3, 5))))
     statistics = [[law.order_statistics(ks, times) for ks in failures] for times in grid]
 

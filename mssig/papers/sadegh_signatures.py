@@ -87,7 +87,9 @@ def _by_types() -> Finding:
 )
 def _lemma_2() -> Finding:
     def sides(system: ms.System) -> tuple[Any, ...]:
-        n, s, r = system.n, definitions.signature(system), definitions.path_counts(system)
+        n = system.n
+        s = definitions.signature(system)
+        r = definitions.path_counts(system)
         tails = [sum(s[i:]) for i in range(n + 1)]
         return tails, _survival_signature(system, True)[::-1], [Fraction(r[n - i], comb(n, i)) for i in range(n + 1)]
 
@@ -130,7 +132,8 @@ def _lemma_4() -> Finding:
 @CLAIMS.stated("Theorem 1, equation (3)", "h_a(p) = sum_{i=1..n} S_a(i) C(n, i) p^i (1 - p)^(n-i), as polynomials.")
 def _theorem_1() -> Finding:
     def sides(system: ms.System) -> tuple[Any, Any]:
-        n, table = system.n, _survival_signature(system)
+        n = system.n
+        table = _survival_signature(system)
         return _h_a(system), sum(rational(table[i]) * comb(n, i) * P**i * (1 - P) ** (n - i) for i in range(1, n + 1))
 
     return _with_links().identity(sides)

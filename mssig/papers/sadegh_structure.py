@@ -42,9 +42,11 @@ def with_links() -> Family:
 @CLAIMS.stated("Equation (1)", "phi(x) = max_P min_{j in P} x_j = min_C max_{j in C} x_j, over minimal paths and cuts.")
 def _equation_1() -> Finding:
     def sides(system: ms.System) -> tuple[Any, ...]:
-        sets, paths, cuts = states(system.components), list(system.minimal_paths()), list(system.minimal_cuts())
+        sets = states(system.components)
+        paths, cuts = list(system.minimal_paths()), list(system.minimal_cuts())
         by_paths = [max(min(j in x for j in path) for path in paths) for x in sets]
-        return by_paths, [min(max(j in x for j in cut) for cut in cuts) for x in sets], list(map(system, sets))
+        by_cuts = [min(max(j in x for j in cut) for cut in cuts) for x in sets]
+        return by_paths, by_cuts, list(map(system, sets))
 
     return coherent(4).identity(sides)
 
@@ -57,7 +59,7 @@ def _equation_1() -> Finding:
 def _model() -> Finding:
     def sides(system: ms.System) -> tuple[Any, ...]:
         sets = states(system.components)
-        formula = [reliability(system, {c: a * (c in x) for c, a in links(system).items()}) for x in sets]
+        formula = [reliability(system, {c: a if c in x else 0 for c, a in links(system).items()}) for x in sets]
         return list(phi_a(system).values()), formula, list(map(linked(system), sets))
 
     return with_links().identity(sides)
@@ -95,7 +97,7 @@ def _lemma_1() -> Finding:
     def sides(system: ms.System) -> tuple[Any, Any]:
         p = unequal(system)
         works = sum(phi * chance_of(x, p) for x, phi in phi_a(system).items() if phi)
-        fails = ms.unreliability(linked(system), {c: 1 - own for c, own in p.items()})
+        fails = ms.unreliability(linked(system), {c: 1 - p_c for c, p_c in p.items()})
         return (works, sum(_two_sums(system))), (ms.reliability(linked(system), p), fails)
 
     return with_links().identity(sides)
@@ -123,8 +125,10 @@ def _remark_1() -> Finding:
 )
 def _remark_2() -> Finding:
     def holds(system: ms.System) -> bool:
-        perfect, p, a = ms.ProbabilisticSystem(system, 1), unequal(system), links(system)
-        h_a, scaled = ms.reliability(linked(system), p), reliability(system, {c: a[c] * p[c] for c in p})
+        perfect = ms.ProbabilisticSystem(system, 1)
+        p, a = unequal(system), links(system)
+        h_a = ms.reliability(linked(system), p)
+        scaled = reliability(system, {c: a[c] * p[c] for c in p})
         below = all(phi <= perfect(x) == system(x) for x, phi in phi_a(system).items())
         return below and h_a == scaled <= reliability(system, p)
 
@@ -142,7 +146,7 @@ def _example(name: str, formula: str, build: Callable[[], ms.System], value: Cal
         def sides(x: State | str) -> tuple[Any, Any]:
             if isinstance(x, str):
                 return value(*(a[c] * p[c] for c in a)), ms.reliability(linked(system), p)
-            return value(*(a[c] * (c in x) for c in a)), linked(system)(x)
+            return value(*(a[c] if c in x else Fraction(0) for c in a)), linked(system)(x)
 
         description = f"the states of {system.n} components with a_i = (i + 2)/(2i + 2), and p_i = i/(i + 1)"
         finding = Family(description, [(x,) for x in (*states(system.components), "p")]).identity(sides)
@@ -150,7 +154,7 @@ def _example(name: str, formula: str, build: Callable[[], ms.System], value: Cal
 
 
 _example("series", "prod y_i", lambda: ms.series(4), lambda *y: prod(y))
-_example("parallel", "1 - prod (1 - y_i)", lambda: ms.parallel(4), lambda *y: 1 - prod(1 - own for own in y))
+_example("parallel", "1 - prod (1 - y_i)", lambda: ms.parallel(4), lambda *y: 1 - prod(1 - y_i for y_i in y))
 _example(
     "2-out-of-3",
     "y1 y2 + y1 y3 + y2 y3 - 2 y1 y2 y3",

@@ -99,7 +99,8 @@ CLAIMS.not_checkable(
 def _proposition_5(printed: bool) -> Finding:
     def premise(n: int, m: int, k: int) -> bool:
         pairs = ((order_statistic(i, n), order_statistic(j, n)) for i, j in combinations(range(1, m), 2))
-        return all(never_negative((-1 if printed else 1) * (x.derivative() * y - y.derivative() * x)) for x, y in pairs)
+        sign = -1 if printed else 1
+        return all(never_negative(sign * (x.derivative() * y - y.derivative() * x)) for x, y in pairs)
 
     def conclusion(n: int, m: int, k: int) -> bool:
         return bool(ms.is_smaller(ms.n_f_k(n, m, k, circular=True), ms.consecutive(k, n, circular=True), "hr"))
@@ -109,7 +110,8 @@ def _proposition_5(printed: bool) -> Finding:
 
 
 def _samaniego_coefficients(system: ms.System) -> tuple[list[Any], list[Any]]:
-    n, s = system.n, definitions.signature(system)
+    n = system.n
+    s = definitions.signature(system)
     return [(n - i) * s[i] * comb(n, i) for i in range(n)], [sum(s[i:]) * comb(n, i) for i in range(n)]
 
 
@@ -138,7 +140,8 @@ def _fewest_working(system: ms.System) -> int:
 )
 def _proposition_7() -> Finding:
     def premise(system: ms.System) -> bool:
-        s, i0 = definitions.signature(system), system.n - _fewest_working(system)
+        s = definitions.signature(system)
+        i0 = system.n - _fewest_working(system)
         return i0 > 0 and s[i0 - 1] > (system.n - i0) * s[i0]
 
     return coherent(5).implication(premise, lambda system: not ms.preserves(system, "IFR"))
@@ -147,7 +150,8 @@ def _proposition_7() -> Finding:
 def _consecutive_ratio(n: int) -> tuple[int, Fraction]:
     """n0, and s_{i0} / s_{i0+1}, from the library."""
     system = ms.consecutive(2, n)
-    n0, s = min(map(len, system.minimal_paths())), ms.signature(system)
+    n0 = min(map(len, system.minimal_paths()))
+    s = ms.signature(system)
     return n0, s.sel(k=n - n0).item() / s.sel(k=n - n0 + 1).item()
 
 

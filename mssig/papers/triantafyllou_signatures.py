@@ -33,7 +33,8 @@ def _timed(largest: int) -> Family:
 @CLAIMS.stated("Structure function", "phi(x) = 1 - prod_j (1 - prod_{i in P_j} x_i), over the minimal paths P_j.")
 def _structure() -> Finding:
     def sides(system: ms.System) -> tuple[Any, Any]:
-        paths, states = list(system.minimal_paths()), definitions.states(system.components)
+        paths = list(system.minimal_paths())
+        states = definitions.states(system.components)
         return [1 - prod(1 - (path <= x) for path in paths) for x in states], list(map(system, states))
 
     return coherent(5).identity(sides)
@@ -81,7 +82,8 @@ def _by_path_sets() -> Finding:
 def _bridge_reliability() -> Finding:
     products = {"12": 1, "45": 1, "135": 1, "234": 1, "12345": 2}
     products |= dict.fromkeys(["1234", "1235", "1245", "1345", "2345"], -1)
-    full, common = ms.multivariate_polynomial(ms.bridge()), ms.reliability_polynomial(ms.bridge())
+    full = ms.multivariate_polynomial(ms.bridge())
+    common = ms.reliability_polynomial(ms.bridge())
     same = full.terms == {tuple(map(int, term)): c for term, c in products.items()}
     return Finding(same and common.coefficients == (0, 0, 2, 2, -5, 2), f"R = {full}, or {common}.")
 
@@ -95,7 +97,8 @@ def _bridge_orders() -> dict[tuple[int, ...], int]:
     "The second, third and fourth failures are fatal in 24, 72 and 24 orders, so s = (0, 1/5, 3/5, 1/5, 0).",
 )
 def _bridge_signature() -> Finding:
-    counts, ours = Counter(_bridge_orders().values()), ms.signature(ms.bridge())
+    counts = Counter(_bridge_orders().values())
+    ours = ms.signature(ms.bridge())
     same = counts == {2: 24, 3: 72, 4: 24} and list(ours.values) == [Fraction(i, 5) for i in (0, 1, 3, 1, 0)]
     return Finding(same, f"{counts[2]}, {counts[3]} and {counts[4]} orders, and s = {shown(ours)}.")
 
@@ -145,7 +148,8 @@ def _in_t(polynomial: Any) -> str:
 )
 def _proposition_1(printed: bool) -> Finding:
     def sides(system: ms.System) -> tuple[Any, Any]:
-        n, r = system.n, definitions.path_counts(system)
+        n = system.n
+        r = definitions.path_counts(system)
         h = sum(r[n - i] * _T**i for i in range(1 if printed else 0, n + 1))
         return _in_t(_weighted_signature(ms.signature(system).values)), _in_t(_differentiated(h, n))
 
@@ -194,10 +198,12 @@ def _final_result() -> Finding:
 )
 def _imbedding() -> Finding:
     def sides(name: str, point: tuple[Fraction, Fraction]) -> tuple[Any, ...]:
-        (z, p), family = point, ms.generating_function(_CHAINS[name](4))
+        z, p = point
+        family = ms.generating_function(_CHAINS[name](4))
         chain = family.transition_matrix(p).values
         rows = [[rational((i == j) - z * entry) for j, entry in enumerate(row)] for i, row in enumerate(chain)]
-        last, inverse = len(rows) - 1, fmpq_mat(rows).inv()
+        last = len(rows) - 1
+        inverse = fmpq_mat(rows).inv()
         cofactor = (-1) ** last * fmpq_mat([row[1:] for row in rows[:last]]).det()
         closed = rational(1 / (1 - z)) - cofactor / fmpq_mat(rows).det()
         return sum(inverse[0, j] for j in range(last)), closed, rational(family.reliability(z, p))

@@ -29,7 +29,8 @@ def __getattr__(name: str) -> Any:
     except ModuleNotFoundError:
         message = f"The strategy mssig.testing.{name} needs Hypothesis. Install it with the extra: mssig[testing]."
         raise ModuleNotFoundError(message, name="hypothesis") from None
-    return getattr(import_module(f"{__name__}.{'laws' if name == 'lifetimes' else 'structures'}"), name)
+    module = "laws" if name == "lifetimes" else "structures"
+    return getattr(import_module(f"{__name__}.{module}"), name)
 
 
 def __dir__() -> list[str]:

@@ -20,8 +20,19 @@ _SET_BY_SET = 4  # components, up to which every working set may have rates of i
 def lifetimes(*, min_components: int = 1, max_components: int = 6, timed: bool = False) -> st.SearchStrategy[Law]:
     """Laws on the components 1..n that give exact signatures: exponential, load-sharing and failure-order laws.
 
-    They shrink towards few components and equal exponential rates, and their repr can be pasted back. `timed`
-    leaves out the failure orders, which have no times.
+    They shrink towards few components and equal exponential rates, and their repr can be pasted back.
+
+    Parameters
+    ----------
+    min_components, max_components
+        The least and the greatest number n of components.
+    timed
+        Leave out the failure orders, which have no times.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws a law.
     """
     return sizes(min_components, max_components).flatmap(lambda n: _laws(n, timed))
 

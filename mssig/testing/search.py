@@ -18,13 +18,30 @@ __all__ = ["find_counterexample"]
 def find_counterexample(claim: Callable[..., object], *, max_components: int = 5) -> tuple[System, ...] | None:
     """The smallest coherent systems for which a claim is false, or None.
 
-    `claim` takes one system for each of its parameters that has no default, and returns true or false; a failed
-    ``assert`` inside it counts as false. Every tuple from the catalogues of orders 1 to `max_components` (at
-    most 6) is tried, of equal sizes or not, in order of the largest size and then of the total.
+    Every tuple from the catalogues of orders 1 to `max_components` is tried, of equal sizes or not, in order of the
+    largest size and then of the total.
 
     None proves the claim up to that order only if relabelling each system by itself cannot change the answer, as
     for claims about signatures and i.i.d. lifetimes. The catalogue holds one labelling of each structure, so it
     does not cover all the ways in which systems can share components, nor systems with irrelevant components.
+
+    Parameters
+    ----------
+    claim
+        It takes one system for each of its parameters that has no default, and returns true or false. A failed
+        ``assert`` inside it counts as false.
+    max_components
+        The largest order to search, at most 6.
+
+    Returns
+    -------
+    tuple of System, or None
+        The arguments of the first call that is false, or None if there is none.
+
+    Raises
+    ------
+    TooLargeError
+        If the next order needs more calls than the limit ``function_calls`` allows.
 
     Examples
     --------
@@ -32,7 +49,8 @@ def find_counterexample(claim: Callable[..., object], *, max_components: int = 5
     >>> find_counterexample(lambda system: ms.preserves(system, "IFR"))
     (ms.System.from_paths([[1], [2, 3]]),)
     """
-    arity, catalogue = _arity(claim), {}
+    arity = _arity(claim)
+    catalogue = {}
     for largest in range(1, as_whole(max_components, "max_components", 1, LARGEST_ORDER) + 1):
         catalogue[largest] = coherent_systems(largest)
         known = sum(map(len, catalogue.values()))
@@ -54,10 +72,9 @@ def _arity(claim: Callable[..., object]) -> int:
         parameters = inspect.signature(claim).parameters.values()
     except (TypeError, ValueError):
         parameters = {}.values()
-    if arity := sum(
-        p.default is p.empty and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) for p in parameters
-    ):
-        return arity
+    positional = [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    if required := [p for p in positional if p.default is p.empty]:
+        return len(required)
     raise InputError("The claim must be a function with one parameter for each system, such as lambda a, b: ...")
 
 

@@ -19,31 +19,92 @@ __all__ = ["coherent_systems", "multistate_systems", "signatures", "sizes", "sys
 
 
 def systems(*, min_components: int = 1, max_components: int = 6) -> st.SearchStrategy[System]:
-    """Semicoherent systems on the components 1..n, of which some may be irrelevant."""
+    """Semicoherent systems on the components 1..n, of which some may be irrelevant.
+
+    Parameters
+    ----------
+    min_components, max_components
+        The least and the greatest number n of components.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws a `mssig.System`.
+    """
     return sizes(min_components, max_components).flatmap(_systems)
 
 
 def coherent_systems(*, min_components: int = 1, max_components: int = 6) -> st.SearchStrategy[System]:
-    """Systems on the components 1..n in which every component is relevant."""
+    """Systems on the components 1..n in which every component is relevant.
+
+    Parameters
+    ----------
+    min_components, max_components
+        The least and the greatest number n of components.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws a coherent `mssig.System`.
+    """
     return sizes(min_components, max_components).flatmap(_coherent_systems)
 
 
 def system_pairs(*, min_components: int = 1, max_components: int = 6) -> st.SearchStrategy[tuple[System, System]]:
-    """Two semicoherent systems on the same components 1..n. Each may ignore some of them."""
+    """Two semicoherent systems on the same components 1..n. Each may ignore some of them.
+
+    Parameters
+    ----------
+    min_components, max_components
+        The least and the greatest number n of components.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws a tuple of two `mssig.System`.
+    """
     return sizes(min_components, max_components).flatmap(lambda n: st.tuples(_systems(n), _systems(n)))
 
 
 def multistate_systems(
     *, min_components: int = 1, max_components: int = 6, max_levels: int = 3
 ) -> st.SearchStrategy[MultistateSystem]:
-    """Multistate systems on the components 1..n, with two to `max_levels` levels."""
+    """Multistate systems on the components 1..n, with two to `max_levels` levels.
+
+    Parameters
+    ----------
+    min_components, max_components
+        The least and the greatest number n of components.
+    max_levels
+        The greatest number of levels, at least 2.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws a `mssig.MultistateSystem`.
+    """
     most = as_whole(max_levels, "max_levels", 2)
     parts = sizes(min_components, max_components).flatmap(lambda n: st.lists(_systems(n), min_size=2, max_size=most))
     return parts.map(lambda drawn: MultistateSystem.from_levels(list(accumulate(drawn, or_))[::-1]))
 
 
 def signatures(*, min_components: int = 1, max_components: int = 6) -> st.SearchStrategy[tuple[Fraction, ...]]:
-    """Signatures of mixed systems: tuples of n fractions that sum to 1."""
+    """Signatures of mixed systems: tuples of n fractions that sum to 1.
+
+    Parameters
+    ----------
+    min_components, max_components
+        The least and the greatest number n of components.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        It draws a tuple of `fractions.Fraction`.
+
+    References
+    ----------
+    Samaniego, F. J. (2007). *System Signatures and their Applications in Engineering Reliability*. Springer.
+    """
     return sizes(min_components, max_components).flatmap(_signatures)
 
 
@@ -56,7 +117,7 @@ def sizes(min_components: int, max_components: int) -> st.SearchStrategy[int]:
 @st.composite
 def _sets(draw: st.DrawFn, n: int) -> list[frozenset[Label]]:
     # Sets of like sizes seldom absorb one another, which keeps bridges and votes as common as trivial shapes.
-    size = draw(st.integers(1, (n + 1) // 2 + (n > 1)))
+    size = draw(st.integers(1, min(n, (n + 1) // 2 + 1)))
     members = st.permutations(range(1, n + 1))
     one_set = st.builds(lambda order, more: frozenset(order[: size + more]), members, st.sampled_from([0, 0, 0, 1, n]))
     return draw(st.lists(one_set, min_size=1, max_size=max(2 * n, 2 ** min(n - 1, 6))))

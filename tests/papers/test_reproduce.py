@@ -154,4 +154,4 @@ def test_any_other_name_is_refused_with_the_list(name, capsys):
 def test_the_networks_are_those_of_the_model_file():
     model = ms.read_model("data/two-networks.toml")
     assert {name: communication.network(name) for name in model.systems} == model.systems
-    assert {name: tuple(own) for name, own in model.types.items()} == communication.TYPES
+    assert {name: tuple(members) for name, members in model.types.items()} == communication.TYPES
