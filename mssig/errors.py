@@ -9,15 +9,53 @@ __all__ = ["InputError", "MssigWarning", "TooLargeError", "one_of", "suggestion"
 
 
 class InputError(ValueError):
-    """The input is wrong. The message says what, where and how to mend it."""
+    """The input is wrong. The message says what, where and how to mend it.
+
+    It is a `ValueError`. For a file, the message begins with its name and, where there is one, the line.
+
+    Examples
+    --------
+    >>> try:
+    ...     ms.read_model("plan.toml")
+    ... except ms.InputError as error:
+    ...     print(error)
+    plan.toml: there is no such file...
+    """
 
 
 class TooLargeError(RuntimeError):
-    """The problem is past a limit. The message names the limit, how to raise it and what to use instead."""
+    """The problem is past a limit. The message names the limit, how to raise it and what to use instead.
+
+    It is a `RuntimeError`, raised before the step that would pass the limit.
+
+    See Also
+    --------
+    get_limits, set_limits
+
+    Examples
+    --------
+    >>> try:
+    ...     ms.series(10**6)
+    ... except ms.TooLargeError as error:
+    ...     print(error)
+    The system has 1,000,000 components, past the limit components = 100,000. Raise it with ...
+    """
 
 
 class MssigWarning(UserWarning):
-    """Something was left out, assumed or sampled. The message says what, and which option settles it."""
+    """Something was left out, assumed or sampled. The message says what, and which option settles it.
+
+    It is a `UserWarning`, and points at the line of your program that led to it.
+
+    Examples
+    --------
+    To stop at any such warning:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ms.MssigWarning)
+    ...     model = ms.read_model("data/plant.toml")
+    """
 
 
 def warn(message: str) -> None:

@@ -37,4 +37,5 @@ def latex_text(text: object) -> str:
 def latex_number(number: int | Fraction) -> str:
     """A whole number or a fraction, for math mode."""
     top, _, bottom = exact_text(abs(Fraction(number))).partition("/")
-    return "-" * (number < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
+    size = rf"\frac{{{top}}}{{{bottom}}}" if bottom else top
+    return f"-{size}" if number < 0 else size

@@ -39,7 +39,31 @@ def limit(name: str) -> int:
 
 
 def get_limits() -> dict[str, int]:
-    """The limits in force, by name. `file_size` and `memory` are in bytes.
+    """The limits in force, by name.
+
+    Each comes from `set_limits`, or else from the environment variable ``MSSIG_LIMIT_<NAME>``, or else is the default.
+
+    Returns
+    -------
+    dict of str to int
+        ``file_size``
+            The bytes of an input file.
+        ``nesting_depth``
+            Brackets in an expression, and nested elements in a file.
+        ``components``
+            The components of a system.
+        ``function_calls``
+            Calls of your function or claim.
+        ``bdd_nodes``
+            The nodes set aside for combining gates.
+        ``diagram_width``, ``diagram_nodes``
+            The nodes of one layer of a decision diagram, and of all its layers.
+        ``tensor_entries``
+            The entries of a result, or of a table behind it.
+        ``operations``
+            The arithmetic of one sweep.
+        ``memory``
+            The bytes that one step may allocate: by default, four fifths of what the process can still get.
 
     Examples
     --------
@@ -52,7 +76,21 @@ def get_limits() -> dict[str, int]:
 def set_limits(**limits: float | str) -> AbstractContextManager[object]:
     """Change limits: for good when called plainly, or for the length of a ``with`` block.
 
-    The names are those of `get_limits`. The environment variable ``MSSIG_LIMIT_<NAME>`` sets one as well.
+    Parameters
+    ----------
+    **limits : int, float or str
+        A positive number for each limit to change, by its name in `get_limits`. It takes precedence over the
+        environment variable ``MSSIG_LIMIT_<NAME>``.
+
+    Returns
+    -------
+    context manager
+        Leaving it restores the earlier limits. The change holds from the call, in all threads.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown or a value is not a positive number. No limit is then changed.
 
     Examples
     --------
@@ -75,9 +113,10 @@ def set_limits(**limits: float | str) -> AbstractContextManager[object]:
 def too_large(name: str, what: str, instead: str | None = _ESTIMATORS) -> TooLargeError:
     """The error for passing the limit `name`. `what` opens the sentence and `instead` closes the advice."""
     value = memory_budget() if name == "memory" else limit(name)
+    alternative = f", or {instead}" if instead else ""
     return TooLargeError(
         f"{what}, past the limit {name} = {value:,}. Raise it with ms.set_limits({name}=...) or the "
-        f"environment variable {_variable(name)}{f', or {instead}' if instead else ''}."
+        f"environment variable {_variable(name)}{alternative}."
     )
 
 

@@ -10,6 +10,7 @@ from typing import Self
 __all__ = ["Progress"]
 
 _DELAY_SECONDS = 1.0
+_REFRESH_SECONDS = 0.1
 # Nested work shows one bar: that of whichever part turns out slow first.
 _display = threading.Lock()
 
@@ -18,7 +19,9 @@ class Progress:
     """Context manager whose bar appears once the work has taken a second, and leaves no trace."""
 
     def __init__(self, description: str, total: float) -> None:
-        self._description, self._total, self._done = description, total, 0.0
+        self._description = description
+        self._total = total
+        self._done = 0.0
         self._due = time.monotonic() + _DELAY_SECONDS
         self._bar: _TerminalBar | _NotebookBar | None = None
 
@@ -39,7 +42,7 @@ class Progress:
         self._done += amount
         if time.monotonic() < self._due:
             return
-        self._due = time.monotonic() + 0.1
+        self._due = time.monotonic() + _REFRESH_SECONDS
         if self._bar is None and (bar := _kind_of_bar()) and _display.acquire(blocking=False):
             try:
                 self._bar = bar(self._description)

@@ -52,9 +52,10 @@ def as_fraction(value: object, what: str) -> Fraction:
 
 def as_whole(value: object, what: str, least: int = 1, most: int | None = None) -> int:
     """An integer within the bounds."""
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if whole and isinstance(value, Integral) and least <= int(value) and (most is None or int(value) <= most):
-        return int(value)
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if least <= number and (most is None or number <= most):
+            return number
     bounds = f"of at least {least}" if most is None else f"from {least} to {most}"
     raise InputError(f"{what} must be a whole number {bounds}, not {value!r}.")
 
@@ -64,13 +65,14 @@ def show_number(value: Fraction | float, longest: int = 12, digits: int = 6) -> 
     if not isinstance(value, Rational):
         return f"{value:.{digits}g}"
     top, bottom = int(value.numerator), int(value.denominator)
-    if max(abs(top), bottom) < 10**longest and sum(map(str.isdigit, text := str(value))) <= longest:
-        return text
-    if abs(top.bit_length() - bottom.bit_length()) < 1000:
+    if max(abs(top), bottom) < 10**longest and sum(map(str.isdigit, str(value))) <= longest:
+        return str(value)
+    if abs(top.bit_length() - bottom.bit_length()) < 1000:  # within the range of floats, 2^±1022
         text = f"{top / bottom:.{digits}g}"
         # Trailing zeros show that a value such as 0.9999999 is not the whole number that it rounds to.
         return f"{top / bottom:#.{digits}g}" if bottom > 1 and text.lstrip("-").isdigit() else text
-    return f"{Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(Decimal(top), Decimal(bottom)).normalize():g}"
+    context = Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    return f"{context.divide(Decimal(top), Decimal(bottom)).normalize():g}"
 
 
 def exact_text(number: int | Fraction) -> str:

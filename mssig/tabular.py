@@ -2,19 +2,23 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from html import escape
 from itertools import product
 from math import prod
 from numbers import Real
+from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from mssig import limits
+from mssig.accuracy import Measured
 from mssig.errors import InputError
 from mssig.rationals import show_number
 
-__all__ = ["Table", "is_number", "method_note", "one_line", "table_of"]
+__all__ = ["Table", "is_number", "method_note", "one_line", "statement_of", "table_of"]
 
 
 @dataclass(frozen=True)
@@ -32,16 +36,11 @@ class Table:
 
     def text(self, most: int | None = None) -> str:
         """Aligned columns. Past `most` rows, those in the middle are left out."""
-        cells, numeric = [list(map(one_line, row)) for row in self._shown(most)], self.numeric()
+        cells = [list(map(one_line, row)) for row in self._shown(most)]
+        numeric = self.numeric()
         widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * width for width in widths])
-        lines = [
-            "  ".join(
-                " " * (width - _width(cell)) + cell if right else cell + " " * (width - _width(cell))
-                for cell, width, right in zip(row, widths, numeric, strict=True)
-            ).rstrip()
-            for row in cells
-        ]
+        lines = ["  ".join(map(_padded, row, widths, numeric)).rstrip() for row in cells]
         return "\n".join(filter(None, [one_line(self.title), *lines, self.note]))
 
     def html(self, most: int | None = None) -> str:
@@ -63,21 +62,23 @@ class Table:
         return [all(row[i] is None or is_number(row[i]) for row in self.rows) for i in range(len(self.header))]
 
     def _shown(self, most: int | None) -> list[list[str]]:
-        cut = most is not None and len(self.rows) > most
-        rows = [*self.rows[: most - most // 3], *self.rows[-(most // 3) :]] if most and cut else self.rows
-        columns = []
-        for cells in zip(*rows, strict=True):
-            texts = list(map(_shown, cells))
-            if self.uniform and any(type(x) is Fraction and "." in text for x, text in zip(cells, texts, strict=True)):
-                texts = [
-                    show_number(x, 0) if "/" in text and is_number(x) else text
-                    for x, text in zip(cells, texts, strict=True)
-                ]
-            columns.append(texts)
-        body = list(map(list, zip(*columns, strict=True)))
-        if most and cut:
-            body.insert(most - most // 3, ["..."] * len(self.header))
-        return [list(map(_shown, self.header)), *body]
+        """The header and the rows as text. Of `most` rows, two thirds come from the top and the rest from the end."""
+        header = list(map(_shown, self.header))
+        if not most or len(self.rows) <= most:
+            return [header, *self._texts(self.rows)]
+        from_top = most - most // 3
+        body = self._texts([*self.rows[:from_top], *self.rows[len(self.rows) - most // 3 :]])
+        return [header, *body[:from_top], ["..."] * len(header), *body[from_top:]]
+
+    def _texts(self, rows: Sequence[Sequence[Any]]) -> list[list[str]]:
+        columns = [self._column_texts(cells) for cells in zip(*rows, strict=True)]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def _column_texts(self, cells: Sequence[Any]) -> list[str]:
+        shown = [(cell, _shown(cell)) for cell in cells]
+        if self.uniform and any(type(cell) is Fraction and "." in text for cell, text in shown):
+            return [show_number(cell, 0) if "/" in text and is_number(cell) else text for cell, text in shown]
+        return [text for _, text in shown]
 
 
 def table_of(result: Any, title: str = "", *, long: bool = False) -> Table:
@@ -91,13 +92,16 @@ def table_of(result: Any, title: str = "", *, long: bool = False) -> Table:
     if not isinstance(result, xr.DataArray | xr.Dataset):
         raise InputError(f"A table is made from a DataArray or a Dataset, not from {type(result).__name__}.")
     named = dict(result.data_vars) if isinstance(result, xr.Dataset) else {result.name or "value": result}
-    dims, note = list(result.dims), method_note(result.attrs)
+    dims = list(result.dims)
+    note = method_note(result)
     entries = len(named) * prod(result.sizes.values())
     limits.check("tensor_entries", entries, "The table has {} cells", "select a part of the result")
     limits.check_memory(entries * (160 + 16 * len(dims)), "The table", "select a part of the result")
+    # A stacked dimension has several names, and a tuple for each label.
     names = [list(result.indexes[dim].names) if dim in result.indexes else [dim] for dim in dims]
     labels = [
-        [x if len(own) > 1 else (x,) for x in result[dim].values.tolist()] for dim, own in zip(dims, names, strict=True)
+        [label if len(parts) > 1 else (label,) for label in result[dim].values.tolist()]
+        for dim, parts in zip(dims, names, strict=True)
     ]
     arrays = [array.variable.set_dims(dict(result.sizes)).transpose(*dims).values for array in named.values()]
     if not long and len(arrays) == 1 and list(map(len, names)) == [1, 1]:
@@ -105,15 +109,30 @@ def table_of(result: Any, title: str = "", *, long: bool = False) -> Table:
         return Table(title, header, [[*x, *row] for x, row in zip(labels[0], arrays[0].tolist(), strict=True)], note)
     columns = [array.ravel().tolist() for array in arrays]
     rows = [[*sum(place, ()), *values] for place, *values in zip(product(*labels), *columns, strict=True)]
-    return Table(title, [*(name for own in names for name in own), *named], rows, note)
+    return Table(title, [*(name for parts in names for name in parts), *named], rows, note)
 
 
-def method_note(attrs: Mapping[Any, Any]) -> str:
-    """A sentence on how far the values can be trusted; empty if they are exact."""
-    if "samples" in attrs:
-        bound = f"; standard error up to {float(attrs['standard_error']):.2g}" if "standard_error" in attrs else ""
-        return f"Estimated from {attrs['samples']:,} samples{bound}."
-    return f"Numerical ({attrs.get('method', 'floats')}); error up to {attrs['error']:.1g}." if "error" in attrs else ""
+def statement_of(result: Any) -> Measured:
+    """What a finished result says of its method and error. A plain number says nothing."""
+    if isinstance(result, Measured):
+        return result
+    if isinstance(result, Mapping) and not hasattr(result, "attrs"):
+        result = SimpleNamespace(attrs=result)
+    if not hasattr(result, "attrs"):
+        return Measured(np.empty(0), None, None)
+    return replace(Measured.stated_by(SimpleNamespace(attrs=result.attrs)), values=np.empty(0))
+
+
+def method_note(result: object) -> str:
+    """A sentence on how far a finished result, or a `Measured`, can be trusted; empty if it is exact."""
+    stated = statement_of(result)
+    error = stated.error if np.ndim(stated.error) == 0 else stated.largest_error
+    if stated.samples:
+        bound = "" if error is None else f"; standard error up to {float(error):.2g}"
+        return f"Estimated from {stated.samples:,} samples{bound}."
+    if error is None or stated.exact:
+        return ""
+    return f"Numerical ({stated.method or 'floats'}); error up to {float(error):.1g}."
 
 
 def is_number(cell: object) -> bool:
@@ -129,7 +148,14 @@ def one_line(text: str) -> str:
 def _shown(cell: Any) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
-    return show_number(cell) if is_number(cell) else "" if cell is None else str(cell)
+    if is_number(cell):
+        return show_number(cell)
+    return "" if cell is None else str(cell)
+
+
+def _padded(text: str, width: int, on_the_right: bool) -> str:
+    padding = " " * (width - _width(text))
+    return padding + text if on_the_right else text + padding
 
 
 def _inert(text: str) -> str:
@@ -140,4 +166,10 @@ def _inert(text: str) -> str:
 def _width(text: str) -> int:
     if text.isascii():
         return len(text)
-    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+    return sum(map(_character_width, text))
+
+
+def _character_width(character: str) -> int:
+    if unicodedata.combining(character):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in ("W", "F") else 1

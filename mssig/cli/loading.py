@@ -1,22 +1,25 @@
 """From the command's arguments to the systems, types and law that they name."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mssig.cli.options import Inputs, Laws
 from mssig.errors import InputError, suggestion
-from mssig.io.files import as_path, keyword, located, read_bytes
+from mssig.io.fault_trees.formats import FAULT_TREE_FORMATS
+from mssig.io.fault_trees.reader import read_fault_trees
+from mssig.io.files import as_path, keyword, located
+from mssig.io.formats import Format, by_suffix, listed_suffixes
+from mssig.io.graphs.reader import GRAPH_FORMATS, nodes_named, read_graph
+from mssig.io.model.reader import MODEL_FORMATS, read_model
 from mssig.labels import Label, natural_key, show_set, union_of
 from mssig.systems.multistate import MultistateSystem, binary_systems
+from mssig.systems.networks.graph import labelled_edges, node_label
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
 from mssig.systems.system import System
 
 __all__ = ["KINDS", "Study", "kind_of", "load_study", "with_law"]
-
-#: The options that go with each kind of input.
-KINDS = {"model": ("system",), "fault tree": ("top",), "graph": ("terminals", "failing", "perfect", "directed")}
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,10 @@ class Study:
     @property
     def components(self) -> tuple[Label, ...]:
         """Those of all the systems, and of a law whose other components' failures count."""
-        return union_of([x.components for x in [*self.systems.values(), *[self.law] * self.dependent]])
+        groups = [system.components for system in self.systems.values()]
+        if self.dependent:
+            groups.append(self.law.components)
+        return union_of(groups)
 
     def levels(self) -> dict[str, System]:
         """The binary systems by name, all on the same components."""
@@ -47,30 +53,30 @@ class Study:
             with located(f"{self.title}, system {name!r}"):
                 levels = binary_systems([system])
             prefix = "" if len(self.systems) == 1 else f"{name}, "
-            names = [f"{prefix}level {j}" for j in range(1, len(levels) + 1)]
-            for own, level in zip(names if isinstance(system, MultistateSystem) else [name], levels, strict=True):
-                named[_unused(own, named)] = level.with_components(components)
+            names = [name]
+            if isinstance(system, MultistateSystem):
+                names = [f"{prefix}level {j}" for j in range(1, len(levels) + 1)]
+            for level_name, level in zip(names, levels, strict=True):
+                named[_unused(level_name, named)] = level.with_components(components)
         return named
 
 
 def kind_of(name: str) -> str:
     """Which of `KINDS` a file is."""
     path = as_path(name)
-    if (suffix := path.suffix.lower()) == ".toml":
-        return "model"
-    if suffix in (".xml", ".opsa"):
-        return "graph" if path.is_file() and b"<graphml" in read_bytes(path)[:4096] else "fault tree"
-    from mssig.io.graphs.reader import GRAPH_SUFFIXES
-
-    if suffix not in GRAPH_SUFFIXES:
-        graphs = ", ".join(GRAPH_SUFFIXES)
-        raise InputError(f"{path}: expected a model (.toml), a fault tree (.xml) or a graph ({graphs}).")
-    return "graph"
+    fitting = {kind: found for kind, entry in _INPUTS.items() if (found := by_suffix(entry.formats, path))}
+    marked = [kind for kind, found in fitting.items() if found.is_marked_in(path)]
+    by_name_alone = [kind for kind, found in fitting.items() if not found.mark]
+    if kinds := marked or by_name_alone:
+        return kinds[0]
+    *others, last = (f"a {kind} ({listed_suffixes(entry.formats)})" for kind, entry in _INPUTS.items())
+    raise InputError(f"{path}: expected {', '.join(others)} or {last}.")
 
 
 def load_study(source: Inputs, laws: Laws, type_attribute: str | None = None) -> Study:
     """Read the input. An option that does not go with it is an error, so that none is ignored."""
-    paths, kinds = [as_path(name) for name in source.inputs], {kind_of(name) for name in source.inputs}
+    paths = [as_path(name) for name in source.inputs]
+    kinds = {kind_of(name) for name in source.inputs}
     if len(paths) > 1 and kinds != {"fault tree"}:
         raise InputError("Give one input. Only a fault tree may be split over several files.")
     (kind,) = kinds
@@ -81,14 +87,10 @@ def load_study(source: Inputs, laws: Laws, type_attribute: str | None = None) ->
         raise InputError(
             f"--types names an attribute of a graph, and {paths[0]} is a {kind}. A model lists its [types]."
         )
-    if kind == "model":
-        study = _of_model(paths[0], source.system)
-    elif kind == "fault tree":
-        from mssig.io.fault_trees.reader import read_fault_trees
-
-        study = Study(paths[0].name, dict(read_fault_trees(paths, source.top)))
-    else:
-        study = _of_graph(paths[0], source, type_attribute)
+    study = _INPUTS[kind].load(paths, source)
+    if type_attribute is not None:
+        with located(paths[0]):
+            study = replace(study, types=_types(study, type_attribute))
     if source.level is not None:
         study = replace(study, systems=_at_level(study.systems, source.level))
     return with_law(study, laws)
@@ -114,12 +116,11 @@ def _unused(name: str, taken: Mapping[str, Any]) -> str:
     return name
 
 
-def _of_model(path: Path, names: list[str] | None) -> Study:
-    from mssig.io.model.reader import read_model
-
+def _of_model(paths: list[Path], source: Inputs) -> Study:
+    (path,) = paths
     model = read_model(path)
     systems: dict[str, AnySystem] = {}
-    for name in names or model.systems:
+    for name in source.system or model.systems:
         if name not in model.systems:
             known = show_set(model.systems)
             raise InputError(f"{path} has no system {name!r}.{suggestion(name, model.systems)} It has {known}.")
@@ -127,29 +128,53 @@ def _of_model(path: Path, names: list[str] | None) -> Study:
     return Study(path.name, systems, model.types, model.lifetimes)
 
 
-def _of_graph(path: Path, source: Inputs, type_attribute: str | None) -> Study:
-    from mssig.io.graphs.reader import nodes_named, read_graph
+def _of_fault_tree(paths: list[Path], source: Inputs) -> Study:
+    return Study(paths[0].name, dict(read_fault_trees(paths, source.top)))
 
+
+def _of_graph(paths: list[Path], source: Inputs) -> Study:
+    (path,) = paths
     graph = read_graph(path, directed=source.directed)
     systems: dict[str, AnySystem] = {}
     with located(path):
-        perfect = None
-        if source.perfect is not None:
-            perfect = [] if keyword(source.perfect) in ("none", "") else nodes_named(graph, source.perfect) or graph
+        perfect = _perfect_nodes(graph, source.perfect)
         for text in source.terminals or ["all"]:
             terminals = nodes_named(graph, text)
             name = _unused("all nodes" if terminals is None else "–".join(map(str, terminals)), systems)
             systems[name] = System.from_graph(graph, terminals, failing=source.failing or "edges", perfect=perfect)
-        study = Study(path.name, systems, graph=graph)
-        return study if type_attribute is None else replace(study, types=_types(study, type_attribute))
+    return Study(path.name, systems, graph=graph)
+
+
+class _Input(NamedTuple):
+    """A kind of input: its formats by suffix, the options that go with it, and how it becomes a study."""
+
+    formats: Mapping[str, Format[Any]]
+    options: tuple[str, ...]
+    load: Callable[[list[Path], Inputs], Study]
+
+
+_INPUTS = {
+    "model": _Input(MODEL_FORMATS, ("system",), _of_model),
+    "fault tree": _Input(FAULT_TREE_FORMATS, ("top",), _of_fault_tree),
+    "graph": _Input(GRAPH_FORMATS, ("terminals", "failing", "perfect", "directed"), _of_graph),
+}
+#: The options that go with each kind of input.
+KINDS = {kind: entry.options for kind, entry in _INPUTS.items()}
+
+
+def _perfect_nodes(graph: Any, text: str | None) -> list[Any] | None:
+    """The nodes that ``--perfect`` names: a list, ``all`` or ``none``."""
+    if text is None:
+        return None
+    if keyword(text) in ("none", ""):
+        return []
+    return nodes_named(graph, text) or list(graph)
 
 
 def _types(study: Study, attribute: str) -> dict[str, list[Label]]:
     """The components by their value of a node or edge attribute."""
-    from mssig.systems.networks.graph import labelled_edges, node_label
-
-    parts = {node_label(node): own for node, own in study.graph.nodes(data=True)}
-    parts |= {label: own for label, (_, _, own) in labelled_edges(study.graph).items()}
+    parts = {node_label(node): attributes for node, attributes in study.graph.nodes(data=True)}
+    parts |= {label: attributes for label, (_, _, attributes) in labelled_edges(study.graph).items()}
     values = {}
     for label in study.components:
         spelled = {keyword(str(key)): value for key, value in parts[label].items()}

@@ -7,6 +7,8 @@ __all__ = ["in_dependency_order", "show_cycle"]
 
 T = TypeVar("T", bound=Hashable)
 
+_MOST_SHOWN = 20
+
 
 def in_dependency_order(
     roots: Iterable[T], needs: Callable[[T], Iterable[T]], cycle_error: Callable[[list[T]], Exception]
@@ -32,4 +34,5 @@ def in_dependency_order(
 
 def show_cycle(names: list[str]) -> str:
     """A cycle as it appears in messages: ``a -> b -> a``."""
-    return " -> ".join([*names[:20], *["..."][: len(names) > 20], names[0]])
+    shown = names if len(names) <= _MOST_SHOWN else [*names[:_MOST_SHOWN], "..."]
+    return " -> ".join([*shown, names[0]])

@@ -21,6 +21,7 @@ __all__ = [
     "atomic_path",
     "beside",
     "decode",
+    "first_bytes",
     "keyword",
     "label_from_text",
     "located",
@@ -71,6 +72,15 @@ def read_bytes(path: Path, expansion: int = 1) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    """The start of a file. It is empty if the file cannot be read, which its reader will then report."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(count)
+    return b""
 
 
 def read_text(path: Path, expansion: int) -> str:
@@ -127,14 +137,18 @@ def _encoding(data: bytes, path: Path, declared: str | None) -> str:
         if data.startswith(mark):
             return encoding
     if b"\0" in data.rstrip(b"\0"):  # UTF-16 without its mark, or else no text
-        zeros = data[0:4096:2].count(0), data[1:4096:2].count(0)
-        wide = max(zeros) > 4 * min(zeros) and 20 * max(zeros) > len(data[:4096]) and len(data) % 2 == 0
+        head = data[:4096]
+        even, odd = head[0::2].count(0), head[1::2].count(0)
+        # In UTF-16 each ASCII character has a zero byte, always on the same side.
+        one_sided = max(even, odd) > 4 * min(even, odd)
+        frequent = 20 * max(even, odd) > len(head)
+        wide = one_sided and frequent and len(data) % 2 == 0
         if not wide:
             line = len(data[: data.index(0) + 1].splitlines())
             raise InputError(
                 f"{path}, line {line}: a zero byte, so this is not a text file. If it is packed, unpack it."
             )
-        return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+        return "utf-16-be" if even > odd else "utf-16-le"
     text = data.decode("utf-8", "surrogateescape")
     if not (faults := len(_UNDECODED.findall(text))):
         return "utf-8"

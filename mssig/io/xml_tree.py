@@ -13,7 +13,7 @@ __all__ = ["Element", "read_xml"]
 
 _ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>", re.IGNORECASE)
-_OWN_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[\w.:-]+;")
+_CUSTOM_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[\w.:-]+;")
 _BYTES_PER_BYTE = 55
 
 
@@ -46,7 +46,8 @@ def read_xml(path: Path, root: str, kind: str) -> Element:
     text = decode(data, path, declared[1].decode() if declared else None)
     if declaration := _DECLARATION.match(text):  # It no longer describes the text. Its lines still count.
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
-    parser, deepest = expat.ParserCreate(), limits.limit("nesting_depth")
+    parser = expat.ParserCreate()
+    deepest = limits.limit("nesting_depth")
     document = Element("", {}, path, 0, [])
     unclosed: list[tuple[Element, list[str]]] = [(document, [])]
 
@@ -63,14 +64,16 @@ def read_xml(path: Path, root: str, kind: str) -> Element:
         element.text = "".join(pieces).strip()
 
     def doctype(name: str, system: str | None, public: str | None, has_declarations: int) -> None:
-        if has_declarations or _OWN_ENTITY.search(text):
+        if has_declarations or _CUSTOM_ENTITY.search(text):
             raise InputError(
                 f"{path}, line {parser.CurrentLineNumber}: XML entities and other declarations in a DOCTYPE are "
                 "refused, since they can expand without bound or read other files. Write their values out."
             )
 
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.StartDoctypeDeclHandler = start, end, doctype
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.StartDoctypeDeclHandler = doctype
     parser.CharacterDataHandler = lambda piece: unclosed[-1][1].append(piece)
     try:
         parser.Parse(text, True)

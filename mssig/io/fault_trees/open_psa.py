@@ -9,8 +9,9 @@ from pathlib import Path
 
 from mssig import limits
 from mssig.errors import InputError, one_of, suggestion
+from mssig.io.fault_trees.formats import read_definitions
 from mssig.io.files import beside, located, trimmed
-from mssig.io.xml_tree import Element, read_xml
+from mssig.io.xml_tree import Element
 from mssig.labels import show_set
 
 __all__ = ["REFERENCES", "Event", "Events", "contents"]
@@ -67,7 +68,8 @@ class Events:
 
     def resolve(self, reference: Element, scope: str) -> Event:
         """The event of a reference. One that is defined nowhere is a basic event, unless its type says otherwise."""
-        name, kind = trimmed(reference.required("name")), reference.tag
+        name = trimmed(reference.required("name"))
+        kind = reference.tag
         if kind == "event" and "type" in reference.attributes:
             with located(reference.where):
                 kind = one_of(reference.attributes["type"], _KINDS, "The type of an event")
@@ -139,7 +141,7 @@ class Events:
         if (real := Path(os.path.realpath(path))) in self._read:
             return []
         self._read.add(real)
-        return contents(read_xml(path, "opsa-mef", "an Open-PSA model"))
+        return contents(read_definitions(path))
 
     def _included(self, element: Element) -> list[Element]:
         name = element.attributes.get("href") or element.required("file")

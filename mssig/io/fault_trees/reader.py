@@ -1,6 +1,6 @@
 """Fault trees in the Open-PSA Model Exchange Format, as systems."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from mssig.diagrams.formula import Circuit, Formula, dual_of
 from mssig.errors import InputError, one_of, suggestion, warn
@@ -15,7 +15,6 @@ from mssig.systems.system import System
 
 __all__ = ["read_fault_tree", "read_fault_trees"]
 
-_CONNECTIVES = ("and", "or", "atleast", "not", "nand", "nor", "xor", "iff", "imply", "cardinality")
 _ARGUMENTS = {"not": 1, "imply": 2}
 
 #: An event, or a formula with the scope in which its names are read.
@@ -23,24 +22,39 @@ _Node = Event | tuple[Element, str]
 
 
 def read_fault_tree(*paths: FilePath, top: str | None = None) -> System:
-    """The system of an Open-PSA fault tree: it works while the top event has not occurred.
+    r"""The system of an Open-PSA fault tree: it works while the top event has not occurred.
 
-    Its components are the basic events under the top gate, and one works while its event has not occurred.
+    Its components are the basic events under the top gate, and one works while its event has not occurred. If
+    :math:`g(y)` is the top event as a function of the basic events, the structure function is its dual,
+
+    .. math:: \phi(x) = 1 - g(1 - x_1, \dots, 1 - x_n).
+
     Probabilities in the files are not read. Common-cause groups, substitutions and event trees are left out,
     with a warning that names them.
 
     Parameters
     ----------
-    paths
+    *paths : str or path-like
         The XML files of one model.
-    top
+    top : str, optional
         The name of any gate. It may be left out if only one gate is used by no other.
+
+    Returns
+    -------
+    System
+        The system, with its components in natural order.
 
     Raises
     ------
     InputError
         If the gates form a cycle, or the tree is constant or not monotone. NOT and XOR gates are accepted as
         long as the whole function is monotone; only then does reading build the decision diagram.
+    TooLargeError
+        If the file is past a limit of `get_limits`.
+
+    References
+    ----------
+    Epstein, S. and Rauzy, A. (2008). Open-PSA Model Exchange Format, version 2.0d. The Open-PSA Initiative.
 
     Examples
     --------
@@ -63,7 +77,8 @@ def read_fault_trees(paths: Sequence[FilePath], tops: Iterable[str] | None = Non
     if not files:
         raise InputError("Give the path of at least one Open-PSA file.")
     tree = _Tree(Events(files), ", ".join(map(str, files)))
-    gates = {name: tree.gate(name) for name in [str(top) for top in tops or ()] or [tree.only_top()]}
+    names = [str(top) for top in tops or ()] or [tree.only_top()]
+    gates = {name: tree.gate(name) for name in names}
     for omission in tree.events.omissions():
         warn(omission)
     return {name: tree.system(gate) for name, gate in gates.items()}
@@ -73,7 +88,9 @@ class _Tree:
     """Every gate of a model, in one circuit whose variables say that an event has occurred."""
 
     def __init__(self, events: Events, where: str) -> None:
-        self.events, self._where, self._circuit = events, where, Circuit()
+        self.events = events
+        self._where = where
+        self._circuit = Circuit()
         self._gates = {name: event for name, event in events.by_name.items() if event.kind == "gate"}
         self._inputs: dict[_Node, list[_Node]] = {}
         self._numbers: dict[_Node, int] = {}
@@ -109,7 +126,8 @@ class _Tree:
         events = [node for node in self._below([top]) if isinstance(node, Event) and node.kind == "basic-event"]
         with located(f"{top.element.where}, gate {top.name!r}"):
             _check_monotone(failure)
-            if (always := failure.evaluate(set())) or not failure.evaluate(set(failure.variables)):
+            always = failure.evaluate(set())
+            if always or not failure.evaluate(set(failure.variables)):
                 raise InputError(
                     f"the fault tree is constant: its top event {'always' if always else 'never'} occurs, whatever "
                     "the basic events do. Check its house events and constants."
@@ -122,13 +140,15 @@ class _Tree:
     def _needs(self, node: _Node) -> list[_Node]:
         if node not in self._inputs:
             if isinstance(node, Event):
-                formulas, scope = [] if node.kind == "basic-event" else contents(node.element), node.scope
+                formulas = [] if node.kind == "basic-event" else contents(node.element)
+                scope = node.scope
                 if len(formulas) > 1 or (node.kind == "gate" and not formulas):
                     raise InputError(
                         f"{node.element.where}: the {node.kind} {node.name!r} needs one formula, not {len(formulas)}."
                     )
             else:
-                formulas, scope = contents(node[0]), node[1]
+                element, scope = node
+                formulas = contents(element)
             self._inputs[node] = [
                 self.events.resolve(formula, scope) if formula.tag in REFERENCES else (formula, scope)
                 for formula in formulas
@@ -147,30 +167,51 @@ class _Tree:
 
 
 def _connective(circuit: Circuit, formula: Element, inputs: list[int]) -> int:
-    tag, n = formula.tag, len(inputs)
-
-    def bound(name: str, least: int, most: int | None) -> int:
-        value = label_from_text(formula.attributes.get(name, ""))
-        return as_whole(value, f"The attribute {name!r} of an <{tag}> with {n} arguments", least, most)
-
+    tag = formula.tag
     if tag in ("constant", "bool"):
         value = one_of(formula.attributes.get("value"), ("true", "false", "1", "0"), "The value of a constant")
         return circuit.constant(value in ("true", "1"))
     if tag not in _CONNECTIVES:
-        raise InputError(f"<{tag}> is not a Boolean formula.{suggestion(tag, _CONNECTIVES + REFERENCES)}")
-    if not n or n != _ARGUMENTS.get(tag, n):
-        raise InputError(f"<{tag}> has {n} arguments, and needs {_ARGUMENTS.get(tag, 'at least one')}.")
-    if tag == "atleast":
-        return circuit.at_least(bound("min", 0, n), inputs)
-    if tag == "cardinality":
-        least = bound("min", 0, n)
-        too_many = circuit.at_least(bound("max", least, None) + 1, inputs)
-        return circuit.all_of([circuit.at_least(least, inputs), circuit.negation(too_many)])
-    if tag == "imply":
-        return circuit.any_of([circuit.negation(inputs[0]), inputs[1]])
-    gate = (circuit.parity if tag in ("xor", "iff") else circuit.all_of if "and" in tag else circuit.any_of)(inputs)
-    # A chain of equivalences holds when an even number of its arguments are false.
-    return circuit.negation(gate) if tag in ("not", "nand", "nor") or (tag == "iff" and n % 2 == 0) else gate
+        raise InputError(f"<{tag}> is not a Boolean formula.{suggestion(tag, [*_CONNECTIVES, *REFERENCES])}")
+    if not inputs or len(inputs) != _ARGUMENTS.get(tag, len(inputs)):
+        raise InputError(f"<{tag}> has {len(inputs)} arguments, and needs {_ARGUMENTS.get(tag, 'at least one')}.")
+    return _CONNECTIVES[tag](circuit, inputs, formula)
+
+
+def _at_least(circuit: Circuit, inputs: list[int], formula: Element) -> int:
+    return circuit.at_least(_bound(formula, len(inputs), "min", 0, len(inputs)), inputs)
+
+
+def _cardinality(circuit: Circuit, inputs: list[int], formula: Element) -> int:
+    least = _bound(formula, len(inputs), "min", 0, len(inputs))
+    most = _bound(formula, len(inputs), "max", least, None)
+    too_many = circuit.at_least(most + 1, inputs)
+    return circuit.all_of([circuit.at_least(least, inputs), circuit.negation(too_many)])
+
+
+def _equivalence(circuit: Circuit, inputs: list[int], formula: Element) -> int:
+    """A chain of equivalences holds when an even number of its arguments are false."""
+    odd_number_true = circuit.parity(inputs)
+    return odd_number_true if len(inputs) % 2 == 1 else circuit.negation(odd_number_true)
+
+
+def _bound(formula: Element, arguments: int, name: str, least: int, most: int | None) -> int:
+    value = label_from_text(formula.attributes.get(name, ""))
+    return as_whole(value, f"The attribute {name!r} of an <{formula.tag}> with {arguments} arguments", least, most)
+
+
+_CONNECTIVES: dict[str, Callable[[Circuit, list[int], Element], int]] = {
+    "and": lambda circuit, inputs, _: circuit.all_of(inputs),
+    "or": lambda circuit, inputs, _: circuit.any_of(inputs),
+    "atleast": _at_least,
+    "not": lambda circuit, inputs, _: circuit.negation(circuit.any_of(inputs)),
+    "nand": lambda circuit, inputs, _: circuit.negation(circuit.all_of(inputs)),
+    "nor": lambda circuit, inputs, _: circuit.negation(circuit.any_of(inputs)),
+    "xor": lambda circuit, inputs, _: circuit.parity(inputs),
+    "iff": _equivalence,
+    "imply": lambda circuit, inputs, _: circuit.any_of([circuit.negation(inputs[0]), inputs[1]]),
+    "cardinality": _cardinality,
+}
 
 
 def _cycle_error(cycle: list[_Node]) -> InputError:

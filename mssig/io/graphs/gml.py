@@ -33,7 +33,8 @@ def read_gml(path: Path) -> Listing:
         raise InputError(f"{path}: a GML file must hold one 'graph [ ... ]', and this one has {len(graphs)}.")
     listing = Listing()
     for key, value, line in graphs[0].value:
-        kind, where = key.lower(), f"{path}, line {line}"
+        kind = key.lower()
+        where = f"{path}, line {line}"
         if kind in ("node", "edge"):
             attributes = _attributes(value) if isinstance(value, list) else {}
             if kind == "node":
@@ -78,7 +79,9 @@ def _attributes(pairs: list[_Pair]) -> dict[str, Any]:
 
 def _parse(text: str, path: Path) -> list[_Pair]:
     unclosed = [_Pair("", [], 0)]
-    key, line, deepest = "", 1, limits.limit("nesting_depth")
+    key = ""  # the one that waits for its value
+    line = 1
+    deepest = limits.limit("nesting_depth")
     for match in _TOKEN.finditer(text):
         token = match[0]
         if token[0] in "\n#":
@@ -93,7 +96,8 @@ def _parse(text: str, path: Path) -> list[_Pair]:
                 f"{path}, line {line}: expected {wanted}, found {token[:40]!r}. Check brackets and quotes."
             )
         else:
-            unclosed[-1].value.append(pair := _Pair(key, [] if token == "[" else _value(token), line))
+            pair = _Pair(key, [] if token == "[" else _value(token), line)
+            unclosed[-1].value.append(pair)
             key = ""
             if token == "[":
                 unclosed.append(pair)
@@ -101,7 +105,8 @@ def _parse(text: str, path: Path) -> list[_Pair]:
                     raise limits.too_large("nesting_depth", f"{path}, line {line}: brackets nest too deeply", None)
         line += token.count("\n")
     if key or len(unclosed) > 1:
-        key, _, line = _Pair(key, None, line) if key else unclosed[-1]
+        if not key:
+            key, _, line = unclosed[-1]
         raise InputError(f"{path}, line {line}: the file ends before {key!r} is complete. It may be cut short.")
     return list(unclosed[0].value)
 

@@ -31,7 +31,8 @@ def read_graphml(path: Path) -> Listing:
     graphs = [child for child in root.children if child.tag == "graph"]
     if len(graphs) != 1:
         raise InputError(f"{path}: the file must hold one <graph>, and it has {len(graphs)}.")
-    values, directed = _Values(root), set()
+    values = _Values(root)
+    directed: set[bool] = set()
     limits.check_memory(100 * values.defaulted * len(graphs[0].children), f"Reading {path}", None)
     listing = Listing(attributes=values.of(graphs[0]))
     with located(graphs[0].where):
@@ -44,14 +45,15 @@ def read_graphml(path: Path) -> Listing:
                 f"this is a <{element.tag}>.{'' if element.tag in _PARTS else suggestion(element.tag, _PARTS)}"
             )
         if element.tag == "node":
-            identifier, attributes = label_from_text(element.required("id")), values.of(element)
+            identifier = label_from_text(element.required("id"))
+            attributes = values.of(element)
             if attributes.get("id") == identifier:
                 del attributes["id"]
             listing.add_node(identifier, attributes, element.where)
         elif element.tag == "edge":
             with located(element.where):
-                own = one_of(element.attributes.get("directed", str(listing.directed)), _TRUTH, "directed")
-            directed.add(_TRUTH[own])
+                stated = one_of(element.attributes.get("directed", str(listing.directed)), _TRUTH, "directed")
+            directed.add(_TRUTH[stated])
             if len(directed) > 1:
                 raise InputError(f"{element.where}: the graph mixes directed and undirected edges. Use one kind.")
             source, target = (label_from_text(element.required(end)) for end in ("source", "target"))
@@ -69,7 +71,8 @@ class _Values:
         self._keys: dict[str, _Key] = {}
         self._defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
         for element in (child for child in root.children if child.tag == "key"):
-            identifier, declared = element.required("id"), element.attributes
+            identifier = element.required("id")
+            declared = element.attributes
             key = _Key(declared.get("attr.name", identifier).strip(), declared.get("attr.type", "").strip().lower())
             self._keys[identifier] = key
             for default in (child for child in element.children if child.tag == "default" and child.text):
@@ -85,7 +88,8 @@ class _Values:
     def of(self, element: Element) -> dict[str, Any]:
         attributes = dict(self._defaults[element.tag])
         for data in (child for child in element.children if child.tag == "data"):
-            key = self._keys.get(identifier := data.required("key"), _Key(identifier, ""))
+            identifier = data.required("key")
+            key = self._keys.get(identifier, _Key(identifier, ""))
             drawn = [part.text for shape in data.children for part in shape.children if part.tag.endswith("label")]
             if any(drawn):
                 attributes.setdefault("label", next(filter(None, drawn)))

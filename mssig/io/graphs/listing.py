@@ -41,16 +41,17 @@ class Listing:
 
         names = self._names()
         pairs = {edge[:2] if self.directed else frozenset(edge[:2]) for edge in self.edges}
-        kinds = (nx.DiGraph, nx.MultiDiGraph) if self.directed else (nx.Graph, nx.MultiGraph)
-        graph = kinds[len(pairs) < len(self.edges)]()
+        if len(pairs) < len(self.edges):
+            graph = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
+        else:
+            graph = nx.DiGraph() if self.directed else nx.Graph()
         graph.graph.update(self.attributes)
         graph.add_nodes_from((names[identifier], attributes) for identifier, attributes in self.nodes.items())
         components: dict[Label, str] = {}
         # networkx lists edges node by node. Sorting settles the rest, so that two formats give one order.
         rank = {identifier: i for i, identifier in enumerate(names)}
-        for source, target, attributes, where in sorted(
-            self.edges, key=lambda e: sorted(rank.get(x, 0) for x in e[:2])
-        ):
+        edges = sorted(self.edges, key=lambda edge: sorted(rank.get(end, 0) for end in (edge.source, edge.target)))
+        for source, target, attributes, where in edges:
             for end in (source, target):
                 if end not in names:
                     raise InputError(f"{where}: no node has the id {end!r}.{suggestion(end, names)}")
@@ -74,7 +75,8 @@ class Listing:
                 self.nodes[identifier]["label"] = name
                 while name in taken:
                     name = f"{name}#{identifier}"
-                names[identifier], taken[name] = name, 1
+                names[identifier] = name
+                taken[name] = 1
         return names
 
 

@@ -1,22 +1,34 @@
 """Graph files as networkx graphs."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from mssig.errors import InputError, suggestion
+from mssig.errors import InputError
 from mssig.io.files import FilePath, as_path, trimmed
+from mssig.io.formats import Format, by_suffix, listed_suffixes
 from mssig.io.graphs.gml import read_gml
 from mssig.io.graphs.graphml import read_graphml
+from mssig.io.graphs.listing import Listing
 from mssig.io.graphs.tables import read_graph_table
 from mssig.io.spreadsheets.cells import TABLE_SUFFIXES
-from mssig.labels import show_set
+from mssig.systems.networks.graph import find_node
 
-__all__ = ["GRAPH_SUFFIXES", "node_named", "nodes_named", "read_graph"]
+if TYPE_CHECKING:
+    import networkx as nx
 
-GRAPH_SUFFIXES = (".graphml", ".gml", *TABLE_SUFFIXES)
+__all__ = ["GRAPH_FORMATS", "nodes_named", "read_graph"]
+
+#: Each reader takes the path and the user's `directed`, which only a matrix needs in order to be read.
+GRAPH_FORMATS: dict[str, Format[Callable[[Path, bool | None], Listing]]] = {
+    ".graphml": Format(lambda path, directed: read_graphml(path)),
+    ".xml": Format(lambda path, directed: read_graphml(path), mark=b"<graphml"),
+    ".gml": Format(lambda path, directed: read_gml(path)),
+    **dict.fromkeys(TABLE_SUFFIXES, Format(read_graph_table)),
+}
 
 
-def read_graph(path: FilePath, *, directed: bool | None = None) -> Any:
+def read_graph(path: FilePath, *, directed: bool | None = None) -> "nx.Graph":
     """The networkx graph in a GraphML or GML file, or in an edge list or adjacency matrix (CSV, TSV, xlsx).
 
     A node is named by its label, or by its id if it has none, and a name such as ``7`` is an integer. Nodes that
@@ -25,9 +37,32 @@ def read_graph(path: FilePath, *, directed: bool | None = None) -> Any:
 
     Parameters
     ----------
-    directed
+    path : str or path-like
+        The file. Its suffix gives the format: ``.graphml`` or ``.xml``; ``.gml``; or, for a table, ``.csv``,
+        ``.tsv``, ``.txt``, ``.xlsx`` or ``.xlsm``.
+    directed : bool, optional
         Whether the edges have a direction. By default the file decides: an edge list is undirected, and a
         matrix is directed unless it is symmetric.
+
+    Returns
+    -------
+    networkx.Graph
+        A ``Graph`` or a ``DiGraph``; with parallel edges, a ``MultiGraph`` or a ``MultiDiGraph``.
+
+    Raises
+    ------
+    InputError
+        If the suffix is unknown, or the file is malformed or has no nodes. The message gives the line.
+    TooLargeError
+        If the file is past a limit of `get_limits`.
+
+    References
+    ----------
+    Brandes, U., Eiglsperger, M., Herman, I., Himsolt, M. and Marshall, M. S. (2002). GraphML progress report:
+    structural layer proposal. Graph Drawing, Lecture Notes in Computer Science 2265, 501-512.
+    doi:10.1007/3-540-45848-4_59
+
+    Himsolt, M. (1997). GML: a portable graph file format. Technical report, Universität Passau.
 
     Examples
     --------
@@ -42,12 +77,9 @@ def read_graph(path: FilePath, *, directed: bool | None = None) -> Any:
     file = as_path(path)
     if directed not in (None, True, False):
         raise InputError(f"directed must be True, False or None, not {directed!r}.")
-    if (suffix := file.suffix.lower()) in TABLE_SUFFIXES:
-        listing = read_graph_table(file, directed)
-    elif suffix in (".gml", ".graphml", ".xml"):
-        listing = read_gml(file) if suffix == ".gml" else read_graphml(file)
-    else:
-        raise InputError(f"{file}: the name of a graph file must end in one of {', '.join(GRAPH_SUFFIXES)}.")
+    if (graph_format := by_suffix(GRAPH_FORMATS, file)) is None:
+        raise InputError(f"{file}: the name of a graph file must end in one of {listed_suffixes(GRAPH_FORMATS)}.")
+    listing = graph_format.read(file, directed)
     if not listing.nodes:
         raise InputError(f"{file}: the graph has no nodes.")
     if directed is not None:
@@ -55,29 +87,7 @@ def read_graph(path: FilePath, *, directed: bool | None = None) -> Any:
     return listing.graph()
 
 
-def node_named(graph: Any, text: str) -> Hashable:
-    """The node that the text spells: exactly, or else in another letter case."""
-    name = trimmed(text)
-    for spelling in (str, str.casefold):
-        found = [node for node in graph if spelling(trimmed(str(node))) == spelling(name)]
-        found = found or [
-            node
-            for node, label in graph.nodes(data="label", default="")
-            if spelling(str(label)) == spelling(name) != ""
-        ]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise InputError(
-                f"The node {name!r} is ambiguous: several nodes have that label. "
-                f"Use one of {', '.join(map(repr, found))}."
-            )
-    raise InputError(
-        f"{name!r} is not a node of the graph.{suggestion(name, graph)} The nodes are {show_set(graph, 12)}."
-    )
-
-
-def nodes_named(graph: Any, text: str) -> list[Hashable] | None:
+def nodes_named(graph: "nx.Graph", text: str) -> list[Hashable] | None:
     """The nodes in a list such as ``PT,FI``, whose names may hold commas themselves; None for ``all``."""
     if trimmed(text).casefold() == "all":
         return None
@@ -87,7 +97,8 @@ def nodes_named(graph: Any, text: str) -> list[Hashable] | None:
 
     known = {key(str(name)): str(name) for pair in graph.nodes(data="label") for name in pair if name is not None}
     pieces = [piece for piece in text.split(",") if piece.strip()]
-    keys, longest = key(",".join(pieces)), max(map(len, known), default=1)
+    keys = key(",".join(pieces))
+    longest = max(map(len, known), default=1)
     # readings[i] has up to two ways to read the first i pieces.
     readings: list[list[list[str]]] = [[[]]]
     for end in range(1, len(pieces) + 1):
@@ -98,4 +109,4 @@ def nodes_named(graph: Any, text: str) -> list[Hashable] | None:
         first, second = readings[-1]
         raise InputError(f"{text!r} may mean the nodes {first} or {second}. List them in a model file instead.")
     done = max(i for i, ways in enumerate(readings) if ways)
-    return [node_named(graph, name) for name in [*readings[done][0], *pieces[done:]]]
+    return [find_node(graph, name, tidy=trimmed) for name in [*readings[done][0], *pieces[done:]]]

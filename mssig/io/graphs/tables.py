@@ -8,7 +8,7 @@ from typing import Any
 from mssig.errors import InputError, warn
 from mssig.io.files import keyword
 from mssig.io.graphs.listing import Edge, Listing
-from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Table, is_number, read_table
+from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Sheet, is_number, read_table
 from mssig.labels import Label, show_set
 
 __all__ = ["read_graph_table"]
@@ -67,7 +67,7 @@ def _end_columns(row: Row, below: list[Row]) -> tuple[int, int] | None:
     return None
 
 
-def _unknown_header(table: Table, rows: list[Row]) -> tuple[Row | None, list[Row]]:
+def _unknown_header(table: Sheet, rows: list[Row]) -> tuple[Row | None, list[Row]]:
     """The header, if the first row is one, and the edges."""
     first, rest = rows[0], rows[1:]
     if not rest or not {cell for row in rest for cell in row.cells[:2]}.isdisjoint(first.cells[:2]):
@@ -87,8 +87,9 @@ def _unknown_header(table: Table, rows: list[Row]) -> tuple[Row | None, list[Row
     )
 
 
-def _edge_list(table: Table, header: Row | None, rows: list[Row], ends: tuple[int, int]) -> Listing:
-    listing, directions = Listing(), set()
+def _edge_list(table: Sheet, header: Row | None, rows: list[Row], ends: tuple[int, int]) -> Listing:
+    listing = Listing()
+    directions: set[bool] = set()
     headings = {i: name for i, name in enumerate(header.cells if header else []) if name and i not in ends}
     for row in rows:
         if header and row.cells == header.cells:
@@ -125,7 +126,7 @@ def _edge_list(table: Table, header: Row | None, rows: list[Row], ends: tuple[in
     return listing
 
 
-def _value(table: Table, row: Row, column: int, heading: str) -> Any:
+def _value(table: Sheet, row: Row, column: int, heading: str) -> Any:
     if keyword(heading) == "capacity" and keyword(row.cells[column]) in ("inf", "infinity", "∞"):
         return inf
     if keyword(heading) == "component":
@@ -139,11 +140,12 @@ def _all_binary(rows: list[Row], first: int) -> bool:
     return all(cell in ("0", "1", "") for row in rows for cell in row.cells[first:])
 
 
-def _matrix(table: Table, rows: list[Row], directed: bool | None) -> Listing | None:
+def _matrix(table: Sheet, rows: list[Row], directed: bool | None) -> Listing | None:
     """The graph, if the rows are a square matrix: with names above it, beside it, both or neither."""
     top, body = rows[0], rows[1:]
     beside = [table.label(row, 0) for row in body]
-    n, width = len(body), max(len(row.cells) for row in rows)
+    n = len(body)
+    width = max(len(row.cells) for row in rows)
     spelt = {str(label).casefold(): label for label in beside}
     for skip in (1, 0):  # R leaves out the corner cell.
         above = [table.label(top, column) for column in range(skip, min(len(top.cells), skip + n))]
@@ -184,10 +186,11 @@ def _square(rows: list[Row], first: int) -> bool:
 
 
 def _adjacency(
-    table: Table, rows: list[Row], beside: list[Label], above: list[Label], first: int, directed: bool | None
+    table: Sheet, rows: list[Row], beside: list[Label], above: list[Label], first: int, directed: bool | None
 ) -> Listing:
     weights: dict[tuple[Label, Label], Any] = {}
-    places, blank = {}, set()
+    places = {}
+    blank = set()
     for u, row in zip(beside, rows, strict=True):
         for column, v in enumerate(above, first):
             if (cell := row.cell(column)) in ("", "-"):
@@ -196,12 +199,14 @@ def _adjacency(
                 if isinstance(weight := _value(table, row, column, ""), str):
                     raise InputError(f"{table.where(row, column)}: an adjacency matrix holds numbers, not {cell!r}.")
                 if weight:
-                    weights[u, v], places[u, v] = weight, table.where(row, column)
+                    weights[u, v] = weight
+                    places[u, v] = table.where(row, column)
     one_way = [(u, v) for u, v in weights if weights.get((v, u)) != weights[u, v] and (v, u) not in blank]
     rank = {node: i for i, node in enumerate(beside)}
     if directed is None:
         halves = {rank[u] < rank[v] for u, v in weights if u != v}
-        if directed := bool(one_way) or (len(halves) > 1 and any((v, u) not in weights for u, v in weights)):
+        directed = bool(one_way) or (len(halves) > 1 and any((v, u) not in weights for u, v in weights))
+        if directed:
             u, v = next(pair for pair in weights if weights.get(pair[::-1]) != weights[pair])
             warn(
                 f"{places[u, v]}: the matrix is not symmetric, since {u!r} to {v!r} differs from {v!r} to {u!r}, "

@@ -178,14 +178,17 @@ class Names:
     """The labels that a model has declared, if it has. A reference finds its label despite spaces or quotes."""
 
     def __init__(self, declared: Sequence[Label] | None = None, kind: str = "component") -> None:
-        self.declared, self._kind, self._known = declared, kind, set(declared or ())
+        self.declared = declared
+        self._kind = kind
+        self._known = set(declared or ())
         self._by_text = {trimmed(str(label)): label for label in declared or ()}
 
     def find(self, written: Label, entry: Entry) -> Label:
         if written in self._known:
             return written
         if self.declared is None:
-            if (label := trimmed(written) if isinstance(written, str) else written) == "":
+            label = trimmed(written) if isinstance(written, str) else written
+            if label == "":
                 raise entry.fault(f"the name of a {self._kind} is empty.")
             return label
         if (text := trimmed(str(written))) not in self._by_text:
@@ -212,7 +215,8 @@ class Names:
         ):
             pairs = [(self.one(label), value) for label, value in map(Entry.listed, items)]
         else:
-            if len(labels := self.declared or range(1, len(items) + 1)) != len(items):
+            labels = self.declared or range(1, len(items) + 1)
+            if len(labels) != len(items):
                 raise entry.fault(f"there are {len(items)} values for {len(labels)} {self._kind}s.")
             pairs = list(zip(labels, items, strict=True))
         values: dict[Label, Entry] = {}

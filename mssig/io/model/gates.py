@@ -16,6 +16,8 @@ from mssig.systems.monotone import check_monotone
 
 __all__ = ["diagram_source", "gate_source"]
 
+_LAYER_KEYS = ("component", "failed", "working")
+
 
 def gate_source(expression: Entry, gates: Entry | None, names: Names, embedded: Callable[[Entry], Source]) -> Source:
     """The function of an expression in which a name may be a gate. `embedded` reads a gate that is a system."""
@@ -40,7 +42,8 @@ def gate_source(expression: Entry, gates: Entry | None, names: Names, embedded: 
     circuit = Circuit()
     numbers: dict[Label | None, int] = {}
     for name in in_dependency_order([None], needs, cycle_error):
-        entry, formula = entries[name], parsed[name]
+        entry = entries[name]
+        formula = parsed[name]
         if formula is None:
             numbers[name] = circuit.include(embedded(entry))
             continue
@@ -63,7 +66,7 @@ def gate_source(expression: Entry, gates: Entry | None, names: Names, embedded: 
 
 def diagram_source(diagram: Entry, names: Names) -> Source:
     """The function of a layered diagram. Each layer lists where its nodes 2, 3, ... lead; 0 and 1 are final."""
-    rows = [layer.table(*[("component", "failed", "working")] * 2) for layer in diagram.listed("a list of layers")]
+    rows = [layer.table(_LAYER_KEYS, required=_LAYER_KEYS) for layer in diagram.listed("a list of layers")]
     order = as_components([names.one(row["component"]) for row in rows])
     layers: list[Array] = []
     below = 2

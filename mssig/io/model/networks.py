@@ -5,23 +5,28 @@ from decimal import Decimal
 from math import inf
 from typing import Any
 
-from mssig.io.files import keyword
-from mssig.io.graphs.reader import node_named, nodes_named, read_graph
+from mssig.io.files import keyword, trimmed
+from mssig.io.graphs.reader import nodes_named, read_graph
 from mssig.io.model.entries import Entry, Names
 from mssig.systems.multistate import MultistateSystem
+from mssig.systems.networks.graph import find_node
 from mssig.systems.system import System
 
 __all__ = ["network_keys", "network_system"]
 
-_FLOW_KEYS = ("source", "sink", "demands", "demand", "capacity")
+_FLOW_KEYS = ("source", "sink", "demands", "demand")
+_CONNECTION_KEYS = ("terminals", "failing", "perfect")
 
 
 def network_keys(table: Entry, inline: bool) -> tuple[str, ...]:
     """The keys that may go with ``edges`` or ``graph``: those of a flow, or those of a connection."""
-    own = _FLOW_KEYS if table.get("demands") or table.get("demand") else ("terminals", "failing", "perfect")
-    if own is not _FLOW_KEYS and (stray := table.get("source") or table.get("sink") or table.get("capacity")):
+    common = ("directed", "nodes") if inline else ("directed",)
+    if table.get("demands") or table.get("demand"):
+        # Edges that are listed carry their capacities. For a file, 'capacity' names the attribute that does.
+        return (*common, *_FLOW_KEYS) if inline else (*common, *_FLOW_KEYS, "capacity")
+    if stray := table.get("source") or table.get("sink") or table.get("capacity"):
         raise stray.fault("this key belongs to a flow, which needs 'demands'. For a connection, give 'terminals'.")
-    return ("directed", *["nodes"][:inline], *(key for key in own if key != "capacity" or not inline))
+    return (*common, *_CONNECTION_KEYS)
 
 
 def network_system(table: Entry, given: dict[str, Entry], names: Names) -> System | MultistateSystem:
@@ -35,7 +40,7 @@ def network_system(table: Entry, given: dict[str, Entry], names: Names) -> Syste
 
     def node(entry: Entry) -> Hashable:
         with entry.blamed():
-            return entry.value if entry.label() in graph else node_named(graph, str(entry.value))
+            return entry.value if entry.label() in graph else find_node(graph, entry.value, tidy=trimmed)
 
     def nodes(key: str) -> list[Hashable] | None:
         if key not in given:
@@ -80,10 +85,10 @@ def _listed_graph(given: dict[str, Entry], directed: bool | None, components: Na
         if "component" in parts:
             attributes["component"] = components.one(parts["component"])
         if capacity := parts.get("capacity"):
-            unbounded = isinstance(capacity.value, Decimal | str) and keyword(str(capacity.value)) in (
-                "inf",
-                "infinity",
-            )
-            attributes["capacity"] = inf if unbounded else capacity.number()
+            attributes["capacity"] = inf if _is_infinite(capacity) else capacity.number()
         graph.add_edges_from([(nodes.one(parts["from"]), nodes.one(parts["to"]), attributes)])
     return graph
+
+
+def _is_infinite(entry: Entry) -> bool:
+    return isinstance(entry.value, Decimal | str) and keyword(str(entry.value)) in ("inf", "infinity")

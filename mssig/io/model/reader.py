@@ -1,19 +1,24 @@
 """Model files: systems, component types and lifetimes in TOML."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from mssig.errors import InputError
 from mssig.io.dependencies import in_dependency_order, show_cycle
 from mssig.io.files import FilePath, as_path, read_text
+from mssig.io.formats import Format, by_suffix
 from mssig.io.model.entries import Entry, Fault, Names
 from mssig.io.model.systems import references, system_from_entry
 from mssig.io.model.toml_text import line_of, parse_toml
 from mssig.labels import Label, show_set, union_of
 from mssig.systems.probabilistic import AnySystem
 
-__all__ = ["FORMAT", "Model", "read_model", "types_from_entry"]
+if TYPE_CHECKING:
+    from mssig.lifetimes.law import Law
+
+__all__ = ["FORMAT", "MODEL_FORMATS", "Model", "read_model", "types_from_entry"]
 
 #: The newest version of the format. It rises only when an older release would misread a file.
 FORMAT = 1
@@ -26,14 +31,19 @@ _BYTES_PER_BYTE = 60
 class Model:
     """What a model file holds.
 
-    Attributes
+    Parameters
     ----------
-    systems
-        The binary, multistate and probabilistic systems by name, in the file's order.
-    types
-        The components of each type, or None.
-    lifetimes
-        The law of the component lifetimes, or None.
+    systems : mapping
+        The systems by name, in the file's order. Each is a `System`, a `MultistateSystem` or a
+        `ProbabilisticSystem`, as the file says.
+    types : mapping, optional
+        The components of each type.
+    lifetimes : Law or scipy.stats distribution, optional
+        The law of the component lifetimes.
+
+    See Also
+    --------
+    read_model, write_model
 
     Examples
     --------
@@ -41,20 +51,38 @@ class Model:
     Model(systems={'pair': ms.System.from_paths([[1], [2]])}, types={'pump': (1, 2)}, lifetimes=None)
     """
 
-    systems: dict[str, AnySystem]
-    types: dict[str, tuple[Label, ...]] | None = None
-    lifetimes: Any = None
+    # The kind of a system, and whether there is a law, are known only once the file is read.
+    systems: Mapping[str, Any]
+    types: Mapping[str, Sequence[Label]] | None = None
+    lifetimes: "Law | Any" = None
 
 
 def read_model(path: FilePath) -> Model:
-    """The systems, types and lifetimes in a TOML model file. docs/model-files.md describes the format.
+    """The systems, types and lifetimes in a TOML model file.
 
-    Decimals are exact, and the files that a model names are found relative to it.
+    Decimals are exact, and the files that a model names are found relative to it. The manual's page on model files
+    describes the format.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The model file.
+
+    Returns
+    -------
+    Model
+        Its `types` and its `lifetimes` are None if the file gives none.
 
     Raises
     ------
     InputError
         With the file, the line and the key. An unknown key is an error, never ignored.
+    TooLargeError
+        If the file is past a limit of `get_limits`.
+
+    References
+    ----------
+    Preston-Werner, T., Gedam, P. et al. (2021). TOML, version 1.0.0. https://toml.io/en/v1.0.0
 
     Examples
     --------
@@ -66,12 +94,22 @@ def read_model(path: FilePath) -> Model:
     {'power': ms.System.from_paths([[1, 2], [1, 3]])}
     """
     file = as_path(path)
+    model_format = by_suffix(MODEL_FORMATS, file) or _TOML
+    return model_format.read(file)
+
+
+def _read_toml(file: Path) -> Model:
     text = read_text(file, _BYTES_PER_BYTE)
     try:
         return _model(Entry(parse_toml(text, file), (), file.parent))
     except Fault as fault:
         line = line_of(text + "\n", fault.keys)
-        raise InputError(f"{file}{f', line {line}' if line else ''}{', ' if fault.keys else ': '}{fault}") from None
+        place = f"{file}, line {line}" if line else str(file)
+        raise InputError(f"{place}, {fault}" if fault.keys else f"{place}: {fault}") from None
+
+
+_TOML: Format[Callable[[Path], Model]] = Format(_read_toml)
+MODEL_FORMATS: dict[str, Format[Callable[[Path], Model]]] = {".toml": _TOML}
 
 
 def types_from_entry(table: Entry, components: tuple[Label, ...]) -> dict[str, tuple[Label, ...]]:

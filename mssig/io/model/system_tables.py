@@ -113,12 +113,13 @@ def _sets(gates: Sequence[Gate]) -> dict[str, Any] | None:
 
 
 def _gates(formula: Formula) -> dict[str, Any]:
-    gates, prefix = formula.gates, "g"
+    gates = formula.gates
     named: dict[str, Any] = {}
     uses = Counter(i for gate in gates for i in gate.inputs)
     # An operand of NOT or XOR must be a name, not an expression.
     needs_name = {i for gate in gates if gate.kind != "atleast" for i in gate.inputs}
     stems = {trimmed(str(label)).rstrip("0123456789") for label in formula.variables}
+    prefix = "g"
     while prefix in stems:
         prefix += "_"
     labels: dict[int, Label] = {}
@@ -146,7 +147,8 @@ def _gates(formula: Formula) -> dict[str, Any]:
         elif short and uses[number] == 1 and number not in needs_name:
             texts.append(f"({definition})" if value in (1, len(inputs)) else definition)
         else:
-            labels[number] = name = f"{prefix}{len(named) + 1}"
+            name = f"{prefix}{len(named) + 1}"
+            labels[number] = name
             named[name] = definition
             texts.append(name)
     return {"expression": texts[-1]} | ({"gates": named} if named else {})
@@ -154,7 +156,8 @@ def _gates(formula: Formula) -> dict[str, Any]:
 
 def _node_names(network: Network, failing: Sequence[Label | None]) -> list[Label]:
     """A node that fails is named by its label. Any other keeps its text, unless that is taken."""
-    taken, names = set(failing), []
+    taken = set(failing)
+    names = []
     for node, label in zip(network.nodes, failing, strict=True):
         name = node_label(node)
         while label is None and name in taken:
@@ -165,10 +168,12 @@ def _node_names(network: Network, failing: Sequence[Label | None]) -> list[Label
 
 
 def _connection(source: Connectivity) -> dict[str, Any]:
-    network, names = source.network, _node_names(source.network, source.vertex_labels)
+    network = source.network
+    names = _node_names(source.network, source.vertex_labels)
     links = zip(network.links, source.link_labels, strict=True)
     table: dict[str, Any] = {"directed": True} if network.directed else {}
-    table |= {"nodes": names, "edges": [[names[u], names[v], *[x][: x is not None]] for (u, v), x in links]}
+    table["nodes"] = names
+    table["edges"] = [[names[u], names[v]] if label is None else [names[u], names[v], label] for (u, v), label in links]
     table["terminals"] = [names[vertex] for vertex in source.terminals]
     if any(label is not None for label in source.vertex_labels):
         table["failing"] = "nodes" if None in source.link_labels else "both"
@@ -177,7 +182,8 @@ def _connection(source: Connectivity) -> dict[str, Any]:
 
 
 def _flow(source: Flow) -> dict[str, Any]:
-    network, names = source.network, _node_names(source.network, [None] * len(source.network.nodes))
+    network = source.network
+    names = _node_names(source.network, [None] * len(source.network.nodes))
     edges = [
         {"from": names[u], "to": names[v], "component": label, "capacity": number_value(capacity)}
         for (u, v), label, capacity in zip(network.links, network.link_labels, source.capacities, strict=True)

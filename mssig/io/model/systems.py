@@ -62,7 +62,8 @@ def references(table: Entry) -> Iterator[Entry]:
     """The names of other systems that a system's table holds, at any depth."""
     waiting = [table]
     while waiting:
-        if isinstance((entry := waiting.pop()).value, str):
+        entry = waiting.pop()
+        if isinstance(entry.value, str):
             yield entry
         elif isinstance(entry.value, dict):
             if (other := entry.get("system")) and isinstance(other.value, str):
@@ -101,12 +102,12 @@ def system_from_entry(table: Entry, names: Names, others: Mapping[Any, AnySystem
 def _form(table: Entry) -> tuple[str, dict[str, Entry]]:
     """Which form the table has, and its keys, all of which belong to that form."""
     form = table.one_key_of(_FORMS)
-    own: tuple[str, ...] = _FORMS[form]
+    form_keys: tuple[str, ...] = _FORMS[form]
     if form in ("edges", "graph"):
-        own = network_keys(table, form == "edges")
+        form_keys = network_keys(table, form == "edges")
     elif form == "family" and (family := table.get("family")):
-        own = tuple(signature(_FAMILIES[family.choice(_FAMILIES)]).parameters)
-    return form, table.table((form, *own, *_COMMON), own if form == "capacities" else ())
+        form_keys = tuple(signature(_FAMILIES[family.choice(_FAMILIES)]).parameters)
+    return form, table.table((form, *form_keys, *_COMMON), form_keys if form == "capacities" else ())
 
 
 def _structure(

@@ -57,11 +57,13 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
 
 def line_of(text: str, keys: Keys) -> int | None:
     """The line on which the value at `keys`, or else the nearest table around it, begins in valid TOML."""
-    best, longest = None, 0
+    best = None
+    longest = 0
     for path, line in _places(text):
         shared = min(len(path), len(keys))
         if shared > longest and path[:shared] == keys[:shared]:
-            best, longest = line, shared
+            best = line
+            longest = shared
     return best
 
 
@@ -76,7 +78,9 @@ def _places(text: str) -> Iterator[tuple[Keys, int]]:
     current: Keys = ()
     unclosed: list[Keys] = []  # For a list, the last key is the index of its current item.
     repeats: Counter[Keys] = Counter()
-    key, wants_key, line = "", True, 1
+    key = ""
+    wants_key = True
+    line = 1
     for match in _TOKEN.finditer(text):
         token = match[0]
         if token[0] == "#":
@@ -84,16 +88,20 @@ def _places(text: str) -> Iterator[tuple[Keys, int]]:
         elif token == "\n":
             if not unclosed and key:
                 section = ()
-                for part in (parts := _parts(key.strip("[]"))):
+                parts = _parts(key.strip("[]"))
+                for part in parts:
                     section = (*section, repeats[section] - 1, part) if repeats[section] else (*section, part)
                 if key.startswith("[[") and parts:
                     repeats[section] += 1
                     section = (*section, repeats[section] - 1)
                 yield section, line
-            key, wants_key = ("", True) if not unclosed else (key, wants_key)
+            if not unclosed:
+                key = ""
+                wants_key = True
         elif wants_key and token == "=":
             current = (*(unclosed[-1][:-1] if unclosed else section), *_parts(key))
-            key, wants_key = "", False
+            key = ""
+            wants_key = False
             yield current, line
         elif wants_key and token != "}":
             key += token
@@ -102,18 +110,22 @@ def _places(text: str) -> Iterator[tuple[Keys, int]]:
             wants_key = False
         elif token == ",":
             *outer, last = unclosed[-1]
-            if not (wants_key := isinstance(last, str)):
-                unclosed[-1] = current = (*outer, int(last) + 1)
+            wants_key = isinstance(last, str)
+            if not wants_key:
+                current = (*outer, int(last) + 1)
+                unclosed[-1] = current
         else:
             yield current, line
             if token in ("[", "{"):
-                unclosed.append(current := (*current, 0 if token == "[" else ""))
+                current = (*current, 0 if token == "[" else "")
+                unclosed.append(current)
                 wants_key = token == "{"
         line += token.count("\n")
 
 
 def _parts(key: str) -> list[str]:
-    parts, table = [], tomllib.loads(f"{key} = 0")
+    parts = []
+    table = tomllib.loads(f"{key} = 0")
     while isinstance(table, dict):
         ((part, table),) = table.items()
         parts.append(part)
@@ -122,7 +134,8 @@ def _parts(key: str) -> list[str]:
 
 def _section(table: Mapping[str, Any], keys: tuple[str, ...]) -> Iterator[str]:
     """A table's own values, and then under headers those that hold tables or are too long for a line."""
-    lines, inner = [], {}
+    lines = []
+    inner = {}
     for key, value in table.items():
         line = f"{_key(key)} = {_inline(value)}"
         long = len(line) > _WIDTH

@@ -25,8 +25,21 @@ def write_model(model: Model | AnySystem | Mapping[str, AnySystem], path: FilePa
 
     Parameters
     ----------
-    model
+    model : Model, mapping or system
         A `Model`, a mapping of systems by name, or one system, which gets the name ``"system"``.
+    path : str or path-like
+        The file to write.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the model could not be read back, as when a component has no type.
+    TooLargeError
+        If the file would be past the limit ``file_size``.
+
+    References
+    ----------
+    Preston-Werner, T., Gedam, P. et al. (2021). TOML, version 1.0.0. https://toml.io/en/v1.0.0
 
     Examples
     --------
@@ -71,8 +84,7 @@ def _document(model: Model) -> dict[str, Any]:
 
 
 def _by_name(values: Any, kind: str) -> dict[str, Any]:
-    if not isinstance(values, Mapping) or len(named := {str(key): value for key, value in values.items()}) < len(
-        values
-    ):
+    named = {str(key): value for key, value in values.items()} if isinstance(values, Mapping) else None
+    if named is None or len(named) < len(values):
         raise InputError(f"The {kind}s of a model must be a mapping in which each has a name of its own.")
     return named

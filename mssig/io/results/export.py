@@ -4,15 +4,18 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from numbers import Rational
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mssig.io.files import FilePath, atomic_path
 from mssig.latex import latex_number, latex_text
 from mssig.rationals import exact_text, show_number
-from mssig.tabular import Table, is_number, table_of
+from mssig.tabular import Table, is_number, statement_of, table_of
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 __all__ = ["csv_text", "latex_table", "to_csv", "to_latex"]
 
@@ -21,12 +24,34 @@ _LONGEST_FRACTION = 24  # digits
 _PROSE = 60  # characters; a column with a longer cell is wrapped
 
 
-def to_csv(result: Any, path: FilePath | None = None) -> str:
+def to_csv(result: "xr.DataArray | xr.Dataset", path: FilePath | None = None) -> str:
     """A DataArray or a Dataset as CSV text, which is also written to `path` if there is one.
 
     One array of two dimensions is a matrix; anything else has a row for each entry. Fractions are written in
     full. A label that a spreadsheet would run as a formula gets an apostrophe in front. Values that rest on a
     sample come with their standard error.
+
+    Parameters
+    ----------
+    result : xarray.DataArray or xarray.Dataset
+        The values, with their labels.
+    path : str or path-like, optional
+        A file to write, in UTF-8. An earlier one is replaced only once this one is complete.
+
+    Returns
+    -------
+    str
+        The header and the rows, each ending in a line feed.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind, or the file cannot be written.
+
+    References
+    ----------
+    Shafranovich, Y. (2005). Common format and MIME type for comma-separated values (CSV) files. RFC 4180.
+    doi:10.17487/RFC4180
 
     Examples
     --------
@@ -36,19 +61,40 @@ def to_csv(result: Any, path: FilePath | None = None) -> str:
     2,2/3
     3,0
     """
-    attrs = getattr(result, "attrs", {})
-    table = table_of(result, long="samples" in attrs)
-    if "samples" in attrs and "standard_error" not in table.header:
-        columns = {"samples": attrs["samples"], "largest_standard_error": attrs.get("standard_error")}
+    stated = statement_of(result)
+    table = table_of(result, long=stated.samples is not None)
+    if stated.samples is not None and "standard_error" not in table.header:
+        columns = {"samples": stated.samples, "largest_standard_error": stated.error}
         table = Table("", [*table.header, *columns], [[*row, *columns.values()] for row in table.rows])
     return _delivered(csv_text(table), path)
 
 
-def to_latex(result: Any, path: FilePath | None = None) -> str:
+def to_latex(result: "xr.DataArray | xr.Dataset", path: FilePath | None = None) -> str:
     r"""A DataArray or a Dataset as a LaTeX ``tabular``, which is also written to `path` if there is one.
 
     It needs ``\usepackage{booktabs}``. The layout is that of `to_csv`. Fractions of up to 24 digits are set as
     fractions, and longer ones and floats to six digits.
+
+    Parameters
+    ----------
+    result : xarray.DataArray or xarray.Dataset
+        The values, with their labels.
+    path : str or path-like, optional
+        A file to write, in UTF-8. An earlier one is replaced only once this one is complete.
+
+    Returns
+    -------
+    str
+        The ``tabular`` environment. Labels are escaped, so that none is read as a command.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind, or the file cannot be written.
+
+    References
+    ----------
+    Fear, S. (2020). Publication quality tables in LaTeX. The manual of booktabs. https://ctan.org/pkg/booktabs
 
     Examples
     --------
@@ -85,11 +131,10 @@ def latex_table(table: Table) -> str:
         any(isinstance(row[i], str) and len(row[i]) > _PROSE for row in table.rows) for i in range(len(table.header))
     ]
     wrapped = rf"p{{{0.6 / max(sum(prose), 1):.2f}\linewidth}}"
-    columns = [
-        wrapped if long else "r" if numeric else "l" for long, numeric in zip(prose, table.numeric(), strict=True)
-    ]
-    lines = [rf"\begin{{tabular}}{{{''.join(columns)}}}", r"\toprule", *_latex_rows([table.header]), r"\midrule"]
-    lines += [*_latex_rows(table.rows), r"\bottomrule"]
+    aligned = ["r" if numeric else "l" for numeric in table.numeric()]
+    columns = [wrapped if long else alignment for long, alignment in zip(prose, aligned, strict=True)]
+    lines = [rf"\begin{{tabular}}{{{''.join(columns)}}}", r"\toprule", _latex_row(table.header), r"\midrule"]
+    lines += [*map(_latex_row, table.rows), r"\bottomrule"]
     if table.note:
         lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {latex_text(table.note)}}}")
     return "\n".join([*lines, r"\end{tabular}", ""])
@@ -109,17 +154,25 @@ def _csv_cell(cell: Any) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def _latex_rows(rows: Iterable[Sequence[Any]]) -> list[str]:
-    lines = [" & ".join(map(_latex_cell, row)) for row in rows]
-    # A row that opens with a bracket would be read as an option of the rule above it.
-    return [("{}" * line.startswith("(")) + line + r" \\" + "[2pt]" * (r"\frac" in line) for line in lines]
+def _latex_row(row: Sequence[Any]) -> str:
+    line = " & ".join(map(_latex_cell, row))
+    if line.startswith("("):  # The bracket would be read as an option of the rule above it.
+        line = "{}" + line
+    end = r"\\[2pt]" if r"\frac" in line else r"\\"
+    return f"{line} {end}"
 
 
 def _latex_cell(cell: Any) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
     if not is_number(cell):
-        return "" if cell is None else ("yes" if cell else "no") if isinstance(cell, bool) else latex_text(cell)
-    if not isinstance(cell, Rational) and not math.isfinite(cell):
-        return "--" if math.isnan(cell) else rf"${'-' * (cell < 0)}\infty$"
+        return latex_text(cell)
+    if not isinstance(cell, Rational) and math.isnan(cell):
+        return "--"
+    if not isinstance(cell, Rational) and math.isinf(cell):
+        return r"$\infty$" if cell > 0 else r"$-\infty$"
     text = show_number(cell, _LONGEST_FRACTION)
     if "/" in text:
         return f"${latex_number(cell)}$"

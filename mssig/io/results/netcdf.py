@@ -15,6 +15,7 @@ from mssig.io.results.stored_arrays import Shelf
 __all__ = ["Reader", "Writer"]
 
 _DOCUMENT = "mssig_document"
+_BYTES_PER_TEXT = 160  # of memory, for the Python objects that one entry becomes
 
 
 class Writer(Shelf):
@@ -35,7 +36,8 @@ class Writer(Shelf):
         key = axes[0] if is_index else self._fresh(name or "values")
         if values.dtype.kind in "OU":
             texts = [_storable(x) for x in values.flat]
-            data, dtype = np.array(texts, dtype=object).reshape(values.shape), h5py.string_dtype()
+            data = np.array(texts, dtype=object).reshape(values.shape)
+            dtype = h5py.string_dtype()
         else:
             data = values.astype({"b1": "i1", "f2": "f4"}.get(values.dtype.str[1:], values.dtype))
             dtype = data.dtype
@@ -56,8 +58,9 @@ class Writer(Shelf):
 
     def _dimension(self, name: Any, size: int) -> str:
         if (name, size) not in self._dimensions:
-            self._dimensions[name, size] = own = self._fresh(name)
-            self._file.dimensions[own] = size
+            stored_name = self._fresh(name)
+            self._dimensions[name, size] = stored_name
+            self._file.dimensions[stored_name] = size
         return self._dimensions[name, size]
 
     def _fresh(self, wanted: object) -> str:
@@ -86,7 +89,8 @@ class Reader(Shelf):
         if variable.external or variable.is_virtual:
             raise ValueError(f"the variable {key!r} lies in another file")
         is_text = h5py.check_string_dtype(variable.dtype) is not None
-        limits.check_memory(variable.size * (variable.dtype.itemsize + 160 * is_text), f"The variable {key!r}", None)
+        entry_bytes = variable.dtype.itemsize + (_BYTES_PER_TEXT if is_text else 0)
+        limits.check_memory(variable.size * entry_bytes, f"The variable {key!r}", None)
         return np.asarray(variable.asstr()[...], dtype=object) if is_text else np.asarray(variable[...])
 
     def close(self) -> None:

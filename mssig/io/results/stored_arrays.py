@@ -32,7 +32,12 @@ class Shelf:
 def array_record(array: Array, encode: Callable[[Any], Any], shelf: Shelf | None, *described: Any) -> dict[str, Any]:
     """The kind, the shape, and either the flat values or their key on the shelf. Exact numbers become text."""
     kinds = set(map(type, array.flat)) if array.dtype == object else set()
-    dtype = "fraction" if kinds == {Fraction} else "integer" if kinds == {int} else array.dtype.str.lstrip("<>|")
+    if kinds == {Fraction}:
+        dtype = "fraction"
+    elif kinds == {int}:
+        dtype = "integer"
+    else:
+        dtype = array.dtype.str.lstrip("<>|")
     record: dict[str, Any] = {"dtype": dtype, "shape": list(array.shape)}
     if array.dtype.kind not in "biufOU" or (array.dtype.kind == "f" and array.dtype.itemsize > 8):
         raise InputError(f"An array of {array.dtype} cannot be saved. Convert it to numbers or text.")
@@ -69,9 +74,9 @@ def array_from(record: dict[str, Any], decode: Callable[[Any], Any], shelf: Shel
 def labelled_record(result: xr.DataArray | xr.Dataset, encode: Callable[[Any], Any], shelf: Shelf | None) -> dict:
     """The variables, coordinates and attributes. A multi-index is kept as its levels and their codes."""
 
-    def variable(name: object, own: xr.Variable) -> dict[str, Any]:
-        data = array_record(own.values, encode, shelf, name, own.dims, own.attrs)
-        return {"name": encode(name), "dims": encode(list(own.dims)), "data": data, "attrs": encode(own.attrs)}
+    def variable(name: object, array: xr.Variable) -> dict[str, Any]:
+        data = array_record(array.values, encode, shelf, name, array.dims, array.attrs)
+        return {"name": encode(name), "dims": encode(list(array.dims)), "data": data, "attrs": encode(array.attrs)}
 
     stacked = {dim: result.indexes[dim] for dim in result.dims if dim in result.indexes}
     stacked = {dim: index for dim, index in stacked.items() if hasattr(index, "codes")}
@@ -98,15 +103,15 @@ def labelled_from(record: dict[str, Any], decode: Callable[[Any], Any], shelf: S
     """The inverse of `labelled_record`."""
     import pandas as pd
 
-    def variable(own: dict[str, Any]) -> xr.Variable:
-        values = array_from(own["data"], decode, shelf)
-        return xr.Variable(decode(own["dims"]), values, decode(own["attrs"]), fastpath=values.ndim > 0)
+    def variable(stored: dict[str, Any]) -> xr.Variable:
+        values = array_from(stored["data"], decode, shelf)
+        return xr.Variable(decode(stored["dims"]), values, decode(stored["attrs"]), fastpath=values.ndim > 0)
 
-    coords = xr.Coordinates({decode(own["name"]): variable(own) for own in record["coords"]})
-    for own in record["stacked"]:
-        index = pd.MultiIndex(decode(own["levels"]), decode(own["codes"]), names=decode(own["names"]))
-        coords = coords.assign(xr.Coordinates.from_pandas_multiindex(index, decode(own["dim"])))
+    coords = xr.Coordinates({decode(stored["name"]): variable(stored) for stored in record["coords"]})
+    for stack in record["stacked"]:
+        index = pd.MultiIndex(decode(stack["levels"]), decode(stack["codes"]), names=decode(stack["names"]))
+        coords = coords.assign(xr.Coordinates.from_pandas_multiindex(index, decode(stack["dim"])))
     if "variables" not in record:
         return xr.DataArray(variable(record), coords, name=decode(record["name"]))
-    variables = {decode(own["name"]): variable(own) for own in record["variables"]}
+    variables = {decode(stored["name"]): variable(stored) for stored in record["variables"]}
     return xr.Dataset(variables, coords, decode(record["attrs"]))

@@ -102,7 +102,8 @@ class Codec:
         return graph
 
     def _described(self, value: Any) -> tuple[str, dict[str, Any]]:
-        kind, name = type(value), type(value).__name__
+        kind = type(value)
+        name = kind.__name__
         if kind is Fraction:
             return name, {"value": exact_text(value)}
         if kind is Estimate:

@@ -17,7 +17,7 @@ from mssig.io.files import decode, label_from_text, read_bytes, trimmed
 from mssig.io.spreadsheets.workbook import Number, column_letters, sheet_rows
 from mssig.labels import Label
 
-__all__ = ["TABLE_SUFFIXES", "TITLE_ROWS", "Row", "Table", "is_number", "read_table"]
+__all__ = ["TABLE_SUFFIXES", "TITLE_ROWS", "Row", "Sheet", "is_number", "read_table"]
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 #: The most rows that are looked through for the header.
@@ -52,7 +52,7 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Table:
+class Sheet:
     """`delimiter` is empty for a workbook. `margin` counts the empty columns that were dropped on the left.
 
     `comment` is the last one above the rows, without its mark: that is where numpy writes a header.
@@ -67,8 +67,10 @@ class Table:
     def split_at_spaces(self) -> None:
         """Let spaces separate the cells, if nothing else does."""
         if self.delimiter and all(len(row.cells) == 1 for row in self.rows):
-            self.rows, self.delimiter = [Row(line, cells[0].split()) for line, cells in self.rows], " "
-            self.comment = self.comment and Row(self.comment.line, " ".join(self.comment.cells).split())
+            self.rows = [Row(line, cells[0].split()) for line, cells in self.rows]
+            self.delimiter = " "
+            if self.comment:
+                self.comment = Row(self.comment.line, " ".join(self.comment.cells).split())
 
     def where(self, row: Row, column: int | None = None) -> str:
         """The place of a row or a cell, for a message."""
@@ -121,7 +123,8 @@ class Table:
     def _decimal_mark(self) -> str | None:
         """What settles a cell such as 1,234: the other cells, or failing them the delimiter."""
         marks: set[str] = set()
-        doubtful, short = set(), False
+        doubtful = set()
+        short = False
         for cell in (cell for row in self.rows for cell in row.cells if not isinstance(cell, Number)):
             if "." not in cell and "," not in cell:
                 short = short or (len(cell) == 3 and cell.isdigit())
@@ -139,13 +142,14 @@ class Table:
         return marks.pop() if len(marks) == 1 and (doubtful <= marks or marks == {usual}) else None
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path) -> Sheet:
     """The rows of a workbook or of delimited text. Empty rows and ``# comments`` are dropped."""
     data = read_bytes(path, _BYTES_PER_BYTE)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old .xls workbook, or has a password. Save it as plain .xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
-        delimiter, records = "", sheet_rows(data, path)
+        delimiter = ""
+        records = sheet_rows(data, path)
     else:
         delimiter, records = _records(decode(data, path), path)
     rows: list[Row] = []
@@ -161,7 +165,7 @@ def read_table(path: Path) -> Table:
         raise InputError(f"{path}: the table is empty.")
     if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
         rows = [Row(line, cells[margin:]) for line, cells in rows]
-    return Table(path, rows, delimiter, margin, comment)
+    return Sheet(path, rows, delimiter, margin, comment)
 
 
 def is_number(cell: str) -> bool:
@@ -180,7 +184,8 @@ def _readings(cell: str) -> dict[str, str]:
 
 def _records(text: str, path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
     if hint := re.match(r'"?sep=(.)"?[ ,;]*(?=\n)', text, re.IGNORECASE):  # Excel's way to name the delimiter
-        delimiter, text = hint[1], text[hint.end() :]
+        delimiter = hint[1]
+        text = text[hint.end() :]
     else:
         delimiter = _delimiter(text)
     needed = _BYTES_PER_CELL * text.count(delimiter) + _BYTES_PER_ROW * text.count("\n")
@@ -190,7 +195,8 @@ def _records(text: str, path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
     # The csv module allows no space after a closing quote.
     text = re.sub(rf'"[^\S\n\t]+(?=[{re.escape(delimiter)}\n]|\Z)', '"', text) if delimiter != " " else text
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    records, line = [], 1
+    records = []
+    line = 1
     try:
         for cells in reader:
             records.append((line, [trimmed(cell) for cell in cells]))
@@ -205,7 +211,7 @@ def _delimiter(text: str) -> str:
     lines = [line for line in re.sub(r'"[^"]*"', "x", text[:100_000]).split("\n") if not line.startswith("#")]
     votes: Counter[str] = Counter()
     for line in lines:
-        counts = {mark: line.strip().count(mark) or line.count(mark) * (mark != "\t") for mark in "\t;,"}
+        counts = {mark: line.strip().count(mark) for mark in "\t;,"}
         if counts["\t"] or counts[";"]:
             counts[","] = len(re.findall(r",(?!\s)(?!(?<=[0-9],)[0-9])", line))
         if any(counts.values()):

@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from mssig.errors import InputError, one_of, suggestion, warn
 from mssig.io.files import FilePath, as_path, keyword, located
-from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Table, is_number, read_table
+from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Sheet, is_number, read_table
 from mssig.labels import Components, Label, as_components, show_set
 from mssig.lifetimes.laws.empirical import Empirical
 from mssig.progress import Progress
+from mssig.seeds import Seed
 
 __all__ = ["read_lifetimes"]
 
@@ -24,7 +25,7 @@ _SUMMARY = re.compile(r"(grand_)?(total|sum|mean|average|median):?")
 
 
 def read_lifetimes(
-    path: FilePath, *, components: Components | None = None, ties: str = "error", seed: Any = 0
+    path: FilePath, *, components: Components | None = None, ties: Literal["error", "random"] = "error", seed: Seed = 0
 ) -> Empirical:
     """The `Empirical` law of a CSV, TSV or xlsx table with a row for each observation and a column for each component.
 
@@ -33,16 +34,32 @@ def read_lifetimes(
 
     Parameters
     ----------
-    components
+    path : str or path-like
+        The table. Its delimiter, decimal mark and encoding are found from its contents.
+    components : int or iterable of labels, optional
         The columns to take, by heading; ``T1`` or ``component 1`` will do for the component 1. For a table without
         a header, the labels of all its columns.
-    ties, seed
-        As in `Empirical`.
+    ties : {"error", "random"}
+        Whether equal lifetimes in one row are refused, or put in a random order.
+    seed : int, numpy.random.Generator or None
+        The seed of that random order.
+
+    Returns
+    -------
+    Empirical
+        The law that gives each row the same probability.
 
     Raises
     ------
     InputError
         Naming the line and the column of a cell that is empty, negative or no number, or the line of a tie.
+    TooLargeError
+        If the file is past a limit of `get_limits`.
+
+    References
+    ----------
+    Shafranovich, Y. (2005). Common format and MIME type for comma-separated values (CSV) files. RFC 4180.
+    doi:10.17487/RFC4180
 
     Examples
     --------
@@ -53,7 +70,8 @@ def read_lifetimes(
     ...     ms.read_lifetimes(path)
     ms.Empirical([[3.5, 0.25], [1.0, 2.0]], components=['pump', 'valve'])
     """
-    ties, wanted = one_of(ties, ("error", "random"), "ties"), None if components is None else as_components(components)
+    refuse_ties = one_of(ties, ("error", "random"), "ties") == "error"
+    wanted = None if components is None else as_components(components)
     table = read_table(as_path(path))
     if " " in (last := table.rows[-1].cells[0]) and not is_number(last):
         table.split_at_spaces()
@@ -63,10 +81,11 @@ def read_lifetimes(
     samples = np.empty((len(rows), len(columns)))
     with Progress("Reading the lifetimes", len(rows)) as progress:
         for values, row in zip(samples, rows, strict=True):
-            times = values[:] = [_lifetime(table, row, column, label) for label, column in columns.items()]
-            if ties == "error" and len(set(times)) < len(times):
+            times = [_lifetime(table, row, column, label) for label, column in columns.items()]
+            values[:] = times
+            if refuse_ties and len(set(times)) < len(times):
                 time = Counter(times).most_common(1)[0][0]
-                tied = show_set(label for label, own in zip(columns, times, strict=True) if own == time)
+                tied = show_set(label for label, lifetime in zip(columns, times, strict=True) if lifetime == time)
                 raise InputError(
                     f"{table.where(row)}: the components {tied} tie at {time}. Signatures need distinct lifetimes; "
                     "break ties at random with ties='random' (--ties random on the command line)."
@@ -76,7 +95,7 @@ def read_lifetimes(
         return Empirical(samples, list(columns), ties=ties, seed=seed)
 
 
-def _split(table: Table, wanted: tuple[Label, ...] | None) -> tuple[Row | None, list[Row]]:
+def _split(table: Sheet, wanted: tuple[Label, ...] | None) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the observations. Titles above them are dropped."""
     first = next((i for i, row in enumerate(table.rows) if any(map(is_number, row.cells))), 0)
     # Above the numbers, dashes are a rule or stand for no unit. Among them they are missing lifetimes.
@@ -100,7 +119,8 @@ def _split(table: Table, wanted: tuple[Label, ...] | None) -> tuple[Row | None, 
     if body and len(_units(body[0])) == 1:
         del body[0]
     while body and _SUMMARY.fullmatch(keyword(body[-1].cells[0])):
-        warn(f"{table.where(body[-1])}: the row {body.pop().cells[0]!r} is no observation, and was left out.")
+        summary = body.pop()
+        warn(f"{table.where(summary)}: the row {summary.cells[0]!r} is no observation, and was left out.")
     if not body:
         raise InputError(f"{table.path}: the table has a header but no lifetimes.")
     return header, body
@@ -112,7 +132,7 @@ def _units(row: Row) -> set[str]:
     return words if all(map(_UNIT.fullmatch, words)) else set()
 
 
-def _is_header(table: Table, first: Row, rest: list[Row], wanted: tuple[Label, ...] | None) -> bool:
+def _is_header(table: Sheet, first: Row, rest: list[Row], wanted: tuple[Label, ...] | None) -> bool:
     labels = [table.label(first, i) for i in range(len(first.cells))]
     numbers = [label for label in labels if is_number(str(label))]
     whole = all(isinstance(label, int) for label in numbers)
@@ -133,12 +153,12 @@ def _is_header(table: Table, first: Row, rest: list[Row], wanted: tuple[Label, .
             f"{table.where(first)}: this row may be a header or an observation, since all rows hold the same "
             "numbers. Add a first column headed 'run', with the labels beside that heading."
         )
-    if (counting or decimals) and not (counting and decimals):
+    if counting != decimals:
         warn(f"{table.where(first)}: this row of whole numbers was read as the labels of the components.")
     return counting or decimals
 
 
-def _columns(table: Table, header: Row | None, rows: list[Row], wanted: tuple[Label, ...] | None) -> dict[Label, int]:
+def _columns(table: Sheet, header: Row | None, rows: list[Row], wanted: tuple[Label, ...] | None) -> dict[Label, int]:
     """The column of each component."""
     width = max(len(row.cells) for row in rows)
     numeric = [i for i in range(width) if any(is_number(row.cell(i)) for row in rows)]
@@ -190,7 +210,7 @@ def _column_of(label: Label, headings: dict[int, Label], where: str) -> int:
     return found[0]
 
 
-def _lifetime(table: Table, row: Row, column: int, label: Label) -> float:
+def _lifetime(table: Sheet, row: Row, column: int, label: Label) -> float:
     if (number := table.number(row, column)) is not None and 0 <= (time := float(number)) < np.inf:
         return time
     found = f"is {row.cell(column)!r}" if row.cell(column) else "is empty"

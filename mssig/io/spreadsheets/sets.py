@@ -4,7 +4,7 @@ import re
 
 from mssig.errors import InputError, warn
 from mssig.io.files import FilePath, as_path, keyword, label_from_text
-from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Table, is_number, read_table
+from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Sheet, is_number, read_table
 from mssig.labels import Label, in_natural_order, show_set
 
 __all__ = ["read_sets"]
@@ -27,6 +27,28 @@ def read_sets(path: FilePath) -> list[frozenset[Label]]:
     Each row is a set, with one component in each cell or all of them in one, as in ``{1, 2}``. A header is
     optional; under one, columns such as ``id``, ``order`` and ``probability`` are left out. An incidence matrix,
     with a column of 0s and 1s for each component, is read as well.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The table. Its delimiter and encoding are found from its contents.
+
+    Returns
+    -------
+    list of frozenset
+        The sets, in the file's order. A label such as ``7`` is an integer.
+
+    Raises
+    ------
+    InputError
+        Naming the line of an empty set, or of a cell that looks like a probability or a missing value.
+    TooLargeError
+        If the file is past a limit of `get_limits`.
+
+    References
+    ----------
+    Shafranovich, Y. (2005). Common format and MIME type for comma-separated values (CSV) files. RFC 4180.
+    doi:10.17487/RFC4180
 
     Examples
     --------
@@ -73,12 +95,13 @@ def read_sets(path: FilePath) -> list[frozenset[Label]]:
         sets.setdefault(row.cell(key or 0) if grouped else row.line, set()).update(members)
     labels = in_natural_order(set().union(*sets.values()))
     table.check_spelling(labels)
-    if 0 < len(words_among_numbers := [label for label in labels if isinstance(label, str)]) < len(labels) / 2:
+    words_among_numbers = [label for label in labels if isinstance(label, str)]
+    if 0 < len(words_among_numbers) < len(labels) / 2:
         warn(f"{table.path}: most labels are numbers, but {show_set(words_among_numbers, 6)} were read as labels too.")
     return [frozenset(members) for members in sets.values()]
 
 
-def _below_title(table: Table) -> list[Row]:
+def _below_title(table: Sheet) -> list[Row]:
     """A lone cell at the top may be a title, or a set of one component."""
     rows = table.rows
     for i, row in enumerate(rows[1:TITLE_ROWS], 1):
@@ -116,7 +139,7 @@ def _names_columns(rows: list[Row]) -> bool:
     return not any(_MEMBER.fullmatch(keyword(cell)) for cell in below) or not all(map(_MEMBER.fullmatch, words))
 
 
-def _is_header(table: Table, rows: list[Row]) -> bool:
+def _is_header(table: Sheet, rows: list[Row]) -> bool:
     if _names_columns(rows):
         return True
     first, rest = rows[0], rows[1:]
@@ -135,14 +158,17 @@ def _other_columns(words: list[str]) -> set[int]:
     others = {i for i, word in enumerate(words) if (word or not i) and _OTHER.fullmatch(word)}
     others |= {i for i, word in enumerate(words) if _SET.fullmatch(word) and i not in named}
     rest = [i for i, word in enumerate(words) if word and i not in others and i not in named]
-    return others | (set(named) if len(rest) > 1 else set(rest) if named else set())
+    if len(rest) > 1:
+        return others | set(named)
+    return others | set(rest) if named else others
 
 
-def _members(table: Table, row: Row, columns: list[int], separator: str | None) -> list[Label]:
+def _members(table: Sheet, row: Row, columns: list[int], separator: str | None) -> list[Label]:
     """`separator` splits a cell that holds a whole set. Brackets around a row mark one too."""
     cells = [row.cells[i] for i in columns]
     if cells and cells[0][0] + cells[-1][-1] in ("{}", "[]"):
-        text, separator = ",".join(cells)[1:-1], separator or "[,;]"
+        text = ",".join(cells)[1:-1]
+        separator = separator or "[,;]"
     elif cells and separator:
         text = cells[0]
     else:
@@ -155,10 +181,11 @@ def _members(table: Table, row: Row, columns: list[int], separator: str | None) 
     return [label_from_text(piece.strip().strip("'\"")) for piece in re.split(separator, text) if piece.strip()]
 
 
-def _incidence(table: Table, rows: list[Row]) -> list[frozenset[Label]] | None:
+def _incidence(table: Sheet, rows: list[Row]) -> list[frozenset[Label]] | None:
     """The sets, if each column is a component and each cell says whether the row's set has it."""
     headed = not all(cell.lower() in _MARKS for cell in rows[0].cells[1:] or rows[0].cells)
-    body, width = rows[headed:], max(len(row.cells) for row in rows)
+    body = rows[1:] if headed else rows
+    width = max(len(row.cells) for row in rows)
     names: list[Label] = [table.label(rows[0], i) if headed else i + 1 for i in range(width)]
     words = [keyword(str(name)) for name in names]
     columns = [i for i, word in enumerate(words) if not (_OTHER.fullmatch(word) or _SET.fullmatch(word))]

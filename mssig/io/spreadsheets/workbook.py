@@ -66,13 +66,15 @@ def _sheets(data: bytes, path: Path, *, values: bool) -> dict[str, _Rows]:
     from openpyxl import load_workbook
 
     sheets: dict[str, _Rows] = {}
-    book, count = load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False), 0
+    book = load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+    count = 0
     for sheet in sorted(book.worksheets, key=lambda sheet: bool(_PROSE.fullmatch(sheet.title.strip()))):
         if sheet.sheet_state != "visible":
             continue
         sheet.reset_dimensions()  # Some programs record a wrong extent.
         for line, cells in zip(range(1, _LAST_ROW + 1), sheet.iter_rows(values_only=True), strict=False):
-            if (count := count + len(cells)) > limits.limit("file_size") // 8:
+            count += len(cells)
+            if count > limits.limit("file_size") // 8:
                 raise limits.too_large("file_size", f"{path} spans {count:,} cells of 8 bytes", None)
             if any(texts := [_text(cell) for cell in cells]):
                 sheets.setdefault(sheet.title, []).append((line, texts))
