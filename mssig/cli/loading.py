@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from mssig.cli.options import Inputs, Laws
 from mssig.errors import InputError, suggestion
@@ -107,7 +107,8 @@ def with_law(study: Study, laws: Laws) -> Study:
     from mssig.io.spreadsheets.lifetimes import read_lifetimes
 
     components = replace(study, law=None).components
-    return replace(study, law=read_lifetimes(laws.lifetimes, components=components, ties=laws.ties))
+    ties = cast(Literal["error", "random"], laws.ties)  # The reader refuses any other.
+    return replace(study, law=read_lifetimes(laws.lifetimes, components=components, ties=ties))
 
 
 def _unused(name: str, taken: Mapping[str, Any]) -> str:
