@@ -24,6 +24,7 @@ Computation: TypeAlias = Callable[[BDDManager], Iterator[tuple[float, BDDFunctio
 
 _QUICK_NODES = 2**17  # within this budget, a computation ends before anyone reaches for Ctrl-C
 _SHALLOW = 400  # variables for which OxiDD's recursion fits any thread's stack
+_WALKED_NODES = 500  # a smaller BDD is read node by node, and a larger one is exported as a table
 _BYTES_PER_NODE = 64  # the node, its unique table with room to grow, and its share of the operation cache
 _settings = threading.Lock()
 
@@ -35,29 +36,34 @@ def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
             return run(order, computation, _QUICK_NODES)
         except OverBudget:
             pass
-    wanted, most = budget or limits.limit("bdd_nodes"), limits.limit("bdd_nodes")
-    capacity = min(wanted, most, 2**31)
+    most = limits.limit("bdd_nodes")
+    capacity = min(budget or most, most, 2**31)
     if capacity > _QUICK_NODES or limits.limit("memory"):
         capacity = min(capacity, limits.memory_budget() // _BYTES_PER_NODE)
     # OxiDD recurses once for each variable, on the stack of the thread that calls it.
     stack = 2**24 + 2**12 * (len(order) // 4)
-    done, stopped = 0.0, threading.Event()
+    done = 0.0
+    stopped = threading.Event()
 
     def compute() -> BDDFunction | Array:
         nonlocal done
         manager = _manager(capacity, stack)
         manager.add_vars(len(order))
-        result, collections = manager.false(), 0
+        result = manager.false()
+        collections = 0
         for done, result in computation(manager):  # noqa: B007
             if stopped.is_set():
                 return manager.false()
             # A manager that is nearly full spends its time collecting garbage, so it is given up early.
-            if done < 1 and collections < (collections := manager.gc_count()):
+            if done < 1 and manager.gc_count() > collections:
+                collections = manager.gc_count()
                 manager.gc()
                 if manager.num_inner_nodes() > capacity // 2 or (budget is not None and collections > 2):
                     raise DDMemoryError
                 collections = manager.gc_count()
-        return result if capacity <= _QUICK_NODES and result.node_count() < 500 else _table(manager, result)
+        if capacity <= _QUICK_NODES and result.node_count() < _WALKED_NODES:
+            return result
+        return _table(manager, result)
 
     try:
         quick = capacity <= _QUICK_NODES and len(order) <= _SHALLOW
@@ -90,7 +96,7 @@ def reordered(diagram: Diagram, order: Order, budget: int | None) -> Diagram:
 
 
 def minimal_solutions(diagram: Diagram) -> Diagram:
-    """The diagram that accepts the minimal true sets of a monotone function."""
+    """The diagram that accepts the minimal true sets of a monotone function (Rauzy, 1993)."""
 
     def computation(manager: BDDManager) -> Iterator[tuple[float, BDDFunction]]:
         true = minimal = [manager.false(), manager.true()]
@@ -140,7 +146,9 @@ def _on_own_thread(
     with Progress("Combining the gates", 1.0) as progress:
         shown = 0.0
         while wait([future], timeout=0.1).not_done:
-            progress.advance(-shown + (shown := done()))
+            share = done()
+            progress.advance(share - shown)
+            shown = share
     return future.result()
 
 
@@ -166,7 +174,8 @@ def _table(manager: BDDManager, function: BDDFunction) -> Array:
 
 
 def _from_table(order: Order, table: Array) -> Diagram:
-    children, variable = np.ascontiguousarray(table[:, :2].T), table[:, 2].copy()
+    children = np.ascontiguousarray(table[:, :2].T)
+    variable = table[:, 2].copy()
     if variable[-1] < 0:
         return Diagram((), (), int(children[0, -1])).padded(order)
 

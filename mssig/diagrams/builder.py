@@ -96,6 +96,7 @@ def reduced(order: Order, layers: list[Array], root: int) -> Diagram:
             layers[depth] = np.array(list(zip(*nodes, strict=True)), dtype=np.int32)
         else:
             keys = _keys(children)
+            # The constants get the two least keys, so that they stay nodes 0 and 1.
             keys[keys == keys[TRUE]] = -1
             keys[keys == keys[FALSE]] = -2
             kept, below = _classes(keys)
@@ -104,7 +105,8 @@ def reduced(order: Order, layers: list[Array], root: int) -> Diagram:
 
 
 def _descend(order: Order, states: Any, expand: _Expand, budget: int | None, reduce: bool) -> Diagram:
-    layers, nodes = [], 0
+    layers = []
+    nodes = 0
     most_nodes, most_width = limits.limit("diagram_nodes"), limits.limit("diagram_width")
     with Progress("Building the diagram", len(order)) as progress:
         for depth in range(len(order)):
@@ -127,13 +129,15 @@ def _descend(order: Order, states: Any, expand: _Expand, budget: int | None, red
 
 def _keys(columns: Array) -> Array:
     """One 64-bit integer for each column, equal exactly when the columns are."""
-    keys, span = np.zeros(columns.shape[1], dtype=np.int64), 1
+    keys = np.zeros(columns.shape[1], dtype=np.int64)
+    span = 1  # every key is below this
     for row, largest in zip(columns, columns.max(axis=1, initial=0).tolist(), strict=True):
         if largest >= 2**31 or row.dtype == object:
             row = _classes(row)[1]
             largest = len(row)
         if span * (largest + 1) >= 2**63:
-            keys, span = _classes(keys)[1].astype(np.int64), len(keys)
+            keys = _classes(keys)[1].astype(np.int64)
+            span = len(keys)
         if largest:
             keys *= largest + 1
             keys += row

@@ -60,6 +60,6 @@ def compile_together(sources: Sequence[Source], variables: Order) -> list[Diagra
 
 
 def _agree(order: Order, source: Source) -> bool:
-    """Whether the order keeps the source's own first choice."""
+    """Whether the order keeps the source's first choice."""
     remaining = iter(order)
     return all(variable in remaining for variable in next(source.orders()))

@@ -1,7 +1,9 @@
 """The sweep that counts a diagram's true assignments, sorted by how often they take each kind of value.
 
 Each node carries a polynomial with one variable for each kind. The exponents are laid out along one axis, so
-that multiplying by a variable is a shift.
+that multiplying by a variable is a shift. From P(FALSE) = 0 and P(TRUE) = 1 upwards,
+
+    P(node) = sum over the values b of  z[kind of b] * P(child b of the node).
 """
 
 import sys
@@ -16,15 +18,17 @@ from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
 __all__ = ["count_by_kind", "count_by_size"]
 
 # Rough running times, in seconds, which only choose between two routes to the same integers.
-_PER_NODE, _PER_BIT = 1e-7, 6e-11
-_COMPILED_PER_LAYER, _LOADING_THE_COMPILER = 6e-5, 0.7
+_PER_NODE = 1e-7
+_PER_BIT = 6e-11
+_COMPILED_PER_LAYER = 6e-5
+_LOADING_THE_COMPILER = 0.7
 
 
 def count_by_size(diagram: Diagram) -> list[int]:
     """How many sets of 0, 1, ..., n true variables make the function true."""
     n = len(diagram.layers)
     counts = count_by_kind(diagram, [(None, 0)] * n, 1).tolist()
-    return [*counts, *[0] * (n + 1 - len(counts))]
+    return counts + [0] * (n + 1 - len(counts))
 
 
 def count_by_kind(diagram: Diagram, kinds: Sequence[Sequence[int | None]], dimensions: int) -> Array:
@@ -33,15 +37,15 @@ def count_by_kind(diagram: Diagram, kinds: Sequence[Sequence[int | None]], dimen
     The value b of layer i is of the kind ``kinds[i][b]``, or of none. Entry ``[c0, c1, ...]`` counts the
     assignments with ``c0`` values of kind 0, and so on. An axis may end where only zeros would follow.
     """
-    shape = [1 + sum(kind in own for own in kinds) for kind in range(dimensions)]
-    bits = ceil(sum(log2(len(own)) for own in kinds)) + 1
+    shape = [1 + sum(kind in of_layer for of_layer in kinds) for kind in range(dimensions)]
+    bits = ceil(sum(log2(len(of_layer)) for of_layer in kinds)) + 1
     if not _quick(diagram, prod(shape), bits):
         shape = [1 + _most_of(kind, diagram, kinds) for kind in range(dimensions)]
     entries = prod(shape)
     limits.check("tensor_entries", entries, "The table of counts has {} entries")
     limits.check_memory(entries * (bits // 2 + 64), "The table of counts")
     strides = {kind: prod(shape[kind + 1 :]) for kind in range(dimensions)}
-    shifts = [[0 if kind is None else strides[kind] for kind in own] for own in kinds]
+    shifts = [[0 if kind is None else strides[kind] for kind in of_layer] for of_layer in kinds]
     if _quick(diagram, entries, bits):
         counts = _count_in_one_integer(diagram, shifts, entries, bits)
     else:
@@ -62,8 +66,9 @@ def _quick(diagram: Diagram, entries: int, bits: int) -> bool:
 def _most_of(kind: int, diagram: Diagram, kinds: Sequence[Sequence[int | None]]) -> int:
     """The most values of this kind in any true assignment."""
     most = np.array([-(2**30), 0], dtype=np.int32)
-    for layer, own in zip(reversed(diagram.layers), reversed(kinds), strict=True):
-        most = (most[layer] + np.array([k == kind for k in own], dtype=np.int32)[:, None]).max(axis=0)
+    for layer, of_layer in zip(reversed(diagram.layers), reversed(kinds), strict=True):
+        gained = np.array([k == kind for k in of_layer], dtype=np.int32)
+        most = (most[layer] + gained[:, None]).max(axis=0)  # axes: value, node
     return max(0, int(most[diagram.root]))
 
 
@@ -71,9 +76,9 @@ def _count_in_one_integer(diagram: Diagram, shifts: list[list[int]], entries: in
     """Kronecker substitution: a polynomial is one integer, with a field wide enough for any coefficient."""
     field = ceil(bits / 8)
     values = [FALSE, TRUE]
-    for layer, own in zip(reversed(diagram.layers), reversed(shifts), strict=True):
+    for layer, layer_shifts in zip(reversed(diagram.layers), reversed(shifts), strict=True):
         totals = [0] * layer.shape[1]
-        for children, shift in zip(layer.tolist(), own, strict=True):
+        for children, shift in zip(layer.tolist(), layer_shifts, strict=True):
             distance = 8 * field * shift
             totals = [total + (values[child] << distance) for total, child in zip(totals, children, strict=True)]
         values = totals

@@ -37,7 +37,7 @@ def count_by_residues(diagram: Diagram, shifts: list[list[int]], entries: int) -
         return [0] * entries
     limits.check_memory(12 * diagram.size, "Counting")
     children = [np.array(layer, dtype=np.int32, order="C", copy=None) for layer in diagram.layers]
-    steps = [np.array(own, dtype=np.int64) for own in shifts]
+    steps = [np.array(of_layer, dtype=np.int64) for of_layer in shifts]
     windows, bits = _survey(children, steps, diagram.root)
     moduli = _moduli(bits)
     words = [int(window.offsets[-1]) for window in windows]
@@ -70,13 +70,15 @@ def _survey(children: list[Array], steps: list[Array], root: int) -> tuple[list[
     for layer, step in zip(reversed(children), reversed(steps), strict=True):
         lowest, offsets, shares = _survey_layer(layer, step, *windows[-1], shares)
         windows.append(_Layer(lowest, offsets))
-    return windows[::-1], int(log2(shares[root]) + sum(log2(len(step)) for step in steps)) + 2
+    bits_of_all = sum(log2(len(step)) for step in steps)
+    return windows[::-1], int(log2(shares[root]) + bits_of_all) + 2
 
 
 def _moduli(bits: int) -> list[int]:
     """Pairwise coprime numbers with a product above 2^bits. Below 2^63, two residues add without overflow."""
     moduli: list[int] = []
-    product, candidate = 1, 2**63 - 1
+    product = 1
+    candidate = 2**63 - 1
     while product.bit_length() <= bits:
         if gcd(product, candidate) == 1:
             moduli.append(candidate)
@@ -93,9 +95,9 @@ def _in_parts(
         kernel(*arguments, 0, len(offsets) - 1)
         return
     bounds = np.searchsorted(offsets, [offsets[-1] * part // parts for part in range(parts + 1)]).tolist()
-    own, *others = pairwise(bounds)
+    first, *others = pairwise(bounds)
     running = [pool.submit(kernel, *arguments, *nodes) for nodes in others]
-    kernel(*arguments, *own)
+    kernel(*arguments, *first)
     for future in running:
         future.result()
 
@@ -105,9 +107,12 @@ def _survey_layer(
     children: Array, steps: Array, lowest_below: Array, offsets_below: Array, shares_below: Array
 ) -> tuple[Array, Array, Array]:
     arity, width = children.shape
-    lowest, offsets, shares = np.zeros(width, np.int64), np.zeros(width + 1, np.int64), np.zeros(width)
+    lowest = np.zeros(width, np.int64)
+    offsets = np.zeros(width + 1, np.int64)
+    shares = np.zeros(width)
     for node in range(1, width):
-        first, end, share = 2**62, 0, 0.0
+        first, end = 2**62, 0  # an empty window, which each child widens
+        share = 0.0
         for value in range(arity):
             child = children[value, node]
             if child != FALSE:
@@ -115,7 +120,8 @@ def _survey_layer(
                 first = min(first, start)
                 end = max(end, start + offsets_below[child + 1] - offsets_below[child])
                 share += shares_below[child]
-        lowest[node], offsets[node + 1] = first, offsets[node] + end - first
+        lowest[node] = first
+        offsets[node + 1] = offsets[node] + end - first
         shares[node] = max(share / arity, 1e-300)
     return lowest, offsets, shares
 

@@ -74,13 +74,14 @@ class Diagram:
         """The same function on a longer order, which has further variables anywhere among these."""
         if order == self.variables:
             return self
-        layers, own = [], 0
+        layers = []
+        depth = 0  # of this diagram's next layer
         for variable in order:
-            if own < len(self.variables) and variable == self.variables[own]:
-                layers.append(self.layers[own])
-                own += 1
+            if depth < len(self.variables) and variable == self.variables[depth]:
+                layers.append(self.layers[depth])
+                depth += 1
             else:
-                width = self.layers[own].shape[1] if own < len(self.layers) else 2
+                width = self.layers[depth].shape[1] if depth < len(self.layers) else 2
                 layers.append(np.broadcast_to(np.arange(width, dtype=np.int32), (2, width)))
         return Diagram(order, tuple(layers), self.root)
 
@@ -89,12 +90,13 @@ class Diagram:
         values = [0] * (len(self.layers) + 1)
         stack = [(0, self.root, 0)] if self.root != FALSE else []
         while stack:
-            depth, node, values[depth] = stack.pop()
+            depth, node, value = stack.pop()
+            values[depth] = value
             if depth == len(self.layers):
                 yield tuple(values[1:])
                 continue
             children = self.layers[depth][:, node].tolist()
-            stack += [(depth + 1, children[b], b) for b in reversed(range(len(children))) if children[b]]
+            stack += [(depth + 1, children[b], b) for b in reversed(range(len(children))) if children[b] != FALSE]
 
     def solutions(self) -> Iterator[frozenset[Label]]:
         """The sets of true variables that make the function true. The first has no subset that does."""

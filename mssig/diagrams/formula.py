@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from mssig.labels import Label, in_natural_order
 __all__ = ["Circuit", "Formula", "Gate", "dual_of"]
 
 _LONG_LIST = 32  # inputs of a gate
+_TRUE_PARITY = {"not": 0, "xor": 1}  # the number of true inputs, modulo 2, that makes such a gate true
 
 
 class Gate(NamedTuple):
@@ -71,14 +73,16 @@ class Circuit:
 
     def formula(self, output: int) -> "Formula":
         """The function of one gate, with only the gates that it needs."""
-        gates, needed = list(self._numbers), {output}
+        gates = list(self._numbers)
+        needed = {output}
         for number in range(output, -1, -1):
             if number in needed:
                 needed.update(gates[number].inputs)
         if len(needed) == len(gates):
             return Formula(gates)
         renumber = {old: new for new, old in enumerate(sorted(needed))}
-        return Formula([Gate(*gates[g][:2], tuple(renumber[i] for i in gates[g].inputs)) for g in renumber])
+        kept = (gates[old] for old in renumber)
+        return Formula([Gate(kind, value, tuple(renumber[i] for i in inputs)) for kind, value, inputs in kept])
 
     def _add(self, gate: Gate) -> int:
         return self._numbers.setdefault(gate, len(self._numbers))
@@ -105,7 +109,7 @@ class Formula(Source):
                 values.append(value.evaluate(true))
             else:
                 count = sum([values[i] for i in inputs])
-                values.append(count >= value if kind == "atleast" else count % 2 == (kind == "xor"))
+                values.append(count >= value if kind == "atleast" else count % 2 == _TRUE_PARITY[kind])
         return values[-1]
 
     def evaluate_many(self, values: Array) -> Array:
@@ -118,7 +122,7 @@ class Formula(Source):
                 result[:] = value.evaluate_many(values[[row[variable] for variable in value.variables]])
             else:
                 count = results[list(inputs)].sum(axis=0, dtype=np.min_scalar_type(len(inputs)))
-                result[:] = count >= value if kind == "atleast" else count % 2 == (kind == "xor")
+                result[:] = count >= value if kind == "atleast" else count % 2 == _TRUE_PARITY[kind]
         return results[-1].copy()
 
     def implies(self, other: Source) -> bool:
@@ -128,28 +132,33 @@ class Formula(Source):
         """Whether every variable is under an even number of negations only, which makes it monotone."""
         signs: list[set[bool]] = [set() for _ in self.gates]
         signs[-1].add(True)
-        for gate, own in zip(reversed(self.gates), reversed(signs), strict=True):
-            if gate.kind in ("variable", "source") and False in own:
+        for gate, received in zip(reversed(self.gates), reversed(signs), strict=True):
+            if gate.kind in ("variable", "source") and False in received:
                 return False
-            passed = {True, False} if gate.kind == "xor" else {sign != (gate.kind == "not") for sign in own}
+            if gate.kind == "xor":
+                passed = {True, False}
+            elif gate.kind == "not":
+                passed = {not sign for sign in received}
+            else:
+                passed = received
             for i in gate.inputs:
                 signs[i] |= passed
         return True
 
     def orders(self) -> Iterator[Order]:
-        leaves: list[Order] = [
-            (value,) if kind == "variable" else next(value.orders()) if kind == "source" else ()
-            for kind, value, _ in self.gates
-        ]
-        own = formula_orders([gate.inputs for gate in self.gates], leaves, self.variables)
+        leaves = [_read_by(gate) for gate in self.gates]
+        by_structure = formula_orders([gate.inputs for gate in self.gates], leaves, self.variables)
         if self._embedded:
             # Each of the least flexible parts leads once, and the other variables follow it.
             parts = sorted(self._embedded, key=lambda source: (-source.rigidity, -len(source.variables)))
             leads = [next(part.orders()) for part in parts]
-            rest = [*(v for lead in leads for v in lead), *(first := next(own))]
-            yield from (tuple(dict.fromkeys([*lead, *rest])) for lead in leads[:3] if parts[0].rigidity)
+            first = next(by_structure)
+            if parts[0].rigidity:
+                rest = [*chain.from_iterable(leads), *first]
+                for lead in leads[:3]:
+                    yield tuple(dict.fromkeys([*lead, *rest]))
             yield first
-        yield from own
+        yield from by_structure
 
     def build(self, order: Order, budget: int | None) -> Diagram:
         position = {variable: i for i, variable in enumerate(order)}
@@ -160,8 +169,8 @@ class Formula(Source):
         last_use = {i: number for number, gate in enumerate(self.gates) for i in gate.inputs}
 
         def places_read(number: int) -> list[int]:
-            own = (self.gates[i] for i in self.gates[number].inputs)
-            return sorted(position[gate.value] for gate in own if gate.kind == "variable")
+            below = (self.gates[i] for i in self.gates[number].inputs)
+            return sorted(position[gate.value] for gate in below if gate.kind == "variable")
 
         def computation(manager: BDDManager) -> Iterator[tuple[float, BDDFunction]]:
             values: dict[int, BDDFunction] = {}
@@ -200,6 +209,15 @@ def dual_of(source: Source) -> Source:
     return Formula([g._replace(value=swap[g.kind](g)) if g.kind in swap else g for g in source.gates])
 
 
+def _read_by(gate: Gate) -> Order:
+    """The variables that a gate reads without another gate between."""
+    if gate.kind == "variable":
+        return (gate.value,)
+    if gate.kind == "source":
+        return next(gate.value.orders())
+    return ()
+
+
 def _deepest_first(functions: list[BDDFunction]) -> list[BDDFunction]:
     """Combining from the bottom of the order upwards shares what is already built."""
     return sorted(functions, key=lambda function: function.node_var() or 0, reverse=True)
@@ -208,7 +226,8 @@ def _deepest_first(functions: list[BDDFunction]) -> list[BDDFunction]:
 def _folded(combine: Callable[[BDDFunction, BDDFunction], BDDFunction], functions: list[BDDFunction]) -> BDDFunction:
     functions = _deepest_first(functions)
     while len(functions) > 1:  # in pairs, so that a long list is not folded into one ever larger diagram
-        functions = [*map(combine, functions[::2], functions[1::2]), *functions[len(functions) & ~1 :]]
+        pairs = list(map(combine, functions[::2], functions[1::2]))
+        functions = pairs + functions[2 * len(pairs) :]
     return functions[0]
 
 
@@ -217,8 +236,10 @@ def _at_least(manager: BDDManager, k: int, functions: list[BDDFunction]) -> BDDF
         return manager.false() if k else manager.true()
     if k in (1, len(functions)):
         return _folded(operator.or_ if k == 1 else operator.and_, functions)
+    # reached[j] says that at least j of those seen are true. It is kept only while the rest can still make up k.
     reached = [manager.true()] + [manager.false()] * k
     for seen, function in enumerate(_deepest_first(functions), 1):
-        for j in range(min(seen, k), max(0, k - (len(functions) - seen) - 1), -1):
+        unseen = len(functions) - seen
+        for j in range(min(seen, k), max(0, k - unseen - 1), -1):
             reached[j] = function.ite(reached[j - 1], reached[j])
     return reached[k]

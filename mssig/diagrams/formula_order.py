@@ -23,18 +23,19 @@ def formula_orders(inputs: Sequence[Sequence[int]], leaves: Sequence[Order], var
         yield variables
         return
     bit = {variable: i for i, variable in enumerate(variables)}
-    support: list[int] = []
-    for own, leaf in zip(inputs, leaves, strict=True):
+    support: list[int] = []  # the variables under each gate, as bits
+    for below, leaf in zip(inputs, leaves, strict=True):
         mask = sum(1 << bit[variable] for variable in leaf)
-        for i in own:
+        for i in below:
             mask |= support[i]
         support.append(mask)
     size = [mask.bit_count() for mask in support]
-    uses = Counter(i for own in inputs for i in own)
+    uses = Counter(i for below in inputs for i in below)
 
     def walk(key: Callable[[int], Any]) -> Order:
         order: list[Any] = []
-        seen, stack = set(), [len(inputs) - 1]
+        seen = set()
+        stack = [len(inputs) - 1]
         while stack:
             if (gate := stack.pop()) not in seen:
                 seen.add(gate)
@@ -42,10 +43,10 @@ def formula_orders(inputs: Sequence[Sequence[int]], leaves: Sequence[Order], var
                 stack += sorted(inputs[gate], key=lambda i: (key(i), support[i]), reverse=True)
         return tuple(dict.fromkeys(order))
 
-    yield walk(lambda gate: (-uses[gate], size[gate]))
-    yield walk(lambda gate: -size[gate])
-    yield walk(lambda gate: (size[gate] == 1, -uses[gate]))
-    yield walk(lambda gate: size[gate])
+    yield walk(lambda gate: (-uses[gate], size[gate]))  # the most shared first
+    yield walk(lambda gate: -size[gate])  # the largest first
+    yield walk(lambda gate: (size[gate] == 1, -uses[gate]))  # gates before single variables
+    yield walk(lambda gate: size[gate])  # the smallest first
     yield variables
     if uses.total() <= _LARGEST_GRAPH:
         # Lists of paths or cuts have no depth to follow, but their sets may overlap like links of a chain.

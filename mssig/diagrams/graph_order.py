@@ -15,6 +15,7 @@ from mssig.progress import Progress
 __all__ = ["edge_order", "frontier_sizes", "low_width_order"]
 
 _GROWTH = 3.5  # nodes of a layer, for each further vertex of the frontier
+_WIDEST = 500  # a higher power of the growth would be near overflow
 _HOPELESS = 1e16  # no search will bring this cost within reach
 _COST_OF_A_TRIAL = 40  # one placement tried by the search takes as long as this much diagram cost
 _MOST_TRIALS = 6_000_000
@@ -68,13 +69,14 @@ def _connected_order(neighbours: list[list[int]], thorough: bool) -> list[int]:
         return list(range(len(neighbours)))
 
     def cost(order: list[int]) -> float:
-        return sum(_GROWTH ** min(size, 500) for size in frontier_sizes(order, neighbours))
+        return sum(_GROWTH ** min(size, _WIDEST) for size in frontier_sizes(order, neighbours))
 
     def best_of(orders: Iterable[list[int]]) -> list[int]:
         return min((way for order in orders for way in (order, order[::-1])), key=cost)
 
     one_end = _breadth_first(0, neighbours)[-1]
-    ends = [other_end := _breadth_first(one_end, neighbours)[-1], _breadth_first(other_end, neighbours)[-1]]
+    other_end = _breadth_first(one_end, neighbours)[-1]
+    ends = [other_end, _breadth_first(other_end, neighbours)[-1]]
     best = best_of(walk(end, neighbours) for end in ends for walk in (_breadth_first, _depth_first))
     # Sets of vertices are integers, whose operations slow down as the graph grows.
     trials = sum(frontier_sizes(best, neighbours)) * (1 + len(neighbours) // 1000)
@@ -88,7 +90,8 @@ def _connected_order(neighbours: list[list[int]], thorough: bool) -> list[int]:
 
 
 def _breadth_first(start: int, neighbours: Sequence[Sequence[int]]) -> list[int]:
-    order, seen = [start], {start}
+    order = [start]
+    seen = {start}
     for vertex in order:
         fresh = sorted((v for v in neighbours[vertex] if v not in seen), key=lambda v: len(neighbours[v]))
         seen.update(fresh)
@@ -110,7 +113,8 @@ def _depth_first(start: int, neighbours: Sequence[Sequence[int]]) -> list[int]:
     size: dict[int, int] = {}
     for vertex in reversed(branches):
         size[vertex] = 1 + sum(size[child] for child in branches[vertex])
-    order, waiting = [], [start]
+    order = []
+    waiting = [start]
     while waiting:
         order.append(waiting.pop())
         waiting += sorted(branches[order[-1]], key=size.__getitem__, reverse=True)
@@ -131,9 +135,9 @@ def _beam_search(start: int, neighbours: list[list[int]], beam: int) -> list[int
                 moves = []
                 for vertex in _members(border):
                     rest = unplaced ^ (1 << vertex)
-                    new_size = size + bool(around[vertex] & rest)
+                    new_size = size + 1 if around[vertex] & rest else size
                     for other in neighbours[vertex]:
-                        if not around[other] & rest and not rest >> other & 1:
+                        if not around[other] & rest and not rest >> other & 1:  # placed, with all its neighbours
                             new_size -= 1
                     move = (vertex, rest, new_size)
                     if new_size <= size:  # a move that does not widen the frontier is never regretted
@@ -141,14 +145,15 @@ def _beam_search(start: int, neighbours: list[list[int]], beam: int) -> list[int
                         break
                     moves.append(move)
                 for vertex, rest, new_size in moves:
-                    total = cost + _GROWTH ** min(new_size, 500)
+                    total = cost + _GROWTH ** min(new_size, _WIDEST)
                     if rest not in grown or total < grown[rest][1]:
                         new_border = (border | around[vertex]) & rest
                         rank = (new_size + new_border.bit_count(), total)
                         grown[rest] = (rank, total, rest, new_border, new_size, (vertex, chain))
             states = nsmallest(beam, grown.values(), key=lambda state: state[0])
             progress.advance()
-    order, chain = [], states[0][-1]
+    order = []
+    chain = states[0][-1]
     while chain:
         vertex, chain = chain
         order.append(vertex)

@@ -18,7 +18,8 @@ def nested_product(diagrams: Sequence[Diagram]) -> Diagram:
     """
     if len(diagrams) == 1:
         return diagrams[0]
-    return _product(diagrams, [[int(j < b) for j in range(len(diagrams))] for b in range(len(diagrams) + 1)])
+    m = len(diagrams)
+    return _product(diagrams, [[1] * b + [0] * (m - b) for b in range(m + 1)])
 
 
 def counterexample(premise: Diagram, conclusion: Diagram) -> frozenset[Label] | None:
@@ -29,9 +30,13 @@ def counterexample(premise: Diagram, conclusion: Diagram) -> frozenset[Label] | 
 def decreasing_pair(diagram: Diagram) -> tuple[frozenset[Label], frozenset[Label]] | None:
     """A set on which the function is true and a superset on which it is false; None if it is monotone."""
 
+    # A variable has the value 0 in neither set, 1 in both, and 2 in the superset alone.
+    branches = [(0, 0), (1, 1), (0, 1)]
+
     def step(layer: int, pairs: Array, value: int) -> tuple[Array, Array]:
         children = diagram.layers[layer]
-        moved = np.stack([children[int(value == 1), pairs[0]], children[int(value > 0), pairs[1]]])
+        in_set, in_superset = branches[value]
+        moved = np.stack([children[in_set, pairs[0]], children[in_superset, pairs[1]]])
         outcome = np.where((moved[0] == TRUE) & (moved[1] == FALSE), TRUE, OPEN)
         outcome[(moved[0] == FALSE) | (moved[1] == TRUE)] = FALSE
         if value == 2:  # One differing variable is enough, so walks that have parted need not part again.

@@ -61,8 +61,8 @@ class Source(ABC):
 
     def diagram(self, order: Order, budget: int | None) -> Diagram:
         """The diagram in any order that includes `variables`."""
-        own = set(self.variables)
-        restricted = tuple(variable for variable in order if variable in own)
+        read = set(self.variables)
+        restricted = tuple(variable for variable in order if variable in read)
         if self.follows(restricted):
             return self.build(restricted, budget).padded(order)
         return bdd.reordered(self.build(next(self.orders()), budget), restricted, budget).padded(order)
@@ -74,7 +74,8 @@ class Stored(Source):
     rigidity = 3
 
     def __init__(self, diagram: Diagram) -> None:
-        self.variables, self.stored = diagram.variables, diagram
+        self.variables = diagram.variables
+        self.stored = diagram
 
     def evaluate(self, true: Set[Label]) -> bool:
         return self.stored.evaluate(true)
@@ -93,8 +94,10 @@ class Dual(Source):
     """The function ``not f(not x)``."""
 
     def __init__(self, original: Source) -> None:
-        self.original, self.variables = original, original.variables
-        self.rigidity, self.reserves_budget = original.rigidity, original.reserves_budget
+        self.original = original
+        self.variables = original.variables
+        self.rigidity = original.rigidity
+        self.reserves_budget = original.reserves_budget
 
     def evaluate(self, true: Set[Label]) -> bool:
         return not self.original.evaluate({variable for variable in self.variables if variable not in true})

@@ -32,6 +32,7 @@ def weigh(diagram: Diagram, weights: Array, target: int = TRUE) -> Array:
 
 def node_weights(diagram: Diagram, weights: Array, target: int = TRUE) -> Iterator[Array]:
     """The weight of every node, layer by layer, from the two constants up to the root's layer."""
+    # W(node) = sum over the values b of weights[layer, b] * W(child b of the node). Axes: node, then the cases.
     values = np.zeros((2, *weights.shape[2:]), dtype=weights.dtype)
     values[target] = 1
     yield values
@@ -39,7 +40,8 @@ def node_weights(diagram: Diagram, weights: Array, target: int = TRUE) -> Iterat
         total = values[layer[0]] * factors[0]
         for children, factor in zip(layer[1:], factors[1:], strict=True):
             total += values[children] * factor
-        yield (values := total)
+        values = total
+        yield values
 
 
 def slopes(diagram: Diagram, weights: Array, modulus: int | None = None) -> Array:
@@ -49,7 +51,8 @@ def slopes(diagram: Diagram, weights: Array, modulus: int | None = None) -> Arra
     layer's own weights are left out. The result has a row for each layer and a column for each case.
     """
     limits.check_memory(diagram.size * (64 + len(diagram.layers) if weights.dtype == object else 16), "Importance")
-    step, results = max(1, _KEPT // diagram.size), []
+    step = max(1, _KEPT // diagram.size)
+    results = []
     with Progress("Weighing the components", weights.shape[2]) as progress:
         for start in range(0, weights.shape[2], step):
             results.append(_slopes(diagram, weights[:, :, start : start + step], modulus))
@@ -58,18 +61,25 @@ def slopes(diagram: Diagram, weights: Array, modulus: int | None = None) -> Arra
 
 
 def _slopes(diagram: Diagram, weights: Array, modulus: int | None) -> Array:
+    """A layer's slope is the sum over its nodes of R(node) * (W(high child) - W(low child)).
+
+    W weighs the paths from a node to TRUE, in a pass upwards, and R those from the root to it, in a pass downwards.
+    """
+
     def cut(values: Array) -> Array:
         return values % modulus if modulus else values
 
     # In floats, the difference is taken between the smaller of the two complementary weights.
     targets = [TRUE, FALSE] if weights.dtype.kind == "f" else [TRUE]
-    values = np.zeros((len(targets), 2, weights.shape[2]), dtype=weights.dtype)
+    values = np.zeros((len(targets), 2, weights.shape[2]), dtype=weights.dtype)  # axes: target, node, case
     values[range(len(targets)), targets] = 1
     gains = []
     for (low, high), (of_low, of_high) in zip(diagram.layers[::-1], weights[::-1], strict=True):
         lower, upper = values[:, low], values[:, high]
         gain = upper[0] - lower[0]
-        gains.append(np.where(upper[0] < lower[1], gain, lower[1] - upper[1]) if len(targets) > 1 else gain)
+        if FALSE in targets:
+            gain = np.where(upper[0] < lower[1], gain, lower[1] - upper[1])
+        gains.append(gain)
         values = cut(lower * of_low + upper * of_high)
     reaching = np.zeros_like(values[0])
     reaching[diagram.root] = 1

@@ -57,7 +57,8 @@ class Imbedding(Source):
     rigidity = 3
 
     def __init__(self, automaton: Automaton, variables: Order) -> None:
-        self.automaton, self.variables = automaton, variables
+        self.automaton = automaton
+        self.variables = variables
 
     def evaluate(self, true: Set[Label]) -> bool:
         state = self.automaton.start
@@ -81,7 +82,8 @@ class Imbedding(Source):
         return order == self.variables
 
     def build(self, order: Order, budget: int | None) -> Diagram:
-        automaton, last = self.automaton, len(order) - 1
+        automaton = self.automaton
+        last = len(order) - 1
 
         def step(layer: int, state: Hashable, value: int) -> Hashable:
             following = automaton.step(state, bool(value))

@@ -26,7 +26,9 @@ class BlackBox:
     def __init__(self, function: Callable[[frozenset[Any]], Any], components: Order, *, binary: bool) -> None:
         if not callable(function):
             raise InputError(f"The structure function must be callable, not {function!r}.")
-        self.function, self.components, self._binary = function, components, binary
+        self.function = function
+        self.components = components
+        self._binary = binary
         if len(components) <= _TABULATED_AT_ONCE and 2 ** len(components) <= limits.limit("function_calls"):
             self.top = int(self.table[-1])
         else:
@@ -48,7 +50,8 @@ class BlackBox:
     @cached_property
     def table(self) -> Array:
         """The state for every working set. Bit i of the index says whether component i works."""
-        n, half = len(self.components), len(self.components) // 2
+        n = len(self.components)
+        half = n // 2
         limits.check("function_calls", 2**n, f"A function of {n} components must be called {{}} times")
         limits.check_memory(40 * 2**n, "The table of the function")
         low, high = subsets(self.components[:half]), subsets(self.components[half:])
@@ -58,7 +61,7 @@ class BlackBox:
                 row[:] = [self.state(upper | lower) for lower in low]
                 progress.advance()
         for i, component in enumerate(self.components):
-            halves = table.reshape(-1, 2, 2**i)
+            halves = table.reshape(-1, 2, 2**i)  # axes: the later components, this one, the earlier ones
             if (drops := halves[:, 0] > halves[:, 1]).any():
                 above, below = divmod(int(drops.argmax()), 2**i)
                 index = above * 2 ** (i + 1) + below
@@ -74,16 +77,19 @@ class BlackBoxLevel(Source):
     """The structure ``state >= level``."""
 
     def __init__(self, box: BlackBox, level: int) -> None:
-        self.box, self.level, self.variables = box, level, box.components
-        self._own = frozenset(box.components)
+        self.box = box
+        self.level = level
+        self.variables = box.components
+        self._known = frozenset(box.components)
 
     def evaluate(self, true: Set[Label]) -> bool:
-        return self.box.state(self._own.intersection(true)) >= self.level
+        return self.box.state(self._known.intersection(true)) >= self.level
 
     def implies(self, other: Source) -> bool:
         return isinstance(other, BlackBoxLevel) and self.box is other.box and self.level >= other.level
 
     def build(self, order: Order, budget: int | None) -> Diagram:
+        """The complete binary tree over the table, reduced."""
         n = len(order)
         table = (self.box.table >= self.level).reshape((2,) * n)
         leaves = table.transpose([n - 1 - self.variables.index(label) for label in order]).ravel()

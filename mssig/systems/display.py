@@ -22,10 +22,19 @@ def described(kind: str, levels: dict[str, Any], links: str = "") -> str:
     from mssig.tabular import Table
 
     components = next(iter(levels.values())).components
-    rows = [["components", show_set(components)], *[["links", links]] * bool(links)]
-    for name, level in levels.items() if len(components) <= SPELLED_OUT else ():
-        for what, sets in (("paths", level.minimal_paths()), ("cuts", level.minimal_cuts())):
-            shown = list(map(show_set, shortest_first(sets)))
-            more = f" and {len(shown) - _MOST_SETS} more" * (len(shown) > _MOST_SETS)
-            rows.append([f"{name} minimal {what}".strip(), " ".join(shown[:_MOST_SETS]) + more])
+    rows = [["components", show_set(components)]]
+    if links:
+        rows.append(["links", links])
+    if len(components) <= SPELLED_OUT:
+        for name, level in levels.items():
+            rows.append([f"{name} minimal paths".strip(), _first_few(level.minimal_paths())])
+            rows.append([f"{name} minimal cuts".strip(), _first_few(level.minimal_cuts())])
     return Table("", [kind, f"n = {len(components)}"], rows).html()
+
+
+def _first_few(sets: Iterable[Iterable[Label]]) -> str:
+    shown = [show_set(members) for members in shortest_first(sets)]
+    text = " ".join(shown[:_MOST_SETS])
+    if len(shown) > _MOST_SETS:
+        text += f" and {len(shown) - _MOST_SETS} more"
+    return text

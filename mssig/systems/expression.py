@@ -55,7 +55,9 @@ def parse_expression(text: str) -> Formula:
         excerpt = text[max(0, position - 20) : position + 20].strip()
         return InputError(f"In the expression, at character {position + 1} (near {excerpt!r}): {problem}.")
 
-    circuit, groups, wants_operand = Circuit(), [_Group("", 0)], True
+    circuit = Circuit()
+    groups = [_Group("", 0)]
+    wants_operand = True
     tokens = _tokens(text)
     for position, kind, value in tokens:
         group = groups[-1]
@@ -66,24 +68,30 @@ def parse_expression(text: str) -> Formula:
             wants_operand = False
         elif wants_operand and kind == "(":
             if value and value not in _FUNCTIONS:
-                raise fault(position, f"unknown function {value!r}.{suggestion(value, _FUNCTIONS)} "
-                            "The functions are min, max and atleast")  # fmt: skip
+                advice = f"{suggestion(value, _FUNCTIONS)} The functions are min, max and atleast"
+                raise fault(position, f"unknown function {value!r}.{advice}")
             groups.append(_Group(str(value), position))
             limits.check("nesting_depth", len(groups) - 1, "The expression nests {} brackets", None)
             if value == "atleast":
-                k, comma = next(tokens)[2], next(tokens, (0, "end", ""))[1]
+                _, _, k = next(tokens)
+                _, comma, _ = next(tokens, (0, "end", ""))
                 if not isinstance(k, int) or comma != ",":
                     raise fault(position, "atleast starts with a number, as in atleast(2, a, b, c)")
                 groups[-1].k = k
         elif wants_operand:
             found = "the end" if kind == "end" else repr(kind)
             raise fault(position, f"expected a component or '(', found {found}")
-        elif kind in ("&", "|") or (kind == "," and group.function):
-            if kind != "&":
-                (group.end_term if kind == "|" else group.end_argument)(circuit)
+        elif kind == "&":
+            wants_operand = True
+        elif kind == "|":
+            group.end_term(circuit)
+            wants_operand = True
+        elif kind == "," and group.function:
+            group.end_argument(circuit)
             wants_operand = True
         elif kind == ")" and len(groups) > 1:
-            groups[-2].factors.append(groups.pop().close(circuit))
+            groups.pop()
+            groups[-1].factors.append(group.close(circuit))
             if group.function == "atleast" and not 1 <= group.k <= len(group.arguments):
                 raise fault(group.position, f"atleast asks for {group.k} of {len(group.arguments)} arguments")
         elif kind != "end":
@@ -103,7 +111,8 @@ def spell_label(label: Label) -> str:
 def _tokens(text: str) -> Iterator[tuple[int, str, Label]]:
     """(position, kind, value), where the kind is "label", "end" or the sign itself."""
     for match in _TOKEN.finditer(text.rstrip()):
-        position, name = match.end() - len(match[0].lstrip()), match["name"]
+        position = match.end() - len(match[0].lstrip())
+        name = match["name"]
         if quoted := match["quoted"]:
             yield position, "label", quoted[1:-1].replace(2 * quoted[0], quoted[0])
         elif match["number"]:  # A leading zero marks a code, such as 007, which stays text.
@@ -113,8 +122,10 @@ def _tokens(text: str) -> Iterator[tuple[int, str, Label]]:
             yield position, _WORDS[name.lower()], ""
             if match["call"]:
                 yield match.end() - 1, "(", ""
+        elif match["call"]:
+            yield position, "(", name.lower()
         elif name:
-            yield (position, "(", name.lower()) if match["call"] else (position, "label", name)
+            yield position, "label", name
         else:
             yield position, match["sign"][0], ""
     yield len(text), "end", ""

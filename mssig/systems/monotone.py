@@ -46,10 +46,12 @@ def probed_breach(state: _State, components: Order) -> _Pair | None:
 
 def sample_chains(components: Order, chains: int = 8, length: int = 24) -> Iterator[list[frozenset[Label]]]:
     """Growing sets from nothing to everything, which depend only on the set of components."""
-    shuffled, generator = list(in_natural_order(components)), random.Random(0)
+    shuffled = list(in_natural_order(components))
+    generator = random.Random(0)
     n = len(shuffled)
+    sizes = {n * i // length for i in range(length + 1)}
     # Sets near either end decide most real systems.
-    sizes = {n * i // length for i in range(length + 1)} | {s for i in (1, 2, 4) if i < n for s in (i, n - i)}
+    sizes |= {size for few in (1, 2, 4) if few < n for size in (few, n - few)}
     for _ in range(chains):
         generator.shuffle(shuffled)
         yield [frozenset(shuffled[:size]) for size in sorted(sizes)]
@@ -57,7 +59,8 @@ def sample_chains(components: Order, chains: int = 8, length: int = 24) -> Itera
 
 def culprit(state: _State, better: frozenset[Label], worse: frozenset[Label]) -> tuple[frozenset[Label], Label]:
     """From a state that is higher on `better` than on its superset `worse`: a set, and one member that lowers it."""
-    before, added = state(better), in_natural_order(worse - better)
+    before = state(better)
+    added = in_natural_order(worse - better)
     last = bisect_left(range(len(added)), True, key=lambda i: state(better.union(added[: i + 1])) < before)
     return better.union(added[:last]), added[last]
 

@@ -4,27 +4,45 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mssig import limits
 from mssig.errors import InputError, TooLargeError
-from mssig.labels import Components, Label, as_components, show_set, union_of
-from mssig.rationals import as_fraction
+from mssig.labels import ByComponent, Components, Label, as_components, as_labels, show_set, union_of
+from mssig.rationals import Number, as_fraction
 from mssig.systems.blackbox import BlackBox, BlackBoxLevel
-from mssig.systems.display import described
+from mssig.systems.display import SPELLED_OUT, described
 from mssig.systems.monotone import sample_chains
 from mssig.systems.system import Immutable, System, source_of, works_without
 from mssig.systems.threshold import Threshold, read_weights
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 __all__ = ["MultistateSystem", "as_system", "binary_systems", "check_nested"]
 
 
 class MultistateSystem(Immutable):
-    """A monotone map from working sets to the states 0..m, with 0 when nothing works and m when all does.
+    r"""A monotone map from working sets to the states 0..m, with 0 when nothing works and m when all does.
 
-    It is held as its Block–Savits decomposition (Marichal et al., Proposition 3): level j is the binary
-    system "state >= j", so level 1 fails last, and the state is the sum of the levels. Make one with a
-    ``from_*`` method. Calling it with the set of working components gives the state.
+    It is held as its Block–Savits decomposition. Level j is the binary system "state >= j", so level 1 fails last:
+
+    .. math:: \phi = \phi_1 + \dots + \phi_m, \qquad \phi_j(A) = 1 \iff \phi(A) \ge j.
+
+    Make one with a ``from_*`` method. Calling it with the set of working components gives the state.
+
+    Parameters
+    ----------
+    levels : iterable of System
+        As in `from_levels`.
+
+    References
+    ----------
+    Block, H. W. and Savits, T. H. (1982). A decomposition for multistate monotone systems. *Journal of Applied
+    Probability* 19, 391–402.
+
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    made up of two-state components. Proposition 3.
 
     Examples
     --------
@@ -49,15 +67,72 @@ class MultistateSystem(Immutable):
 
     @classmethod
     def from_levels(cls, systems: Iterable[System]) -> "MultistateSystem":
-        """The system with these levels, level 1 first, on the union of their components.
+        r"""The system with these levels, level 1 first, on the union of their components.
 
-        Raises `InputError`, with a working set, if a level does not imply the one below it.
+        .. math:: \phi = \phi_1 + \dots + \phi_m, \qquad \phi_1 \ge \dots \ge \phi_m.
+
+        Parameters
+        ----------
+        systems : iterable of System
+            The binary systems, level 1 first. Each must imply the one before it.
+
+        Returns
+        -------
+        MultistateSystem
+            Its state is the number of these systems that work.
+
+        Raises
+        ------
+        InputError
+            If a level does not imply the one below it. The message gives a working set that shows it.
+
+        Notes
+        -----
+        The check takes a product of two diagrams for each pair of neighbouring levels. Levels too large for that are
+        only probed, and exact joint results check again.
+
+        References
+        ----------
+        Block, H. W. and Savits, T. H. (1982). A decomposition for multistate monotone systems. *Journal of Applied
+        Probability* 19, 391–402.
+
+        Examples
+        --------
+        >>> ms.MultistateSystem.from_levels([ms.parallel(3), ms.series(3)])({1, 2})
+        1
         """
         return cls(systems)
 
     @classmethod
-    def from_function(cls, fn: Callable[[frozenset[Any]], Any], components: Components) -> "MultistateSystem":
-        """The system whose state is ``fn(working)``, a whole number. See `System.from_function` for the cost.
+    def from_function(cls, fn: Callable[[frozenset[Any]], object], components: Components) -> "MultistateSystem":
+        """The system whose state is ``fn(working)``, for the frozenset of working components.
+
+        Parameters
+        ----------
+        fn : callable
+            The structure function. It gives a whole number, which is 0 when nothing works.
+        components : int or iterable of labels
+            The number of components, which are then 1..n, or their labels.
+
+        Returns
+        -------
+        MultistateSystem
+            Its highest state is the value when everything works.
+
+        Raises
+        ------
+        InputError
+            If the function is constant, gives another value, or is not monotone.
+
+        Notes
+        -----
+        Exact results call `fn` on all :math:`2^n` sets, once for all the levels. It is checked as in
+        `System.from_function`.
+
+        References
+        ----------
+        Block, H. W. and Savits, T. H. (1982). A decomposition for multistate monotone systems. *Journal of Applied
+        Probability* 19, 391–402.
 
         Examples
         --------
@@ -73,23 +148,95 @@ class MultistateSystem(Immutable):
         return cls(System(BlackBoxLevel(box, level)) for level in range(1, box.top + 1))
 
     @classmethod
-    def from_capacities(cls, capacities: Any, demands: Iterable[Any]) -> "MultistateSystem":
-        """The system whose state is the number of ascending demands that the working capacities meet.
+    def from_capacities(cls, capacities: ByComponent[Number], demands: Iterable[Number]) -> "MultistateSystem":
+        r"""The system whose state is the number of ascending demands that the working capacities meet.
 
-        `capacities` is a mapping by component, or a sequence for the components 1..n.
+        .. math:: \phi(A) \ge j \iff \sum_{i \in A} c_i \ge d_j.
+
+        Parameters
+        ----------
+        capacities : mapping or sequence of numbers
+            The capacities :math:`c_i`, none negative: by component, or a sequence for the components 1..n.
+        demands : iterable of numbers
+            The demands :math:`d_j`. Positive and strictly ascending. Numbers are exact: 0.1 means 1/10.
+
+        Returns
+        -------
+        MultistateSystem
+            It has one level for each demand.
+
+        Raises
+        ------
+        InputError
+            If the demands do not ascend, or all the capacities together do not meet the last.
+
+        Notes
+        -----
+        Each level is a `weighted` system, and costs as much.
+
+        References
+        ----------
+        Wu, J.-S. and Chen, R.-J. (1994). An algorithm for computing the reliability of weighted-k-out-of-n systems.
+        *IEEE Transactions on Reliability* 43, 327–328.
+
+        Examples
+        --------
+        >>> plant = ms.MultistateSystem.from_capacities([50, 30, 20], demands=[50, 80])
+        >>> plant({3}), plant({2, 3}), plant({1, 2})
+        (0, 1, 2)
         """
-        weights, needs = read_weights(capacities, "capacity"), _ascending(demands)
+        weights = read_weights(capacities, "capacity")
+        needs = _ascending(demands)
         if (total := sum(weights.values())) < needs[-1]:
             raise InputError(f"The demand {needs[-1]} is never met: all the capacities add up to {total}.")
         return cls(System(Threshold(weights, demand)) for demand in needs)
 
     @classmethod
     def from_flow(
-        cls, graph: Any, source: Hashable, sink: Hashable, demands: Iterable[Any], *, capacity: str = "capacity"
+        cls,
+        graph: "nx.Graph",
+        source: Hashable,
+        sink: Hashable,
+        demands: Iterable[Number],
+        *,
+        capacity: str = "capacity",
     ) -> "MultistateSystem":
-        """The system whose state is the number of ascending demands that the maximum flow meets.
+        r"""The system whose state is the number of ascending demands that the maximum flow meets.
 
-        The edges are the components, labelled as in `System.from_graph`. Each needs the attribute `capacity`.
+        .. math:: \phi(A) \ge j \iff \min_K \sum_{e \in K \cap A} c_e \ge d_j,
+
+        where :math:`K` runs over the cuts between the source and the sink.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            A graph, multigraph or digraph. The edges are the components, labelled as in `System.from_graph`.
+        source, sink : node
+            Where the flow enters and leaves.
+        demands : iterable of numbers
+            The demands :math:`d_j`. Positive and strictly ascending. Numbers are exact: 0.1 means 1/10.
+        capacity : str
+            The attribute that holds each edge's capacity :math:`c_e`. Use ``math.inf`` for no bound.
+
+        Returns
+        -------
+        MultistateSystem
+            It has one level for each demand.
+
+        Raises
+        ------
+        InputError
+            If an edge has no capacity or a negative one, or the last demand is not met even when everything works.
+
+        Notes
+        -----
+        A state of the diagram holds a capacity for each of the :math:`2^w` ways to cut a frontier of w nodes, so
+        flows reach smaller networks than connections do.
+
+        References
+        ----------
+        Ford, L. R. and Fulkerson, D. R. (1956). Maximal flow through a network. *Canadian Journal of Mathematics* 8,
+        399–404. doi:10.4153/CJM-1956-045-5
 
         Examples
         --------
@@ -120,12 +267,37 @@ class MultistateSystem(Immutable):
         return len(self._levels)
 
     def decompose(self) -> tuple[System, ...]:
-        """The ordered binary systems whose sum this is, level 1 first."""
+        r"""The ordered binary systems whose sum this is, level 1 first.
+
+        .. math:: \phi_j(A) = 1 \iff \phi(A) \ge j, \qquad j = 1, \dots, m.
+
+        Returns
+        -------
+        tuple of System
+            The m levels, all on the same components.
+
+        Notes
+        -----
+        The system is held in this form, so nothing is computed.
+
+        References
+        ----------
+        Block, H. W. and Savits, T. H. (1982). A decomposition for multistate monotone systems. *Journal of Applied
+        Probability* 19, 391–402.
+
+        Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate
+        systems made up of two-state components. Proposition 3.
+
+        Examples
+        --------
+        >>> ms.MultistateSystem.from_capacities([1, 1], [1, 2]).decompose() == (ms.parallel(2), ms.series(2))
+        True
+        """
         return self._levels
 
     def __call__(self, working: Iterable[Label]) -> int:
-        working = list(working) if isinstance(working, Iterable) and not isinstance(working, str) else working
-        return sum(level(working) for level in self._levels)
+        labels = as_labels(working, "The working set")
+        return sum(level(labels) for level in self._levels)
 
     def __eq__(self, other: object) -> bool:
         return self._levels == other._levels if isinstance(other, MultistateSystem) else NotImplemented
@@ -134,7 +306,7 @@ class MultistateSystem(Immutable):
         return hash(self._levels)
 
     def __repr__(self) -> str:
-        if repr(self._levels[0]).startswith("<"):
+        if self.n > SPELLED_OUT:
             return f"<MultistateSystem of {self.m} levels on {self.n} components: {show_set(self.components, 6)}>"
         return f"ms.MultistateSystem.from_levels({list(self._levels)})"
 
@@ -149,7 +321,8 @@ def check_nested(system: MultistateSystem) -> None:
             working = works_without(upper, lower)
         except TooLargeError:
             sets = (s for chain in sample_chains(system.components) for s in chain)
-            working = next((s for s in sets if source_of(upper).evaluate(s) > source_of(lower).evaluate(s)), None)
+            breaches = (s for s in sets if source_of(upper).evaluate(s) and not source_of(lower).evaluate(s))
+            working = next(breaches, None)
             if working is None:
                 raise
         if working is not None:
@@ -183,7 +356,7 @@ def binary_systems(systems: Sequence[object]) -> list[System]:
     return [system.with_components(components) for system in binary]
 
 
-def _ascending(demands: Iterable[Any]) -> list[Fraction]:
+def _ascending(demands: Iterable[Number]) -> list[Fraction]:
     if isinstance(demands, str) or not isinstance(demands, Iterable):
         raise InputError(f"Give the demands as an ascending list, such as [10, 25], not {demands!r}.")
     needs = [as_fraction(demand, "A demand") for demand in demands]

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from types import MappingProxyType
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from mssig.labels import Label, as_labels, by_component, check_known, show_set
-from mssig.rationals import show_number
-from mssig.systems.display import described
+from mssig.labels import ByComponent, Label, as_labels, by_component, check_known, show_set
+from mssig.rationals import Number, show_number
+from mssig.systems.display import SPELLED_OUT, described
 from mssig.systems.multistate import MultistateSystem, as_system
 from mssig.systems.probability import as_probabilities, state_probability
 from mssig.systems.system import Immutable, System
@@ -16,19 +16,37 @@ __all__ = ["AnySystem", "ProbabilisticSystem", "without_links"]
 
 
 class ProbabilisticSystem(Immutable):
-    """A system in which a component counts only while it works and so does its own link.
+    r"""A system in which a component counts only while it works and so does its own link.
 
     Links work independently of one another and of the components. Calling the system with the set of working
-    components gives the probability that it works, ``phi_a(x) = h(a·x)``. It has a `survival_signature` and a
-    `reliability`, but no Samaniego signature.
+    components gives the probability that it works,
+
+    .. math:: \phi_a(x) = h(a_1 x_1, \dots, a_n x_n),
+
+    where :math:`h` is the reliability function of the structure, and :math:`x_i` is 1 if component i works and 0 if
+    not. It has a `survival_signature` and a `reliability`, but no Samaniego signature.
 
     Parameters
     ----------
-    system
+    system : System
         The binary structure.
-    links
-        The probability that each component's link works: a mapping, a sequence in component order, or one
+    links : number, mapping or sequence
+        The probability :math:`a_i` that each component's link works: a mapping, a sequence in component order, or one
         number for all. Fractions and text such as ``"9/10"`` give exact results, and floats give floats.
+
+    Attributes
+    ----------
+    system : System
+        The structure without its links.
+
+    Notes
+    -----
+    A call costs one pass over the structure's diagram.
+
+    References
+    ----------
+    Khanjari Sadegh, M. (2024). A probabilistic model for the structure functions of coherent systems. *Stochastic
+    Models in Probability and Statistics*. doi:10.22067/smps.2024.45575
 
     Examples
     --------
@@ -45,7 +63,7 @@ class ProbabilisticSystem(Immutable):
         "the structure without links from .system."
     )
 
-    def __init__(self, system: System, links: Any) -> None:
+    def __init__(self, system: System, links: Number | ByComponent[Number]) -> None:
         components = as_system(system).components
         if isinstance(links, str) or not isinstance(links, Iterable):
             links = [links] * len(components)
@@ -71,7 +89,9 @@ class ProbabilisticSystem(Immutable):
     def __call__(self, working: Iterable[Label]) -> Fraction | float:
         labels = set(as_labels(working, "The working set"))
         check_known(labels, self.components, "The working set")
-        chances = as_probabilities([a * (label in labels) for label, a in self._links.items()], "A link")
+        # The zero of a float is a float, so that the result has one type whichever components work.
+        reaching = [a if label in labels else 0 * a for label, a in self._links.items()]
+        chances = as_probabilities(reaching, "A link")
         return state_probability(self.system, 1 - chances, chances).item()
 
     def __eq__(self, other: object) -> bool:
@@ -83,10 +103,10 @@ class ProbabilisticSystem(Immutable):
         return hash((self.system, frozenset(self._links.items())))
 
     def __repr__(self) -> str:
-        if (structure := repr(self.system)).startswith("<"):
+        if self.n > SPELLED_OUT:
             return f"<ProbabilisticSystem of {self.n} components: {show_set(self.components, 6)}>"
         links = {label: str(a) if isinstance(a, Fraction) else a for label, a in self._links.items()}
-        return f"ms.ProbabilisticSystem({structure}, {links})"
+        return f"ms.ProbabilisticSystem({self.system!r}, {links})"
 
     def _repr_html_(self) -> str:
         links = show_set(f"{label}: {show_number(a)}" for label, a in self._links.items())

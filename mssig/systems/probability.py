@@ -42,7 +42,8 @@ def layer_weights(system: System, failed: Array, working: Array) -> tuple[Array,
     Fractions are scaled to integers, which spares a gcd at every node.
     """
     row = {label: i for i, label in enumerate(system.components)}
-    weights = np.stack([failed, working], axis=1)[[row[label] for label in diagram_of(system).variables]]
+    by_layer = [row[label] for label in diagram_of(system).variables]
+    weights = np.stack([failed, working], axis=1)[by_layer]  # axes: layer, value, then the cases
     if weights.dtype != object:
         return weights, np.ones(len(weights))
     numerators, denominators = np.frompyfunc(lambda x: x.as_integer_ratio(), 1, 2)(weights)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias
 
 from mssig.diagrams.bdd import minimal_solutions
 from mssig.diagrams.compiler import compile_together
@@ -28,7 +28,14 @@ from mssig.systems.display import SPELLED_OUT, described, shortest_first
 from mssig.systems.expression import parse_expression
 from mssig.systems.monotone import check_monotone, sample_chains
 
-__all__ = ["Immutable", "System", "common_diagrams", "diagram_of", "source_of", "works_without"]
+if TYPE_CHECKING:
+    import networkx as nx
+    from numpy.typing import ArrayLike
+
+__all__ = ["Failing", "Immutable", "System", "common_diagrams", "diagram_of", "source_of", "works_without"]
+
+#: The parts of a network that are its components.
+Failing: TypeAlias = Literal["edges", "nodes", "both"]
 
 _TABULATED = 7  # components, up to which the fingerprint is the whole truth table
 
@@ -44,20 +51,31 @@ class Immutable:
 
 
 class System(Immutable):
-    """A semicoherent binary system: monotone, failed when no component works, and working when all do.
+    r"""A semicoherent binary system: monotone, failed when no component works, and working when all do.
 
-    Make one with a ``from_*`` method, a family such as `bridge`, or a reader. Systems are immutable. Calling
-    one with the set of working components gives 0 or 1. ``a & b`` and ``a | b`` put two in series and in
-    parallel, on the union of their components. ``a <= b`` says that b works whenever a does, and ``a == b``
-    that they have the same components and the same structure function.
+    Its structure function gives the state for each set :math:`A` of working components out of :math:`C`:
 
-    The decision diagram is built when a result first needs it, so a system too large for one can still be
-    evaluated and sampled.
+    .. math:: \phi(\emptyset) = 0, \qquad \phi(C) = 1, \qquad \phi(A) \le \phi(B) \text{ for } A \subseteq B.
+
+    Make one with a ``from_*`` method, a family such as `bridge`, or a reader. Systems are immutable. Calling one with
+    the set of working components gives 0 or 1. ``a & b`` and ``a | b`` put two in series and in parallel, on the
+    union of their components. ``a <= b`` says that b works whenever a does, and ``a == b`` that they have the same
+    components and the same structure function.
 
     Attributes
     ----------
-    components
+    components : tuple
         The labels, integers or strings.
+
+    Notes
+    -----
+    The decision diagram is built when a result first needs it, so a system too large for one can still be evaluated
+    and sampled.
+
+    References
+    ----------
+    Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability Models*.
+    Holt, Rinehart and Winston.
 
     Examples
     --------
@@ -87,7 +105,37 @@ class System(Immutable):
 
     @classmethod
     def from_paths(cls, sets: Iterable[Iterable[Label]], *, components: Components | None = None) -> "System":
-        """The system that works when every component of some set works. The sets need not be minimal.
+        r"""The system that works when every component of some set works.
+
+        .. math:: \phi(A) = 1 \iff P \subseteq A \text{ for some path set } P.
+
+        Parameters
+        ----------
+        sets : iterable of iterables of labels
+            The path sets. They need not be minimal.
+        components : int or iterable of labels, optional
+            All the components, in order, or a number n for 1..n. By default, those that are named, in natural order.
+            Any others are irrelevant.
+
+        Returns
+        -------
+        System
+            The system with these paths.
+
+        Raises
+        ------
+        InputError
+            If there are no sets, or one is empty or names an unknown component.
+
+        Notes
+        -----
+        The sets are kept as a formula, which costs their total size to evaluate. Its diagram may be exponentially
+        larger.
+
+        References
+        ----------
+        Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability
+        Models*. Holt, Rinehart and Winston.
 
         Examples
         --------
@@ -98,7 +146,36 @@ class System(Immutable):
 
     @classmethod
     def from_cuts(cls, sets: Iterable[Iterable[Label]], *, components: Components | None = None) -> "System":
-        """The system that fails when every component of some set has failed. The sets need not be minimal.
+        r"""The system that fails when every component of some set has failed.
+
+        .. math:: \phi(A) = 0 \iff K \cap A = \emptyset \text{ for some cut set } K.
+
+        Parameters
+        ----------
+        sets : iterable of iterables of labels
+            The cut sets. They need not be minimal.
+        components : int or iterable of labels, optional
+            All the components, in order, or a number n for 1..n. By default, those that are named, in natural order.
+            Any others are irrelevant.
+
+        Returns
+        -------
+        System
+            The system with these cuts.
+
+        Raises
+        ------
+        InputError
+            If there are no sets, or one is empty or names an unknown component.
+
+        Notes
+        -----
+        It is the dual of `from_paths` on the same sets, and costs as much.
+
+        References
+        ----------
+        Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability
+        Models*. Holt, Rinehart and Winston.
 
         Examples
         --------
@@ -111,8 +188,35 @@ class System(Immutable):
     def from_expression(cls, expression: str, *, components: Components | None = None) -> "System":
         """The system that works when the expression is true. The text is parsed, never run as Python.
 
-        Write ``&``, ``and`` or ``min(...)`` for series; ``|``, ``or`` or ``max(...)`` for parallel; and
-        ``atleast(k, ...)`` for a vote. Whole numbers are integer labels. Quote a label with spaces or signs.
+        Parameters
+        ----------
+        expression : str
+            Write ``&``, ``and`` or ``min(...)`` for series; ``|``, ``or`` or ``max(...)`` for parallel; and
+            ``atleast(k, ...)`` for a vote. ``&`` binds more tightly than ``|``. Whole numbers are integer labels.
+            Quote a label with spaces or signs.
+        components : int or iterable of labels, optional
+            All the components, in order, or a number n for 1..n. By default, those that are named, in natural order.
+            Any others are irrelevant.
+
+        Returns
+        -------
+        System
+            The system in which each label is true while that component works.
+
+        Raises
+        ------
+        InputError
+            If the text is no expression, or has a negation. The message gives the position.
+
+        Notes
+        -----
+        The diagram is built gate by gate, in the best of several orders of the components. It may be exponentially
+        larger than the text.
+
+        References
+        ----------
+        Bryant, R. E. (1986). Graph-based algorithms for Boolean function manipulation. *IEEE Transactions on
+        Computers* 35, 677–691.
 
         Examples
         --------
@@ -122,11 +226,30 @@ class System(Immutable):
         return cls(parse_expression(expression), components)
 
     @classmethod
-    def from_function(cls, fn: Callable[[frozenset[Any]], Any], components: Components) -> "System":
+    def from_function(cls, fn: Callable[[frozenset[Any]], object], components: Components) -> "System":
         """The system whose state is ``fn(working)``, for the frozenset of working components.
 
-        Exact results call `fn` on all 2^n sets. Up to 16 components that happens now, and `InputError` names
-        any breach of monotonicity. A larger function is only probed until an exact result is asked for.
+        Parameters
+        ----------
+        fn : callable
+            The structure function. It gives 0 or 1, or a truth value.
+        components : int or iterable of labels
+            The number of components, which are then 1..n, or their labels.
+
+        Returns
+        -------
+        System
+            The system with this structure function.
+
+        Raises
+        ------
+        InputError
+            If the function is constant, gives another value, or is not monotone. The message names a breach.
+
+        Notes
+        -----
+        Exact results call `fn` on all :math:`2^n` sets. Up to 16 components that happens at once, and the function is
+        checked in full. A larger function is only probed until an exact result is asked for.
 
         Examples
         --------
@@ -138,29 +261,53 @@ class System(Immutable):
     @classmethod
     def from_graph(
         cls,
-        graph: Any,
+        graph: "nx.Graph | ArrayLike",
         terminals: Iterable[Hashable] | None = None,
         *,
-        failing: str = "edges",
+        failing: Failing = "edges",
         perfect: Iterable[Hashable] | None = None,
     ) -> "System":
-        """The system that works while the terminals of a network are connected.
+        r"""The system that works while the terminals of a network are connected.
+
+        .. math:: \phi(A) = 1 \iff \text{all terminals lie in one connected part of } G[A],
+
+        where :math:`G[A]` is the graph without its failed components. In a digraph, a directed path must lead from
+        the source to the sink.
 
         Parameters
         ----------
-        graph
-            A networkx graph, multigraph or digraph. An edge is labelled by its attribute ``component``, or
-            else ``"u-v"`` (``"u->v"`` in a digraph), with ``#2``, ``#3``, ... for parallel edges. They are
-            in the graph's order, or in natural order if all have the attribute. A node is
-            its own label; one that is neither an integer nor a string is known by its text. An adjacency
-            matrix stands for the graph on 0..n-1, or on a data frame's columns, with one edge for each entry
-            that is not 0; it is directed unless it is symmetric.
-        terminals
+        graph : networkx.Graph or array_like
+            A networkx graph, multigraph or digraph. An edge is labelled by its attribute ``component``, or else
+            ``"u-v"`` (``"u->v"`` in a digraph), with ``#2``, ``#3``, ... for parallel edges. They are in the graph's
+            order, or in natural order if all have the attribute. A node is its own label; one that is neither an
+            integer nor a string is known by its text. An adjacency matrix stands for the graph on 0..n-1, or on a
+            data frame's columns, with one edge for each entry that is not 0; it is directed unless it is symmetric.
+        terminals : iterable of nodes, optional
             The nodes to connect, all of them by default. In a digraph: the source, then the sink.
-        failing
-            Which parts are the components: ``"edges"``, ``"nodes"`` or ``"both"``.
-        perfect
+        failing : {"edges", "nodes", "both"}
+            Which parts are the components.
+        perfect : iterable of nodes, optional
             The nodes that never fail: the terminals by default, ``()`` for none.
+
+        Returns
+        -------
+        System
+            Its components are the nodes that can fail, and then the edges.
+
+        Raises
+        ------
+        InputError
+            If a name fits no node or several, or the terminals are not connected even when everything works.
+
+        Notes
+        -----
+        The diagram's width is exponential in the largest frontier: the number of nodes that lie between the parts
+        already read and the rest. For a network of bounded frontier, its size is linear in the number of components.
+
+        References
+        ----------
+        Hardy, G., Lucet, C. and Limnios, N. (2007). K-terminal network reliability measures with binary decision
+        diagrams. *IEEE Transactions on Reliability* 56, 506–515.
 
         Examples
         --------
@@ -174,9 +321,40 @@ class System(Immutable):
 
     @classmethod
     def from_automaton(cls, n: Components, start: Hashable, step: Callable[[Any, bool], Hashable]) -> "System":
-        """The system of a Markov chain imbedding, which reads the components 1..n in turn.
+        r"""The system of a Markov chain imbedding, which reads the components 1..n in turn.
 
-        ``step(state, works)`` gives the next state, any hashable value, or None for system failure.
+        .. math:: s_0 = \text{start}, \qquad s_i = \text{step}(s_{i-1}, x_i),
+
+        where :math:`x_i` says whether component i works. The system works if no state is None.
+
+        Parameters
+        ----------
+        n : int or iterable of labels
+            The number of components, which are then 1..n, or their labels in the order of reading.
+        start : hashable
+            The state before the first component.
+        step : callable
+            ``step(state, works)`` gives the next state, any hashable value, or None for system failure.
+
+        Returns
+        -------
+        System
+            The system that the automaton recognises.
+
+        Raises
+        ------
+        InputError
+            If the structure is constant or not monotone, or a state cannot be hashed.
+
+        Notes
+        -----
+        A layer of the diagram has at most one node for each state. Monotonicity is checked at once, over pairs of
+        states.
+
+        References
+        ----------
+        Koutras, M. V. (1996). On a Markov chain approach for the study of reliability structures. *Journal of Applied
+        Probability* 33, 357–367.
 
         Examples
         --------
@@ -201,19 +379,102 @@ class System(Immutable):
         return len(self._diagram.support()) == self.n
 
     def minimal_paths(self) -> Iterator[frozenset[Label]]:
-        """The minimal sets whose working keeps the system working, one at a time."""
+        r"""The minimal sets whose working keeps the system working, one at a time.
+
+        .. math:: \phi(P) = 1, \qquad \phi(P \setminus \{i\}) = 0 \text{ for every } i \in P.
+
+        Returns
+        -------
+        iterator of frozenset
+            Each minimal path set once, in no promised order.
+
+        Notes
+        -----
+        One diagram of all the sets is built first. Each set then takes time linear in n.
+
+        References
+        ----------
+        Rauzy, A. (1993). New algorithms for fault trees analysis. *Reliability Engineering & System Safety* 40,
+        203–211. doi:10.1016/0951-8320(93)90060-C
+
+        Examples
+        --------
+        >>> sorted(sorted(path) for path in ms.bridge().minimal_paths())
+        [[1, 2], [1, 3, 5], [2, 3, 4], [4, 5]]
+        """
         return minimal_solutions(self._diagram).solutions()
 
     def minimal_cuts(self) -> Iterator[frozenset[Label]]:
-        """The minimal sets whose failure fails the system, one at a time."""
+        r"""The minimal sets whose failure fails the system, one at a time.
+
+        .. math:: \phi(C \setminus K) = 0, \qquad \phi((C \setminus K) \cup \{i\}) = 1 \text{ for every } i \in K.
+
+        Returns
+        -------
+        iterator of frozenset
+            Each minimal cut set once, in no promised order.
+
+        Notes
+        -----
+        They are the `minimal_paths` of the dual, and cost as much.
+
+        References
+        ----------
+        Rauzy, A. (1993). New algorithms for fault trees analysis. *Reliability Engineering & System Safety* 40,
+        203–211. doi:10.1016/0951-8320(93)90060-C
+
+        Examples
+        --------
+        >>> sorted(sorted(cut) for cut in ms.bridge().minimal_cuts())
+        [[1, 3, 5], [1, 4], [2, 3, 4], [2, 5]]
+        """
         return minimal_solutions(self._diagram.dual()).solutions()
 
     def dual(self) -> "System":
-        """The system whose paths are this one's cuts."""
+        r"""The system whose paths are this one's cuts.
+
+        .. math:: \phi^D(A) = 1 - \phi(C \setminus A).
+
+        Returns
+        -------
+        System
+            The dual, on the same components. Its signature is this one's in reverse.
+
+        Notes
+        -----
+        No diagram is built.
+
+        References
+        ----------
+        Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability
+        Models*. Holt, Rinehart and Winston.
+
+        Examples
+        --------
+        >>> ms.k_out_of_n(2, 5).dual() == ms.k_out_of_n(4, 5)
+        True
+        """
         return System(dual_of(self._source), self.components)
 
     def with_components(self, components: Components) -> "System":
-        """The same structure on more components, or in another order. The new ones are irrelevant.
+        r"""The same structure on more components, or in another order. The added ones are irrelevant.
+
+        .. math:: \phi'(A) = \phi(A \cap C).
+
+        Parameters
+        ----------
+        components : int or iterable of labels
+            The labels, or a number n for 1..n. They include all that the structure names.
+
+        Returns
+        -------
+        System
+            The system on these components, in this order.
+
+        Raises
+        ------
+        InputError
+            If a component that the structure names is missing.
 
         Examples
         --------
@@ -254,7 +515,9 @@ class System(Immutable):
             return f"<System of {self.n} components: {show_set(self.components, 6)}>"
         paths = shortest_first(self.minimal_paths())
         implied = list(self.components) == sorted(set().union(*paths), key=natural_key)
-        return f"ms.System.from_paths({paths}{'' if implied else f', components={list(self.components)}'})"
+        if implied:
+            return f"ms.System.from_paths({paths})"
+        return f"ms.System.from_paths({paths}, components={list(self.components)})"
 
     def _repr_html_(self) -> str:
         return described("System", {"": self})
@@ -317,7 +580,8 @@ def _any_set(sets: Iterable[Iterable[Label]], kind: str) -> Source:
     """The formula that holds when all the variables of one of the sets do."""
     if isinstance(sets, str) or not isinstance(sets, Iterable):
         raise InputError(f"Give the {kind} sets as a list of lists, such as [[1, 2], [3]], not {sets!r}.")
-    circuit, gates = Circuit(), []
+    circuit = Circuit()
+    gates = []
     for number, members in enumerate(sets, 1):
         if not (labels := as_labels(members, f"The {kind} set number {number}")):
             raise InputError(f"The {kind} set number {number} is empty, which makes the system constant.")

@@ -42,11 +42,15 @@ class Threshold(Source):
 
     def build(self, order: Order, budget: int | None) -> Diagram:
         weights = [self.weights[label] for label in order]
-        still_to_come = [*accumulate(reversed(weights), initial=0)][-2::-1]
+        total = sum(weights)
+        still_to_come = [total - so_far for so_far in accumulate(weights)]
 
         def step(layer: int, missing: int, works: int) -> Hashable:
-            missing -= works * weights[layer]
-            return ACCEPT if missing <= 0 else REJECT if missing > still_to_come[layer] else missing
+            if works:
+                missing -= weights[layer]
+            if missing <= 0:
+                return ACCEPT
+            return REJECT if missing > still_to_come[layer] else missing
 
         return build(order, self.threshold, step, budget=budget)
 

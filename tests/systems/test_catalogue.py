@@ -26,8 +26,8 @@ def test_the_catalogue_has_the_known_sizes_and_numbers_of_signatures():
 
 
 def test_the_members_are_coherent_and_no_two_are_relabellings(classes):
-    for n, own in classes.items():
-        assert len(set(own)) == len(own)
+    for n, of_order in classes.items():
+        assert len(set(of_order)) == len(of_order)
         systems = ms.coherent_systems(n)
         assert all(system.is_coherent and system.components == tuple(range(1, n + 1)) for system in systems)
         assert (systems[0], systems[-1]) == (ms.series(n), ms.parallel(n))

@@ -20,10 +20,36 @@ LARGEST_ORDER = 6
 
 
 def coherent_systems(n: int) -> tuple[System, ...]:
-    """The coherent systems on the components 1..n, one for each class under relabelling, for n up to 6.
+    r"""The coherent systems on the components 1..n, one for each class under relabelling, for n up to 6.
 
-    They are generated, not stored, and come in order of their number of path sets: series first, parallel last.
-    There are 1, 2, 5, 20, 180 and 16,143 of them. A larger order raises `TooLargeError`.
+    A system is coherent when every component is relevant:
+
+    .. math:: \text{for each } i \text{ there is an } A \text{ with } \phi(A \cup \{i\}) > \phi(A).
+
+    Parameters
+    ----------
+    n : int
+        The order, from 1 to 6.
+
+    Returns
+    -------
+    tuple of System
+        The 1, 2, 5, 20, 180 or 16,143 systems, in order of their number of path sets: series first, parallel last.
+
+    Raises
+    ------
+    TooLargeError
+        If n is above 6.
+
+    Notes
+    -----
+    They are generated, not stored: monotone truth tables of order n - 1 are joined in pairs, and each result is taken
+    through all n! relabellings.
+
+    References
+    ----------
+    Navarro, J. and Rubio, R. (2010). Computations of signatures of coherent systems with five components.
+    *Communications in Statistics – Simulation and Computation* 39, 68–84.
 
     Examples
     --------
@@ -40,6 +66,7 @@ def catalogue_paths(n: int) -> list[list[list[int]]]:
     n = _as_order(n)
     minimal = tables = _tables(n)
     for i in range(n):
+        # A path set with component i + 1 is not minimal if it is a path set without it.
         minimal = minimal & ~((tables & _without(i, n)) << (1 << i))
     sets = [(s, [i + 1 for i in range(n) if s >> i & 1]) for s in range(1 << n)]
     sets.sort(key=lambda entry: (len(entry[1]), entry[1]))
@@ -68,7 +95,9 @@ def _tables(n: int) -> Array:
     smaller = _monotone(n - 1)
     tables = _joined(smaller, _least_relabellings(smaller, n - 1), n)
     critical = np.array([np.bitwise_count((tables ^ (tables >> (1 << i))) & _without(i, n)) for i in range(n)])
-    tables = _least_relabellings(tables[critical.all(axis=0) & (critical[-1] == critical.max(axis=0))], n)
+    coherent = critical.all(axis=0)  # axes: component, table
+    last_is_most_critical = critical[-1] == critical.max(axis=0)
+    tables = _least_relabellings(tables[coherent & last_is_most_critical], n)
     return tables[np.argsort(np.bitwise_count(tables), kind="stable")]
 
 
@@ -82,8 +111,8 @@ def _monotone(n: int) -> Array:
 
 def _joined(failed: Array, working: Array, n: int) -> Array:
     """The monotone functions that are one of `failed` with component n failed and one of `working` otherwise."""
-    low, high = np.nonzero(failed[:, None] & ~working == 0)
-    return failed[low] | working[high] << (1 << n - 1)
+    low, high = np.nonzero((failed[:, None] & ~working) == 0)
+    return failed[low] | (working[high] << 2 ** (n - 1))
 
 
 def _least_relabellings(tables: Array, n: int) -> Array:
@@ -103,7 +132,8 @@ def _plain_changes(n: int) -> Iterator[int]:
     sweep = range(n - 2, -1, -1)
     yield from sweep
     for inner in _plain_changes(n - 1):
-        yield inner + (sweep.step < 0)
+        # After a sweep downwards the last item stands first, and the others have moved up one place.
+        yield inner + 1 if sweep.step < 0 else inner
         sweep = sweep[::-1]
         yield from sweep
 

@@ -1,10 +1,8 @@
 """The classical small families."""
 
-from typing import Any
-
 from mssig.errors import InputError
-from mssig.labels import Components, as_components
-from mssig.rationals import as_fraction, as_whole
+from mssig.labels import ByComponent, Components, as_components
+from mssig.rationals import Number, as_fraction, as_whole
 from mssig.systems.system import System
 from mssig.systems.threshold import Threshold, read_weights
 
@@ -12,7 +10,30 @@ __all__ = ["bridge", "k_out_of_n", "parallel", "series", "weighted"]
 
 
 def k_out_of_n(k: int, n: Components) -> System:
-    """The system that works when at least k of its n components work (k-out-of-n:G).
+    r"""The system that works when at least k of its n components work (k-out-of-n:G).
+
+    .. math:: \phi(A) = 1 \iff |A| \ge k.
+
+    Parameters
+    ----------
+    k : int
+        How many must work, from 1 to n.
+    n : int or iterable of labels
+        The number of components, which are then 1..n, or their labels.
+
+    Returns
+    -------
+    System
+        It fails at failure number n - k + 1.
+
+    Notes
+    -----
+    A layer of the diagram has at most min(k, n - k + 1) nodes, besides the two constants.
+
+    References
+    ----------
+    Birnbaum, Z. W., Esary, J. D. and Saunders, S. C. (1961). Multi-component systems and structures and their
+    reliability. *Technometrics* 3, 55–77.
 
     Examples
     --------
@@ -24,7 +45,24 @@ def k_out_of_n(k: int, n: Components) -> System:
 
 
 def series(n: Components) -> System:
-    """The system that works when all its n components work.
+    r"""The system that works when all its n components work.
+
+    .. math:: \phi(A) = 1 \iff |A| = n.
+
+    Parameters
+    ----------
+    n : int or iterable of labels
+        The number of components, which are then 1..n, or their labels.
+
+    Returns
+    -------
+    System
+        The n-out-of-n system, which fails at the first failure.
+
+    References
+    ----------
+    Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability Models*.
+    Holt, Rinehart and Winston.
 
     Examples
     --------
@@ -36,7 +74,24 @@ def series(n: Components) -> System:
 
 
 def parallel(n: Components) -> System:
-    """The system that works when any of its n components works.
+    r"""The system that works when any of its n components works.
+
+    .. math:: \phi(A) = 1 \iff A \ne \emptyset.
+
+    Parameters
+    ----------
+    n : int or iterable of labels
+        The number of components, which are then 1..n, or their labels.
+
+    Returns
+    -------
+    System
+        The 1-out-of-n system, which fails at the last failure.
+
+    References
+    ----------
+    Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability Models*.
+    Holt, Rinehart and Winston.
 
     Examples
     --------
@@ -47,7 +102,21 @@ def parallel(n: Components) -> System:
 
 
 def bridge() -> System:
-    """The five-component bridge, with component 3 across it.
+    r"""The five-component bridge, with component 3 across it.
+
+    .. math:: \phi(x) = \max(x_1 x_2,\ x_4 x_5,\ x_1 x_3 x_5,\ x_2 x_3 x_4),
+
+    where :math:`x_i` is 1 if component i works and 0 if not.
+
+    Returns
+    -------
+    System
+        The bridge on the components 1..5.
+
+    References
+    ----------
+    Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability Models*.
+    Holt, Rinehart and Winston.
 
     Examples
     --------
@@ -57,18 +126,43 @@ def bridge() -> System:
     return System.from_paths([[1, 2], [4, 5], [1, 3, 5], [2, 3, 4]])
 
 
-def weighted(weights: Any, threshold: Any) -> System:
-    """The system that works when the weights of the working components sum to at least the threshold.
+def weighted(weights: ByComponent[Number], threshold: Number) -> System:
+    r"""The system that works when the weights of the working components sum to at least the threshold.
 
-    `weights` is a mapping by component, or a sequence for 1..n. Numbers are exact: 0.1 means 1/10.
+    .. math:: \phi(A) = 1 \iff \sum_{i \in A} w_i \ge t.
+
+    Parameters
+    ----------
+    weights : mapping or sequence of numbers
+        The weights :math:`w_i`, none negative: by component, or a sequence for 1..n. Numbers are exact: 0.1 means
+        1/10.
+    threshold : number
+        The threshold :math:`t`, above 0 and at most the total weight.
+
+    Returns
+    -------
+    System
+        The weighted k-out-of-n system.
+
+    Notes
+    -----
+    A layer of the diagram has at most one node for each partial sum below the threshold. For whole weights, that
+    makes at most :math:`n t` nodes in all.
+
+    References
+    ----------
+    Wu, J.-S. and Chen, R.-J. (1994). An algorithm for computing the reliability of weighted-k-out-of-n systems. *IEEE
+    Transactions on Reliability* 43, 327–328.
 
     Examples
     --------
     >>> ms.weighted([0.1, 0.2, 0.3], 0.3)
     ms.System.from_paths([[3], [1, 2]])
     """
-    exact, needed = read_weights(weights, "weight"), as_fraction(threshold, "The threshold")
-    if not 0 < needed <= (total := sum(exact.values())):
+    exact = read_weights(weights, "weight")
+    needed = as_fraction(threshold, "The threshold")
+    total = sum(exact.values())
+    if not 0 < needed <= total:
         raise InputError(
             f"The system is constant: the threshold {threshold} must be above 0 and at most the total weight {total}."
         )

@@ -1,7 +1,7 @@
 """Consecutive-type families. Each is an automaton that reads the components from left to right."""
 
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from mssig.errors import one_of
 from mssig.labels import Components, as_components
@@ -12,11 +12,43 @@ from mssig.systems.system import System
 __all__ = ["consecutive", "m_consecutive", "n_f_k", "within_consecutive"]
 
 
-def consecutive(k: int, n: Components, *, circular: bool = False, kind: str = "F") -> System:
-    """The consecutive-k-out-of-n system, on a line or on a circle.
+def consecutive(k: int, n: Components, *, circular: bool = False, kind: Literal["F", "G"] = "F") -> System:
+    r"""The consecutive-k-out-of-n system, on a line or on a circle.
 
-    Of kind ``"F"`` it fails when k consecutive components have failed. Of kind ``"G"`` it works when k
+    Of kind ``"F"`` it fails when k consecutive components have failed:
+
+    .. math:: \phi(A) = 0 \iff W \cap A = \emptyset \text{ for some } W,
+
+    where :math:`W` runs over the windows of k consecutive components. Of kind ``"G"``, the dual, it works when k
     consecutive components work.
+
+    Parameters
+    ----------
+    k : int
+        The length of the run, from 1 to n.
+    n : int or iterable of labels
+        The number of components, which are then 1..n, or their labels in the order in which they stand.
+    circular : bool
+        Whether the last component is next to the first.
+    kind : {"F", "G"}
+        Whether the run is of failed components or of working (good) ones.
+
+    Returns
+    -------
+    System
+        The system, which also has a `generating_function` over n.
+
+    Notes
+    -----
+    A layer of the diagram has about k nodes on a line, and at most about :math:`k^2` on a circle.
+
+    References
+    ----------
+    Chiang, D. T. and Niu, S.-C. (1981). Reliability of consecutive-k-out-of-n:F system. *IEEE Transactions on
+    Reliability* 30, 87–89.
+
+    Triantafyllou, I. S. (2015). Consecutive-type reliability systems: an overview and some applications. *Journal of
+    Quality and Reliability Engineering* 2015, 212303. doi:10.1155/2015/212303
 
     Examples
     --------
@@ -33,7 +65,36 @@ def consecutive(k: int, n: Components, *, circular: bool = False, kind: str = "F
 
 
 def n_f_k(n: Components, f: int, k: int, *, circular: bool = False) -> System:
-    """The (n, f, k) system: it fails with at least f failed components, or with k consecutive ones.
+    r"""The (n, f, k) system: it fails with at least f failed components, or with k consecutive ones.
+
+    .. math:: \phi(A) = 0 \iff n - |A| \ge f, \text{ or } W \cap A = \emptyset \text{ for some } W,
+
+    where :math:`W` runs over the windows of k consecutive components.
+
+    Parameters
+    ----------
+    n : int or iterable of labels
+        The number of components, which are then 1..n, or their labels in the order in which they stand.
+    f : int
+        The number of failures that fails the system, wherever they are.
+    k : int
+        The length of the run of failures that fails it.
+    circular : bool
+        Whether the last component is next to the first.
+
+    Returns
+    -------
+    System
+        The (n, f, k):F system.
+
+    Notes
+    -----
+    The diagram is at most f times as wide as that of `consecutive`.
+
+    References
+    ----------
+    Chang, G. J., Cui, L. and Hwang, F. K. (1999). Reliabilities for (n, f, k) systems. *Statistics & Probability
+    Letters* 43, 237–242.
 
     Examples
     --------
@@ -48,7 +109,34 @@ def n_f_k(n: Components, f: int, k: int, *, circular: bool = False) -> System:
 
 
 def m_consecutive(m: int, k: int, n: Components) -> System:
-    """The m-consecutive-k-out-of-n:F system: it fails with m non-overlapping runs of k failed components.
+    r"""The m-consecutive-k-out-of-n:F system: it fails with m non-overlapping runs of k failed components.
+
+    .. math:: \phi(A) = 0 \iff \sum_R \lfloor |R| / k \rfloor \ge m,
+
+    where :math:`R` ranges over the maximal runs of failed components on the line.
+
+    Parameters
+    ----------
+    m : int
+        The number of runs, from 1 to n // k.
+    k : int
+        The length of each run.
+    n : int or iterable of labels
+        The number of components, which are then 1..n, or their labels in the order in which they stand.
+
+    Returns
+    -------
+    System
+        For m = 1 it is `consecutive`.
+
+    Notes
+    -----
+    A layer of the diagram has at most :math:`m k` nodes, besides the two constants.
+
+    References
+    ----------
+    Eryilmaz, S., Koutras, M. V. and Triantafyllou, I. S. (2011). Signature based analysis of
+    m-consecutive-k-out-of-n:F systems with exchangeable components. *Naval Research Logistics* 58, 344–354.
 
     Examples
     --------
@@ -63,7 +151,37 @@ def m_consecutive(m: int, k: int, n: Components) -> System:
 
 
 def within_consecutive(r: int, k: int, n: Components) -> System:
-    """The r-within-consecutive-k-out-of-n:F system: it fails with r failures among some k consecutive.
+    r"""The r-within-consecutive-k-out-of-n:F system: it fails with r failures among some k consecutive.
+
+    .. math:: \phi(A) = 0 \iff |W \setminus A| \ge r \text{ for some } W,
+
+    where :math:`W` runs over the windows of k consecutive components.
+
+    Parameters
+    ----------
+    r : int
+        The number of failures in a window, from 1 to k.
+    k : int
+        The length of a window, from 1 to n.
+    n : int or iterable of labels
+        The number of components, which are then 1..n, or their labels in the order in which they stand.
+
+    Returns
+    -------
+    System
+        For r = k it is `consecutive`.
+
+    Notes
+    -----
+    A layer of the diagram has at most :math:`\binom{k}{r - 1}` nodes, besides the two constants.
+
+    References
+    ----------
+    Triantafyllou, I. S. and Koutras, M. V. (2011). Signature and IFR preservation of
+    2-within-consecutive-k-out-of-n:F systems and applications. *IEEE Transactions on Reliability* 60, 315–322.
+
+    Triantafyllou, I. S. (2015). Consecutive-type reliability systems: an overview and some applications. *Journal of
+    Quality and Reliability Engineering* 2015, 212303. doi:10.1155/2015/212303
 
     Examples
     --------
@@ -99,11 +217,17 @@ def _circle_step(k: int, state: tuple[int | None, int], works: bool) -> tuple[in
 
 
 def _circle_accepts(k: int, state: tuple[int | None, int]) -> bool:
-    return (state[0] or 0) + state[1] < k
+    """On a circle, the last run goes on into the opening one."""
+    opening, run = state
+    return (opening or 0) + run < k
 
 
 def _counting_step(f: int, runs: Automaton, state: tuple[int, Any], works: bool) -> tuple[int, Any] | None:
-    failed, inner = state[0] + (not works), runs.step(state[1], works)
+    """The state is the number of failures, and the state of the automaton that watches for runs."""
+    failed, inner = state
+    if not works:
+        failed += 1
+    inner = runs.step(inner, works)
     return None if failed >= f or inner is None else (failed, inner)
 
 

@@ -28,9 +28,11 @@ def connection_lives(
 @njit(cache=True, nogil=True)
 def _sweep(links: Array, needs: Array, terminals: Array, vertices: int, directed: bool, cases: Array) -> Array:
     results = np.zeros(len(cases), np.int32)
-    lasts, returning = np.empty(len(links), np.int32), np.empty(len(links), np.int32)
+    lasts = np.empty(len(links), np.int32)
+    returning = np.empty(len(links), np.int32)
     for case in range(len(cases)):
-        lives, longest = cases[case], cases[case].max()
+        lives = cases[case]
+        longest = lives.max()
         starts = np.zeros(longest + 2, np.int32)
         for link in range(len(links)):
             lasts[link] = longest
@@ -53,8 +55,9 @@ def _sweep(links: Array, needs: Array, terminals: Array, vertices: int, directed
 @njit(cache=True, nogil=True)
 def _joining_link(links: Array, returning: Array, terminals: Array, vertices: int) -> int:
     """The link whose return joins all the terminals, by union-find."""
-    parent, size = np.arange(vertices, dtype=np.int32), np.ones(vertices, np.int32)
-    held = np.zeros(vertices, np.int32)
+    parent = np.arange(vertices, dtype=np.int32)
+    size = np.ones(vertices, np.int32)
+    held = np.zeros(vertices, np.int32)  # the terminals in each block
     held[terminals] = 1
     for link in returning:
         u, v = links[link, 0], links[link, 1]
@@ -80,14 +83,17 @@ def _opening_link(links: Array, returning: Array, terminals: Array, vertices: in
     """The arc whose return lets the source reach the sink. Arcs wait at their tails until those are reached."""
     reached = np.zeros(vertices, np.bool_)
     reached[terminals[0]] = True
-    first_waiting, next_waiting = np.full(vertices, -1, np.int32), np.empty(len(links), np.int32)
+    first_waiting = np.full(vertices, -1, np.int32)
+    next_waiting = np.empty(len(links), np.int32)
     stack = np.empty(len(links), np.int32)
     for link in returning:
         tail = links[link, 0]
         if not reached[tail]:
-            next_waiting[link], first_waiting[tail] = first_waiting[tail], link
+            next_waiting[link] = first_waiting[tail]
+            first_waiting[tail] = link
             continue
-        stack[0], depth = link, 1
+        stack[0] = link
+        depth = 1
         while depth:
             depth -= 1
             head = links[stack[depth], 1]
@@ -95,7 +101,9 @@ def _opening_link(links: Array, returning: Array, terminals: Array, vertices: in
                 reached[head] = True
                 arc = first_waiting[head]
                 while arc >= 0:
-                    stack[depth], depth, arc = arc, depth + 1, next_waiting[arc]
+                    stack[depth] = arc
+                    depth += 1
+                    arc = next_waiting[arc]
         if reached[terminals[1]]:
             return link
     return returning[-1]

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from functools import cached_property
-from typing import Any
 
 import networkx as nx
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mssig import limits
 from mssig.diagrams.diagram import Array, Diagram, Order
@@ -35,7 +35,9 @@ class Connectivity(Source):
     def __init__(
         self, network: Network, terminals: Iterable[int], vertex_labels: Iterable[Label | None], links_fail: bool
     ) -> None:
-        self.network, self.terminals, self.vertex_labels = network, tuple(terminals), tuple(vertex_labels)
+        self.network = network
+        self.terminals = tuple(terminals)
+        self.vertex_labels = tuple(vertex_labels)
         self.link_labels = network.link_labels if links_fail else (None,) * len(network.links)
         self.variables = tuple(x for x in (*self.vertex_labels, *self.link_labels) if x is not None)
 
@@ -143,7 +145,7 @@ class Connectivity(Source):
 
 
 def connectivity_of(
-    graph: Any, terminals: Iterable[Hashable] | None, failing: str, perfect: Iterable[Hashable] | None
+    graph: nx.Graph | ArrayLike, terminals: Iterable[Hashable] | None, failing: str, perfect: Iterable[Hashable] | None
 ) -> tuple[Connectivity, Order]:
     """The structure of a graph and its components: the nodes, then the edges, each in the graph's order."""
     failing = one_of(failing, ("edges", "nodes", "both"), "failing")
@@ -155,7 +157,8 @@ def connectivity_of(
     if repeated := [network.nodes[vertex] for vertex, times in Counter(ends).items() if times > 1]:
         raise InputError(f"The terminal {repeated[0]!r} is listed more than once.")
     sound = set(ends if perfect is None else network.vertices(perfect, "perfect node", graph))
-    if len(ends) < (1 if failing != "edges" and not sound.issuperset(ends) else 2):
+    a_terminal_can_fail = failing != "edges" and not sound.issuperset(ends)
+    if len(ends) < 2 and not a_terminal_can_fail:
         raise InputError("The system is constant: it needs at least two terminals to connect.")
     labels: Mapping[Hashable, Label | None] = {
         node: None if failing == "edges" or vertex in sound else node_label(node)
@@ -171,17 +174,19 @@ def connectivity_of(
         )
     if shared := [label for label, times in Counter(components).items() if times > 1]:
         raise InputError(f"The labels {show_set(shared)} each name two parts of the graph. Rename one of them.")
-    source = Connectivity(network, ends, labels.values(), failing != "nodes")
+    source = Connectivity(network, ends, labels.values(), links_fail=failing != "nodes")
     if not source.evaluate(set(components)):
         raise _never_connected(graph, [network.nodes[vertex] for vertex in ends])
     return source, tuple(components)
 
 
-def _never_connected(graph: Any, terminals: list[Hashable]) -> InputError:
+def _never_connected(graph: nx.Graph, terminals: list[Hashable]) -> InputError:
     if graph.is_directed():
         return InputError(f"The system is constant: no directed path leads from {terminals[0]!r} to {terminals[1]!r}.")
     parts = sorted((part for part in nx.connected_components(graph) if not part.isdisjoint(terminals)), key=len)
-    named = "; ".join(show_set(part, 8) for part in parts[:10]) + ("; ..." if len(parts) > 10 else "")
+    named = "; ".join(show_set(part, 8) for part in parts[:10])
+    if len(parts) > 10:
+        named += "; ..."
     return InputError(
         f"The graph is disconnected, so the system never works. The terminals lie in {len(parts)} parts: {named}. "
         "Choose terminals within one part, or add the missing links."

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence, Set
 from fractions import Fraction
 from math import ceil, inf, lcm
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -28,7 +27,10 @@ class Flow(Source):
     rigidity = 2
 
     def __init__(self, network: Network, ends: tuple[int, int], capacities: Sequence[int], demand: int) -> None:
-        self.network, self.ends, self.capacities, self.demand = network, ends, tuple(capacities), demand
+        self.network = network
+        self.ends = ends
+        self.capacities = tuple(capacities)
+        self.demand = demand
         self.variables = network.link_labels
 
     def maximum(self, working: Set[Label]) -> int:
@@ -37,7 +39,8 @@ class Flow(Source):
         for (u, v), label, capacity in zip(self.network.links, self.variables, self.capacities, strict=True):
             if label in working and u != v:
                 arcs[u, v] += capacity
-                arcs[v, u] += 0 if self.network.directed else capacity
+                if not self.network.directed:
+                    arcs[v, u] += capacity
         graph = nx.DiGraph([(u, v, {"capacity": capacity}) for (u, v), capacity in arcs.items()])
         graph.add_nodes_from(self.ends)
         return int(nx.maximum_flow_value(graph, *self.ends))
@@ -46,10 +49,10 @@ class Flow(Source):
         return self.maximum(true) >= self.demand
 
     def implies(self, other: Source) -> bool:
-        same = isinstance(other, Flow) and all(
-            getattr(self, name) == getattr(other, name) for name in ("network", "ends", "capacities")
-        )
-        return same and isinstance(other, Flow) and self.demand >= other.demand
+        if not isinstance(other, Flow):
+            return False
+        same = (self.network, self.ends, self.capacities) == (other.network, other.ends, other.capacities)
+        return same and self.demand >= other.demand
 
     def orders(self) -> Iterator[Order]:
         links = self.network.links
@@ -61,12 +64,14 @@ class Flow(Source):
         A state has one row for each way of putting the frontier's vertices on the source's side (0) or the
         sink's (1). It holds the least capacity, up to the demand, that such a cut has crossed so far.
         """
-        demand, (source, sink) = self.demand, self.ends
+        demand = self.demand
+        source, sink = self.ends
         listed = zip(self.variables, self.network.links, self.capacities, strict=True)
         links = {label: (u, v, min(capacity, demand)) for label, (u, v), capacity in listed if u != v and capacity}
         spare: Counter[int] = Counter()
         for u, v, capacity in links.values():
             spare.update({u: capacity, v: capacity})
+        # For each layer: the frontier before it, the frontier during it, and the capacity left at each vertex.
         plan: list[tuple[list[int], list[int], dict[int, int]]] = []
         frontier: list[int] = []
         for label in order:
@@ -80,6 +85,7 @@ class Flow(Source):
 
         def step(layer: int, states: Array, works: int) -> tuple[Array, Array]:
             before, during, left = plan[layer]
+            # Axes: the side of each vertex of the frontier, then the state.
             cuts = states.reshape((2,) * len(before) + (1,) * (len(during) - len(before)) + (-1,))
             cuts = np.broadcast_to(cuts, (2,) * len(during) + cuts.shape[-1:])
             if works and order[layer] in links:
@@ -88,26 +94,32 @@ class Flow(Source):
                 crossed = np.less(side[u], side[v]) if self.network.directed else np.not_equal(side[u], side[v])
                 cuts = np.minimum(cuts + np.asarray(crossed)[..., None].astype(cuts.dtype) * capacity, demand)
             for axis, vertex in reversed(list(enumerate(during))):
-                # Changing sides later costs a vertex at most the capacity of its remaining links.
-                cuts = np.minimum(cuts, np.flip(cuts, axis) + left[vertex]) if left[vertex] else cuts.min(axis)
+                if left[vertex]:
+                    # Changing sides later costs a vertex at most the capacity of its remaining links.
+                    changed = np.flip(cuts, axis) + left[vertex]
+                    cuts = np.minimum(cuts, changed)
+                else:  # the vertex leaves the frontier
+                    cuts = cuts.min(axis)
             cuts = cuts.reshape(-1, cuts.shape[-1])
             outcome = np.where(cuts.min(axis=0) >= demand, TRUE, OPEN)
             outcome[(cuts[0] + left[sink] < demand) | (cuts[-1] + left[source] < demand)] = FALSE
             return cuts, outcome
 
+        # Sums reach twice the demand, which must fit.
         dtype = np.int16 if demand < 2**13 else np.int64 if demand < 2**61 else object
         return build_in_bulk(order, np.zeros(1, dtype=dtype), step, budget=budget)
 
 
 def flows_of(
-    graph: Any, source: Hashable, sink: Hashable, demands: Sequence[Fraction], attribute: str
+    graph: nx.Graph, source: Hashable, sink: Hashable, demands: Sequence[Fraction], attribute: str
 ) -> tuple[list[Flow], Order]:
     """One structure for each of the ascending demands, and the components: the edges in the graph's order."""
     network = Network.of(graph)
     ends = network.vertices([source], "source", graph)[0], network.vertices([sink], "sink", graph)[0]
     if ends[0] == ends[1]:
         raise InputError(f"The source and the sink are the same node, {source!r}.")
-    edges, capacities = labelled_edges(graph), []
+    edges = labelled_edges(graph)
+    capacities = []
     for label in network.link_labels:
         if (value := edges[label][2].get(attribute)) is None:
             raise InputError(f"The edge {label!r} has no attribute {attribute!r}. Use math.inf for no bound.")

@@ -48,19 +48,22 @@ def connection_diagram(layout: Layout, order: Order, budget: int | None) -> Diag
         for kind, row, other, chosen in plan[layer]:
             present = works or not chosen
             if kind == "enter":
-                own = 2 * (row + 1)
-                states = states + (states >= own) * states.dtype.type(2)
-                states = np.insert(states, row, own + other if present else 0, axis=0)
+                new_block = 2 * (row + 1)
+                pushed_down = states >= new_block
+                states = states + pushed_down * states.dtype.type(2)
+                states = np.insert(states, row, new_block + other if present else 0, axis=0)
                 if other and not present:
                     outcome[:] = FALSE
             elif kind == "join" and present:
                 a, b = states[row], states[other]
                 first = np.minimum(a, b)
                 joined = first | ((a | b) & 1)
-                states = states + (((states == a) | (states == b)) & (first > 0)) * (joined - states)
+                in_either_block = ((states == a) | (states == b)) & (first > 0)
+                states = states + in_either_block * (joined - states)  # np.where, without its branches
             elif kind == "test":
                 heads = np.arange(3, 2 * len(states) + 3, 2, dtype=states.dtype)[:, None]
-                outcome[((states == heads).sum(axis=0, dtype=states.dtype) == 1) & (outcome == OPEN)] = TRUE
+                blocks_with_terminals = (states == heads).sum(axis=0, dtype=states.dtype)
+                outcome[(blocks_with_terminals == 1) & (outcome == OPEN)] = TRUE
             elif kind == "leave":  # A block with a terminal that leaves the frontier is cut off for good.
                 outcome[(states[-1] == 2 * len(states) + 1) & (outcome == OPEN)] = FALSE
                 states = states[:-1]
@@ -79,8 +82,9 @@ def _plan(layout: Layout, order: Order) -> list[list[_Action]]:
     for vertex, layer in decided.items():
         events[layer].append((vertex, vertex, order[layer]))
     for u, v, label in layout.links:
-        events[max(decided.get(u, 0), decided.get(v, 0)) if label is None else place[label]].append((u, v, label))
-    timeline = [(layer, event) for layer, own in enumerate(events) for event in own]
+        layer = max(decided.get(u, 0), decided.get(v, 0)) if label is None else place[label]
+        events[layer].append((u, v, label))
+    timeline = [(layer, event) for layer, of_layer in enumerate(events) for event in of_layer]
     last = {vertex: (time, vertex) for time, (_, event) in enumerate(timeline) for vertex in event[:2]}
 
     plan: list[list[_Action]] = [[] for _ in order]
@@ -91,10 +95,10 @@ def _plan(layout: Layout, order: Order) -> list[list[_Action]]:
             if vertex not in frontier:
                 row = sum(last[other] > last[vertex] for other in frontier)
                 frontier.insert(row, vertex)
-                plan[layer].append(_Action("enter", row, int(vertex in awaited), u == v))
+                plan[layer].append(_Action("enter", row, int(vertex in awaited), chosen=u == v))
                 awaited.discard(vertex)
         if u != v:
-            plan[layer].append(_Action("join", frontier.index(u), frontier.index(v), label is not None))
+            plan[layer].append(_Action("join", frontier.index(u), frontier.index(v), chosen=label is not None))
         if not awaited:
             plan[layer].append(_Action("test"))
         while frontier and last[frontier[-1]][0] == time:

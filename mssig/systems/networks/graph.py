@@ -133,7 +133,11 @@ def labelled_edges(graph: "nx.Graph") -> dict[Label, tuple[Hashable, Hashable, M
             label = as_label(attributes["component"])
         else:
             ends = [node_label(u), node_label(v)]
-            stem = "{}->{}".format(*ends) if graph.is_directed() else "{}-{}".format(*sorted(ends, key=natural_key))
+            if graph.is_directed():
+                stem = "{}->{}".format(*ends)
+            else:
+                ends.sort(key=natural_key)
+                stem = "{}-{}".format(*ends)
             seen[stem] += 1
             label = stem if seen[stem] == 1 else f"{stem}#{seen[stem]}"
         if label in edges:
