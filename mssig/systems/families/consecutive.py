@@ -36,7 +36,7 @@ def consecutive(k: int, n: Components, *, circular: bool = False, kind: Literal[
     Returns
     -------
     System
-        The system, which also has a `generating_function` over n.
+        The system. `generating_function` gives results for every n at once.
 
     Notes
     -----

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mssig.errors import InputError, suggestion
 from mssig.labels import Label, as_label, natural_key, show_set
@@ -91,7 +90,7 @@ def _read_as_text(graph: "nx.Graph", text: str, tidy: Callable[[str], str]) -> I
             yield [node for node, label in graph.nodes(data="label", default="") if case(str(label)) == case(text)]
 
 
-def as_graph(graph: "nx.Graph | ArrayLike") -> "nx.Graph":
+def as_graph(graph: Any) -> "nx.Graph":
     """A networkx graph as it is, or the graph of an adjacency matrix: directed unless the matrix is symmetric."""
     import networkx as nx
 
