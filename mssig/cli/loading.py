@@ -17,7 +17,7 @@ from mssig.labels import Label, natural_key, show_set, union_of
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.networks.graph import labelled_edges, node_label
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
-from mssig.systems.system import System
+from mssig.systems.system import Failing, System
 
 __all__ = ["KINDS", "Study", "kind_of", "load_study", "with_law"]
 
@@ -138,11 +138,12 @@ def _of_graph(paths: list[Path], source: Inputs) -> Study:
     graph = read_graph(path, directed=source.directed)
     systems: dict[str, AnySystem] = {}
     with located(path):
+        failing = cast(Failing, source.failing or "edges")  # `from_graph` refuses any other.
         perfect = _perfect_nodes(graph, source.perfect)
         for text in source.terminals or ["all"]:
             terminals = nodes_named(graph, text)
             name = _unused("all nodes" if terminals is None else "–".join(map(str, terminals)), systems)
-            systems[name] = System.from_graph(graph, terminals, failing=source.failing or "edges", perfect=perfect)
+            systems[name] = System.from_graph(graph, terminals, failing=failing, perfect=perfect)
     return Study(path.name, systems, graph=graph)
 
 

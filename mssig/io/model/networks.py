@@ -3,14 +3,14 @@
 from collections.abc import Hashable
 from decimal import Decimal
 from math import inf
-from typing import Any
+from typing import Any, cast, get_args
 
 from mssig.io.files import keyword, trimmed
 from mssig.io.graphs.reader import nodes_named, read_graph
 from mssig.io.model.entries import Entry, Names
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.networks.graph import find_node
-from mssig.systems.system import System
+from mssig.systems.system import Failing, System
 
 __all__ = ["network_keys", "network_system"]
 
@@ -52,7 +52,7 @@ def network_system(table: Entry, given: dict[str, Entry], names: Names) -> Syste
         return list(graph) if found is None and key == "perfect" else found
 
     if "demands" not in given and "demand" not in given:
-        failing = given["failing"].choice(("edges", "nodes", "both")) if "failing" in given else "edges"
+        failing = cast(Failing, given["failing"].choice(get_args(Failing))) if "failing" in given else "edges"
         return System.from_graph(graph, nodes("terminals"), failing=failing, perfect=nodes("perfect"))
     if "source" not in given or "sink" not in given or ("demands" in given and "demand" in given):
         raise table.fault("a flow needs 'source', 'sink', and either 'demands' or one 'demand'.")
