@@ -1,13 +1,18 @@
+from collections import Counter
 from math import comb
 
+import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import mssig as ms
 from mssig import testing
+from mssig.diagrams import counting, counting_modular
 from mssig.diagrams.counting_modular import count_by_residues
 from mssig.systems.system import diagram_of
 from tests import oracle
+from tests.diagrams.truth_tables import diagram_from, tables
 
 
 def compiled_counts(system):
@@ -36,3 +41,29 @@ def test_a_count_as_large_as_its_bound_is_exact(n):
 
 def test_counts_are_exact_where_shares_would_underflow():
     assert compiled_counts(ms.k_out_of_n(1499, 1500))[-3:] == [0, 1500, 1]
+
+
+@pytest.mark.parametrize("in_one_integer", [True, False])
+@pytest.mark.parametrize("arity", [2, 3])
+@given(data=st.data())
+def test_both_routes_count_the_true_rows_by_kind(in_one_integer, arity, data):
+    n, table = data.draw(tables(most=4, arity=arity))
+    kinds = [[data.draw(st.sampled_from([None, 0, 1])) for _ in range(arity)] for _ in range(n)]
+    taken = ([kinds[i][value] for i, value in enumerate(row)] for row in table)
+    truth = Counter((of_row.count(0), of_row.count(1)) for of_row in taken)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(counting, "_quick", lambda *_: in_one_integer)
+        counts = counting.count_by_kind(diagram_from(n, table, arity), kinds, 2)
+    assert {index: count for index, count in np.ndenumerate(counts) if count} == truth
+
+
+@given(tables())
+def test_counts_by_size_have_an_entry_for_every_size(case):
+    n, table = case
+    sizes = Counter(map(sum, table))
+    assert counting.count_by_size(diagram_from(n, table)) == [sizes[size] for size in range(n + 1)]
+
+
+def test_threads_may_share_every_layer(monkeypatch):
+    monkeypatch.setattr(counting_modular, "_SHARED_FROM", 1)
+    assert compiled_counts(ms.k_out_of_n(30, 70)) == [comb(70, i) if i >= 30 else 0 for i in range(71)]

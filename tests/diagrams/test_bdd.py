@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mssig.diagrams import bdd
+from mssig.diagrams.builder import OverBudget
+from tests.diagrams.truth_tables import (
+    assert_reduced,
+    below,
+    diagram_from,
+    names,
+    rows,
+    table_of,
+    tables,
+    upward_closure,
+)
+
+
+def random_function(n):
+    generator = np.random.default_rng(1)
+    table = {row for row in rows(n) if generator.random() < 0.5}
+    return table, diagram_from(n, table)
+
+
+# A small budget reads the result node by node, and a large one exports it from a thread of its own.
+@pytest.mark.parametrize("budget", [2**10, 2**17 + 1])
+@given(case=tables(), data=st.data())
+def test_reordering_keeps_the_function(budget, case, data):
+    order = tuple(data.draw(st.permutations(names(case[0]))))
+    diagram = bdd.reordered(diagram_from(*case), order, budget)
+    assert diagram.variables == order
+    assert table_of(diagram) == case[1]
+    assert_reduced(diagram)
+
+
+def test_a_large_function_comes_back_whole():
+    table, diagram = random_function(12)
+    backwards = bdd.reordered(diagram, names(12)[::-1], None)
+    assert table_of(backwards) == table
+    assert_reduced(backwards)
+
+
+def test_a_budget_that_is_too_small_stops_the_attempt():
+    _, diagram = random_function(10)
+    with pytest.raises(OverBudget):
+        bdd.reordered(diagram, names(10)[::-1], 32)
+
+
+@given(tables())
+def test_minimal_solutions_have_no_true_subset(case):
+    n, seeds = case
+    table = upward_closure(n, {row for row in seeds if 2 * sum(row) >= n - 1})
+    minimal = {row for row in table if not any(below(other, row) for other in table - {row})}
+    assert table_of(bdd.minimal_solutions(diagram_from(n, table))) == minimal
