@@ -11,7 +11,16 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["EPSILON", "SAMPLE_INSTEAD", "Estimate", "Measured", "shares", "stacked", "standard_errors"]
+__all__ = [
+    "EPSILON",
+    "SAMPLE_INSTEAD",
+    "Estimate",
+    "Measured",
+    "largest_standard_error",
+    "shares",
+    "stacked",
+    "standard_errors",
+]
 
 EPSILON = float(np.finfo(float).eps)
 SAMPLE_INSTEAD = "estimate the result from a sample, with lifetimes=ms.Empirical(law.sample(100_000, seed=1))"
@@ -20,7 +29,7 @@ _STATEMENT = ("method", "exact", "error", "samples", "standard_error")
 
 
 class _Result(Protocol):
-    """A DataArray, or an `Estimate`."""
+    """A DataArray, a Dataset or an `Estimate`."""
 
     @property
     def attrs(self) -> Mapping[Any, Any]: ...
@@ -53,12 +62,16 @@ class Measured:
 
     @classmethod
     def stated_by(cls, result: _Result) -> "Measured":
-        """What a finished result says of itself."""
+        """What a finished result says of itself. A Dataset has no one array, so its values are empty."""
         attrs = result.attrs
         samples = attrs.get("samples")
         error = attrs.get("standard_error" if samples else "error")
         notes = {name: value for name, value in attrs.items() if name not in _STATEMENT}
-        return cls(np.asarray(result), error, attrs.get("method"), samples, notes)
+        if hasattr(result, "data_vars"):
+            values = np.empty(0, dtype=object if attrs.get("exact") else float)
+        else:
+            values = np.asarray(result)
+        return cls(values, error, attrs.get("method"), samples, notes)
 
     @property
     def exact(self) -> bool:
@@ -104,7 +117,31 @@ class Measured:
 
 
 class Estimate(float):
-    """A number that rests on a sample. It shows its standard error, and has the `attrs` of a sampled result."""
+    r"""A float that rests on a sample, and shows its standard error.
+
+    `mean_lifetime` returns one under a sampled law. It is the mean of :math:`N` independent draws, whose standard
+    deviation :math:`s` gives the standard error :math:`s / \sqrt{N}`. Arithmetic on it gives a plain float.
+
+    Parameters
+    ----------
+    value
+        The number.
+    attrs
+        What is known of it.
+
+    Attributes
+    ----------
+    attrs : dict
+        As for a sampled array: ``method``, ``exact``, ``samples`` and ``standard_error``.
+
+    Examples
+    --------
+    >>> mean = ms.Estimate(0.8167, {"samples": 10_000, "standard_error": 0.005})
+    >>> mean
+    0.8167 ± 0.005 (10000 samples)
+    >>> 2 * mean
+    1.6334
+    """
 
     attrs: dict[str, Any]
 
@@ -114,6 +151,8 @@ class Estimate(float):
         return estimate
 
     def __repr__(self) -> str:
+        if not {"standard_error", "samples"} <= self.attrs.keys():
+            return str(self)
         return f"{float(self):.6g} ± {self.attrs['standard_error']:.2g} ({self.attrs['samples']} samples)"
 
     def __str__(self) -> str:
@@ -129,6 +168,11 @@ def standard_errors(values: Any, samples: int) -> Any:
     """Those of Agresti and Coull (1998) for shares of a sample. Two more hits and misses keep them above 0."""
     adjusted = (values.astype(float).clip(0, 1) * samples + 2) / (samples + 4)
     return (adjusted * (1 - adjusted) / (samples + 4)) ** 0.5
+
+
+def largest_standard_error(samples: int) -> float:
+    """That of a mean of so many numbers between 0 and 1, at worst. The variance of each is at most 1/4."""
+    return 0.5 / samples**0.5
 
 
 def stacked(parts: Sequence[Measured]) -> Measured:
