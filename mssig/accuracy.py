@@ -176,9 +176,13 @@ def largest_standard_error(samples: int) -> float:
 
 
 def stacked(parts: Sequence[Measured]) -> Measured:
-    """Results of one shape, along a new first axis."""
+    """Results of one shape, along a new first axis.
+
+    If any rests on a sample then the whole does, so that a standard error is never stated as a bound.
+    """
     values = np.stack([part.values for part in parts])
+    leading = next((part for part in parts if part.samples), parts[0])
     if any(part.error is None for part in parts):
-        return replace(parts[0], values=values, error=None)
+        return replace(leading, values=values, error=None)
     errors = np.stack([np.broadcast_to(part.error, part.values.shape) for part in parts])
-    return replace(parts[0], values=values, error=errors)
+    return replace(leading, values=values, error=errors)

@@ -53,6 +53,10 @@ def test_stacking_keeps_the_error_of_each_entry():
     assert both.error.tolist() == [[1e-9, 3e-9], [5e-9, 5e-9]]
 
 
+def test_one_sampled_part_makes_the_whole_stack_sampled():
+    assert stacked([COMPUTED, SAMPLED]).attrs == stacked([SAMPLED, COMPUTED]).attrs == SAMPLED.attrs
+
+
 def test_noise_is_a_bound_or_several_standard_errors():
     assert COMPUTED.noise(4) == 3e-9
     assert SAMPLED.noise(4) == 0.08

@@ -8,32 +8,63 @@ import numpy as np
 import xarray as xr
 from scipy.stats import binom
 
-from mssig.accuracy import EPSILON
-from mssig.analysis.lifetime.times import as_times, time_axes
+from mssig.accuracy import EPSILON, Measured, largest_standard_error
+from mssig.analysis.lifetime.survival_table import SurvivalTable
+from mssig.analysis.lifetime.times import Times, as_times, time_axes
+from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import show_set
-from mssig.lifetimes.margins import Margin
+from mssig.lifetimes.margins import Distribution, Margin
 from mssig.rationals import show_number
 from mssig.signatures.survival import survival_signature
 from mssig.signatures.types import Types
+from mssig.systems.probabilistic import AnySystem
 from mssig.verdict import Verdict
 
 __all__ = ["is_dominated", "reliability_by_type"]
 
+# An allowance for each term of a binomial mixture: the rounding of its probability, its product and its sum.
+_ROUNDINGS_PER_TERM = 8
+# What a table that states no error is taken to be off by: some thousands of roundings.
+_UNSTATED_ERROR = 1e-12
+# A sampled entry passes this many standard errors about once in a thousand times.
+_STANDARD_ERRORS = 3
 
-def reliability_by_type(signature: xr.DataArray, t: Any, lifetimes: Any) -> xr.DataArray:
-    """The probability that the system outlives each time t, from its survival signature alone.
 
-    The components are independent, and those of one type have one law.
+def reliability_by_type(
+    signature: xr.DataArray, t: Times, lifetimes: Distribution | Mapping[Any, Distribution]
+) -> xr.DataArray:
+    r"""The probability that the system outlives each time t, from its survival signature alone.
+
+    The components are independent, and the :math:`m_k` of type :math:`k` have the distribution :math:`F_k`:
+
+    .. math::
+
+        \Pr(T > t) = \sum_{l_1, \dots, l_r} \Phi(l_1, \dots, l_r)
+        \prod_{k=1}^r \binom{m_k}{l_k} \bar F_k(t)^{l_k} F_k(t)^{m_k - l_k}
 
     Parameters
     ----------
     signature
-        A result of `survival_signature`, or the `estimate` of one.
+        A result of `survival_signature`, or the ``estimate`` of one.
     t
-        A time or a sequence of times.
+        A time or an array of times, none negative. A DataArray keeps its dimensions.
     lifetimes
         A scipy.stats distribution for each type, by name, or one for all.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over ``t``, after ``level`` for a multistate system.
+
+    Notes
+    -----
+    Each time costs one pass over the table.
+
+    References
+    ----------
+    Coolen, F. P. A. and Coolen-Maturi, T. (2013). Generalizing the signature to systems with multiple types of
+    components. In *Complex Systems and Dependability*, 115-130. Springer. doi:10.1007/978-3-642-30662-4_8
 
     Examples
     --------
@@ -43,33 +74,29 @@ def reliability_by_type(signature: xr.DataArray, t: Any, lifetimes: Any) -> xr.D
     >>> ms.reliability_by_type(table, [0, 1], laws).values.round(4).tolist()
     [1.0, 0.1353]
     """
-    table, times = _checked(signature), as_times(t)
-    types = [str(dim) for dim in table.dims if not (dim == "level" and _is_multistate(table))]
-    levels = [dim for dim in table.dims if dim not in types]
-    margins = _margins(lifetimes, types)
-    values = table.transpose(*levels, *types).values.astype(float)
-    result = np.empty((*values.shape[: len(levels)], times.size))
-    for i, time in enumerate(times.flat):
-        mixed = values
-        for margin, size in zip(margins[::-1], values.shape[::-1], strict=False):
-            mixed = mixed @ binom.pmf(np.arange(size), size - 1, margin.sf(time))
-        result[..., i] = mixed
+    table = SurvivalTable.read(signature)
+    times = as_times(t)
+    margins = _margins(lifetimes, [str(name) for name in table.types])
+    level_dims = [dim for dim in table.dims if dim not in table.types]
+    entries = table.values_over([*level_dims, *table.types]).astype(float)
+
+    # Axes: the level if there is one, then those of the times.
+    mixtures = np.stack([_mixture(entries, margins, time) for time in times.flat], axis=-1)
+    mixtures = np.minimum(mixtures, 1).reshape((*mixtures.shape[:-1], *times.shape))
+    survival = _with_error(mixtures, table.measured)
+
     dims, coords = time_axes(t, times)
-    attrs = {"method": "mixture over the survival signature", "exact": False}
-    if "samples" in table.attrs:  # A mean of `samples` numbers between 0 and 1.
-        attrs |= {"samples": table.attrs["samples"], "standard_error": 0.5 / table.attrs["samples"] ** 0.5}
-    else:
-        attrs["error"] = table.attrs.get("error", 0) + 8 * sum(values.shape) * EPSILON
-    coords |= {dim: table[dim] for dim in levels}
-    result = np.minimum(result, 1).reshape((*result.shape[:-1], *times.shape))
-    return xr.DataArray(result, coords, [*levels, *dims], "survival_function", attrs)
+    coords |= {dim: signature[dim] for dim in level_dims}
+    return xr.DataArray(survival.values, coords, [*level_dims, *dims], "survival_function", survival.attrs)
 
 
-def is_dominated(a: Any, b: Any, *, types: Types | None = None) -> Verdict:
-    """Whether no entry of a's survival signature is above that of b.
+def is_dominated(a: xr.DataArray | AnySystem, b: xr.DataArray | AnySystem, *, types: Types | None = None) -> Verdict:
+    r"""Whether no entry of a's survival signature is above that of b.
 
-    If so, b is at least as reliable as a at all times, for any laws of the types (Khanjari Sadegh, Lemma 5).
-    The converse need not hold. Where one system has fewer components of a type, it gets irrelevant ones.
+    .. math:: \Phi_a(l_1, \dots, l_r) \le \Phi_b(l_1, \dots, l_r) \quad \text{for all } l_1, \dots, l_r
+
+    If so, b is at least as reliable as a at all times, for any laws of the types. The converse need not hold.
+    Where one system has fewer components of a type, it gets irrelevant ones.
 
     Parameters
     ----------
@@ -80,42 +107,60 @@ def is_dominated(a: Any, b: Any, *, types: Types | None = None) -> Verdict:
 
     Returns
     -------
-    A `Verdict` whose witness is the entry at which a is furthest above b, as a mapping that ``.sel`` takes.
+    Verdict
+        Its witness is the entry at which a is furthest above b, as a mapping that ``.sel`` takes.
+
+    Notes
+    -----
+    Beyond the two survival signatures, it costs one pass over the table for each irrelevant component.
+
+    References
+    ----------
+    Khanjari Sadegh, M. (2024). A probabilistic model for the structure functions of coherent systems.
+    doi:10.22067/smps.2024.45575. Lemma 5.
 
     Examples
     --------
     >>> ms.is_dominated(ms.bridge(), ms.k_out_of_n(3, 5))
     No: With 2 components working, the first system works with probability 1/5 and the second with only 0.
     """
-    tables = [_checked(x) if isinstance(x, xr.DataArray) else survival_signature(x, types=types) for x in (a, b)]
-    if set(tables[0].dims) != set(tables[1].dims):
-        first, second = (show_set(table.dims) for table in tables)
-        raise InputError(f"The survival signatures have different dimensions: {first} and {second}.")
-    dims, exact = tables[0].dims, all(table.dtype == object for table in tables)
-    levels = {table.sizes["level"] for table in tables if _is_multistate(table)}
-    if len(levels) > 1:
-        raise InputError(f"The systems have different numbers of levels: {show_set(levels)}.")
-    shape = [max(table.sizes[dim] for table in tables) for dim in dims]
-    low, high = (_enlarged(table.transpose(*dims).values.astype(object if exact else float), shape) for table in tables)
-    excess = low - high
+    tables = [_table_of(a, types), _table_of(b, types)]
+    _check_comparable(*tables)
+    dims = list(tables[0].dims)
+    exact = all(table.measured.exact for table in tables)
+    entries = [table.values_over(dims).astype(object if exact else float) for table in tables]
+    shape = np.maximum(entries[0].shape, entries[1].shape).tolist()
+    first, second = (_enlarged(values, shape) for values in entries)
+
+    excess = first - second
     worst = np.unravel_index(excess.argmax(), excess.shape)
-    # Three standard errors of a share of the samples, at their largest.
-    noise = sum(1.5 / table.attrs["samples"] ** 0.5 for table in tables if "samples" in table.attrs)
-    if noise and excess[worst] <= noise:
-        reason = f"No entry of the first survival signature is above the second's by more than {noise:.2g}"
-        return Verdict(True, reason + ", which the samples cannot tell from 0.", exact=False)
-    if excess[worst] <= (0 if exact else sum(table.attrs.get("error", 1e-12) for table in tables)):
-        reason = "No entry of the first survival signature is above the second's, so the second system is at least "
-        return Verdict(True, reason + "as reliable at all times, whatever the laws of the types.", exact=exact)
-    entry = {dim: int(i) + (dim == "level" and bool(levels)) for dim, i in zip(dims, worst, strict=True)}
+    noise = _sampling_noise(tables)
+    if noise > 0 and excess[worst] <= noise:
+        reason = (
+            f"No entry of the first survival signature is above the second's by more than {noise:.2g}, which the "
+            "samples cannot tell from 0."
+        )
+        return Verdict(True, reason, exact=False)
+    tolerance = 0 if exact else sum(_rounding_error(table.measured) for table in tables)
+    if excess[worst] <= tolerance:
+        reason = (
+            "No entry of the first survival signature is above the second's, so the second system is at least as "
+            "reliable at all times, whatever the laws of the types."
+        )
+        return Verdict(True, reason, exact=exact)
+
+    multistate = any(table.levels is not None for table in tables)
+    entry = {dim: int(index) for dim, index in zip(dims, worst, strict=True)}
+    if multistate:
+        entry["level"] += 1  # levels count from 1
     reason = (
-        f"{_described(entry, bool(levels))}, the first system works with probability {show_number(low[worst])} "
-        f"and the second with only {show_number(high[worst])}."
+        f"{_described(entry, multistate)}, the first system works with probability {show_number(first[worst])} "
+        f"and the second with only {show_number(second[worst])}."
     )
-    return Verdict(False, reason, witness=entry, exact=exact, details={"first": low[worst], "second": high[worst]})
+    return Verdict(False, reason, witness=entry, exact=exact, details={"first": first[worst], "second": second[worst]})
 
 
-def _margins(lifetimes: Any, types: list[str]) -> list[Margin]:
+def _margins(lifetimes: object, types: list[str]) -> list[Margin]:
     if not isinstance(lifetimes, Mapping):
         return [Margin(lifetimes)] * len(types)
     given = {str(name): dist for name, dist in lifetimes.items()}
@@ -124,42 +169,71 @@ def _margins(lifetimes: Any, types: list[str]) -> list[Margin]:
     return [Margin(given[name], f"The lifetime distribution of type {name!r}") for name in types]
 
 
-def _is_multistate(table: xr.DataArray) -> bool:
-    """Levels count from 1, which tells them from a type that happens to be called "level"."""
-    return "level" in table.dims and int(table["level"][0]) == 1
+def _mixture(entries: Array, margins: list[Margin], time: float) -> Array:
+    """The mean entry, when the working number of each type is binomial. The types are the last axes."""
+    for margin in reversed(margins):
+        components = entries.shape[-1] - 1
+        entries = entries @ binom.pmf(np.arange(components + 1), components, margin.sf(time))
+    return entries
 
 
-def _checked(table: object) -> xr.DataArray:
-    if not isinstance(table, xr.DataArray) or not table.ndim or not table.size:
-        raise InputError(f"Expected a survival signature from ms.survival_signature, not {type(table).__name__}.")
-    for dim in table.dims:
-        first = int(dim == "level" and _is_multistate(table))
-        if table[dim].values.tolist() != list(range(first, first + table.sizes[dim])):
-            raise InputError(f"A survival signature counts working components from 0 up, and {dim!r} does not.")
-    if not ((table.values >= 0) & (table.values <= 1)).all():
-        raise InputError("The entries of a survival signature lie between 0 and 1.")
-    if table.name in ("tail_signature", "joint_tail_signature"):
+def _with_error(mixtures: Array, table: Measured) -> Measured:
+    """The weights of a mixture sum to 1, so it is no further off than the table's entries are."""
+    method = "mixture over the survival signature"
+    if table.samples:  # each sample gives the mixture one number between 0 and 1
+        return Measured(mixtures, largest_standard_error(table.samples), method, table.samples)
+    rounding = _ROUNDINGS_PER_TERM * sum(table.values.shape) * EPSILON
+    return Measured(mixtures, table.largest_error + rounding, method)
+
+
+def _table_of(given: xr.DataArray | AnySystem, types: Types | None) -> SurvivalTable:
+    if isinstance(given, xr.DataArray):
+        return SurvivalTable.read(given)
+    return SurvivalTable.read(survival_signature(given, types=types))
+
+
+def _check_comparable(first: SurvivalTable, second: SurvivalTable) -> None:
+    if set(first.dims) != set(second.dims):
         raise InputError(
-            "A tail signature counts failures. Use ms.survival_signature, which counts working components."
+            f"The survival signatures have different dimensions: {show_set(first.dims)} and {show_set(second.dims)}."
         )
-    return table
+    levels = {first.levels, second.levels} - {None}
+    if len(levels) > 1:
+        raise InputError(f"The systems have different numbers of levels: {show_set(levels)}.")
 
 
-def _enlarged(table: Any, shape: list[int]) -> Any:
-    """Add irrelevant components. Of m components with l working, the new one is among those with chance l / m."""
+def _sampling_noise(tables: list[SurvivalTable]) -> float:
+    """The difference of two entries that sampling can explain. It is 0 if neither table rests on a sample."""
+    sizes = [table.measured.samples for table in tables if table.measured.samples]
+    return _STANDARD_ERRORS * sum(largest_standard_error(size) for size in sizes)
+
+
+def _rounding_error(table: Measured) -> float:
+    if table.error is None or table.samples:
+        return _UNSTATED_ERROR
+    return table.largest_error
+
+
+def _enlarged(table: Array, shape: list[int]) -> Array:
+    """The survival signature with irrelevant components added, until it has this shape."""
     for axis, size in enumerate(shape):
         table = np.moveaxis(table, axis, -1)
         for m in range(table.shape[-1], size):
-            share = np.array([Fraction(working, m) for working in range(m + 1)], dtype=table.dtype)
-            padded = np.concatenate([table[..., :1], table, table[..., -1:]], axis=-1)
-            table = share * padded[..., :-1] + (1 - share) * padded[..., 1:]
+            # Of m components with l working, the added one is among those with probability l / m. So
+            #     enlarged(l) = (l / m) table(l - 1) + (1 - l / m) table(l),   l = 0..m.
+            added_works = np.array([Fraction(working, m) for working in range(m + 1)], dtype=table.dtype)
+            padded = np.concatenate([table[..., :1], table, table[..., -1:]], axis=-1)  # both ends have weight 0
+            table = added_works * padded[..., :-1] + (1 - added_works) * padded[..., 1:]
         table = np.moveaxis(table, -1, axis)
     return table
 
 
 def _described(entry: dict[Hashable, int], multistate: bool) -> str:
-    counts = {name: count for name, count in entry.items() if not (multistate and name == "level")}
-    named = ", ".join(f"{count} of type {name}" for name, count in counts.items())
+    """The entry as the start of a sentence."""
+    counts = dict(entry)
+    opening = f"At level {counts.pop('level')}, with" if multistate else "With"
     if list(counts) == ["working"]:
-        named = f"{counts['working']} component{'s' * (counts['working'] != 1)}"
-    return f"At level {entry['level']}, with {named} working" if multistate else f"With {named} working"
+        named = "1 component" if counts["working"] == 1 else f"{counts['working']} components"
+    else:
+        named = ", ".join(f"{count} of type {name}" for name, count in counts.items())
+    return f"{opening} {named} working"

@@ -1,20 +1,18 @@
 """The joint reliability of systems that share components, and its decomposition by the structure signature."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Sequence
 from dataclasses import replace
-from math import prod
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from mssig import limits
-from mssig.accuracy import EPSILON
-from mssig.analysis.lifetime.times import as_times
-from mssig.diagrams.diagram import Array
-from mssig.errors import InputError
-from mssig.lifetimes.law import diagrams_on
-from mssig.lifetimes.laws.given import as_law
+from mssig.accuracy import EPSILON, Measured
+from mssig.analysis.lifetime.joint_times import JointTimes, TimeGrid
+from mssig.diagrams.diagram import Array, Diagram
+from mssig.lifetimes.in_time.process import Process
+from mssig.lifetimes.law import Law, diagrams_on
+from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.signatures.arrays import failure_dims
 from mssig.signatures.joint import joint_signature
 from mssig.systems.multistate import MultistateSystem, binary_systems
@@ -22,19 +20,41 @@ from mssig.systems.system import System
 
 __all__ = ["decompose_reliability", "joint_reliability"]
 
+# An allowance for rounding in the law of the failure counts, in its cumulative sums and in the mixture. Each is a
+# sum of probabilities that takes a few roundings for each component.
+_ROUNDINGS_PER_COMPONENT = 20
+# Four tables of floats are alive at once: the counts, their cumulative sums, a transposed copy and the result.
+_BYTES_PER_ENTRY = 32
 
-def joint_reliability(*systems: System | MultistateSystem, times: Any, lifetimes: Any) -> xr.DataArray:
-    """The probability that system j still works at time t_j, for every j, over `t1`, `t2`, ...
+
+def joint_reliability(*systems: System | MultistateSystem, times: JointTimes, lifetimes: Lifetimes) -> xr.DataArray:
+    r"""The probability that every system still works at its own time.
+
+    .. math:: \bar F(t_1, \dots, t_m) = \Pr(T_1 > t_1, \dots, T_m > t_m)
 
     Parameters
     ----------
-    systems
-        A multistate system stands for its levels (Marichal et al., equation 8).
+    *systems
+        Systems that may share components. A multistate system stands for its levels.
     times
-        For each system, a time or a sequence of times, in any order. The result is on their grid, and a single
-        time leaves no dimension.
+        For each system, a time or a sequence of times, in any order.
     lifetimes
         A law with times, or a bare scipy.stats distribution for i.i.d. components.
+
+    Returns
+    -------
+    xarray.DataArray
+        On the grid of the times, over ``t1``, ``t2``, ... A single time leaves no dimension.
+
+    Notes
+    -----
+    For independent components, each point of the grid costs one sweep of the product of the systems' diagrams.
+    There is one such product for each order in which the times lie.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    made up of two-state components. Equation (8).
 
     Examples
     --------
@@ -43,19 +63,57 @@ def joint_reliability(*systems: System | MultistateSystem, times: Any, lifetimes
     >>> ms.joint_reliability(*pair, times=(0.5, [0.25, 0.75]), lifetimes=stats.uniform()).values.round(9).tolist()
     [0.5, 0.0625]
     """
-    return _Grid(systems, times, lifetimes).direct()
+    levels = binary_systems(systems)
+    law = as_law(lifetimes, levels[0].components)
+    process = law.process()
+    grid = TimeGrid(times, len(levels))
+    direct = _systems_outlive(process, diagrams_on(law, levels), grid)
+    return _on_grid(direct, grid, "joint_reliability")
 
 
-def decompose_reliability(*systems: System | MultistateSystem, times: Any, lifetimes: Any) -> xr.Dataset:
-    """The two sides of equation (6) of Marichal et al., for any number of systems.
+def decompose_reliability(*systems: System | MultistateSystem, times: JointTimes, lifetimes: Lifetimes) -> xr.Dataset:
+    r"""The joint reliability beside its decomposition into structure and law, for any number of systems.
 
-    The arguments are as in `joint_reliability`. The dataset holds:
+    For two systems these are the two sides of
 
-    - `direct`: the joint reliability, from the structures;
-    - `signature`: the joint structure signature, in fractions, whatever the law;
-    - `order_statistics`: the probability that failure number k_j comes after t_j, for every j;
-    - `mixture`: the sum over `k1`, `k2`, ... of the product of the last two;
-    - `residual`: ``direct - mixture``. For two systems it vanishes where `states_exchangeable` holds.
+    .. math:: \Pr(T_1 > t_1, T_2 > t_2) = \sum_{k=1}^n \sum_{l=1}^n s_{k,l} \Pr(T_{k:n} > t_1, T_{l:n} > t_2),
+
+    where :math:`s` is the joint structure signature and :math:`T_{k:n}` is the time of the k-th component failure.
+    They are equal where `states_exchangeable` holds.
+
+    Parameters
+    ----------
+    *systems
+        Systems that may share components. A multistate system stands for its levels.
+    times
+        For each system, a time or a sequence of times, in any order.
+    lifetimes
+        A law with times, or a bare scipy.stats distribution for i.i.d. components.
+
+    Returns
+    -------
+    xarray.Dataset
+        On the grid of the times, as in `joint_reliability`:
+
+        - ``direct``: the left side, from the structures;
+        - ``signature``: the joint structure signature, in fractions, whatever the law;
+        - ``order_statistics``: the probability that failure number :math:`k_j` comes after :math:`t_j`, for every j;
+        - ``mixture``: the right side, the sum over ``k1``, ``k2``, ... of the product of the last two;
+        - ``residual``: ``direct - mixture``.
+
+    Raises
+    ------
+    TooLargeError
+        If the law of the order statistics does not fit.
+
+    Notes
+    -----
+    It costs `joint_reliability`, `joint_signature`, and a table of :math:`n^m` numbers at each point of the grid.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    made up of two-state components. Equation (6); (4) for one system, and (12) for the levels of a multistate one.
 
     Examples
     --------
@@ -66,80 +124,86 @@ def decompose_reliability(*systems: System | MultistateSystem, times: Any, lifet
     True
     False
     """
-    grid = _Grid(systems, times, lifetimes)
-    n, m, cases = grid.law.n, len(grid.levels), grid.times.shape[1]
-    limits.check("tensor_entries", n**m * cases, "The law of the order statistics has {} entries", "use fewer times")
-    limits.check_memory(32 * (n + 1) ** m * cases, "The law of the order statistics", "use fewer times")
-    direct, failures = grid.direct(), failure_dims(m)
-    signature = joint_signature(*(level.with_components(grid.components) for level in grid.levels))
-    tables = grid.order_statistics()
-    attrs = direct.attrs
-    if "error" in attrs:
-        attrs = attrs | {"error": 2 * attrs["error"] + 20 * n * EPSILON}
-    mixture = np.tensordot(tables, signature.values.astype(float), m).reshape(direct.shape)
+    levels = binary_systems(systems)
+    m = len(levels)
+    law = as_law(lifetimes, levels[0].components)
+    process = law.process()
+    grid = TimeGrid(times, m)
+    _check_size(law.n, m, grid.size)
+
+    # Equation (6) of Marichal et al.:
+    #     Pr(T_1 > t_1, ..., T_m > t_m) = sum_k s[k] Pr(T_{k_1:n} > t_1, ..., T_{k_m:n} > t_m).
+    # Axes: direct and mixture (case), signature (k1, ..., km), order_statistics (case, k1, ..., km).
+    direct = _systems_outlive(process, diagrams_on(law, levels), grid)
+    signature = joint_signature(*_on_all_components(levels, law))
+    order_statistics = _order_statistics_outlive(process, grid)
+    mixture = np.tensordot(order_statistics, signature.values.astype(float), axes=m)
+    residual = _residual(direct, mixture, law.n)
+
+    # The residual is the least certain of the parts, so its error is stated for those that have none of their own.
+    attrs = residual.attrs
+    tables = order_statistics.reshape(*grid.shape, *signature.shape)
     variables = {
-        "direct": direct,
-        "mixture": (direct.dims, mixture, attrs),
-        "residual": (direct.dims, direct.values - mixture, attrs),
+        "direct": _on_grid(direct, grid, "direct"),
+        "mixture": (grid.dims, mixture.reshape(grid.shape), attrs),
+        "residual": (grid.dims, residual.values.reshape(grid.shape), attrs),
         "signature": signature,
-        "order_statistics": ((*direct.dims, *failures), tables.reshape(*direct.shape, *[n] * m), attrs),
+        "order_statistics": ((*grid.dims, *failure_dims(m)), tables, attrs),
     }
     return xr.Dataset(variables, attrs=attrs)
 
 
-class _Grid:
-    """All the combinations of the systems' times, as cases."""
-
-    def __init__(self, systems: Sequence[Any], times: Any, lifetimes: Any) -> None:
-        self.levels = binary_systems(systems)
-        own = self.levels[0].components
-        self.law = as_law(lifetimes, own)
-        self.process = self.law.process()
-        self.components = own if len(own) == self.law.n else self.law.components
-        self.axes = _axes(times, len(self.levels))
-        limits.check("tensor_entries", prod(axis.size for axis in self.axes), "The grid has {} points", None)
-        self.times = np.stack([axis.ravel() for axis in np.meshgrid(*self.axes, indexing="ij")])
-
-    def direct(self) -> xr.DataArray:
-        diagrams = diagrams_on(self.law, self.levels)
-        values, errors = np.empty((2, self.times.shape[1]))
-        for order, cases in self._by_order():
-            part = self.process.all_work([diagrams[j] for j in order], self.times[order][:, cases])
-            values[cases], errors[cases] = part.values, part.error
-        coords = {f"t{j}": axis for j, axis in enumerate(self.axes, 1)}
-        dims = [dim for dim, axis in coords.items() if axis.ndim]
-        values = values.reshape([len(coords[dim]) for dim in dims])
-        return xr.DataArray(values, coords, dims, "joint_reliability", replace(part, error=errors).attrs)
-
-    def order_statistics(self) -> Array:
-        """Over (case, k1, k2, ...). Failure number k comes after t when fewer than k components have failed."""
-        m = len(self.times)
-        distinct, place = np.unique(np.sort(self.times, axis=0), axis=1, return_inverse=True)
-        ascending = self.process.failure_counts(distinct)[(slice(None), *[slice(-1)] * m)]
-        for axis in range(1, m + 1):
-            ascending = ascending.cumsum(axis)
-        tables = np.empty((self.times.shape[1], *ascending.shape[1:]))
-        for order, cases in self._by_order():
-            tables[cases] = ascending[place.ravel()[cases]].transpose(0, *(1 + np.argsort(order)))
-        return np.clip(tables, 0, 1, out=tables)
-
-    def _by_order(self) -> Iterator[tuple[Array, Array]]:
-        """Each order of the systems by their times, with the cases that have it."""
-        orders, which = np.unique(self.times.argsort(axis=0, kind="stable"), axis=1, return_inverse=True)
-        return ((order, np.flatnonzero(which.ravel() == i)) for i, order in enumerate(orders.T))
+def _systems_outlive(process: Process, diagrams: Sequence[Diagram], grid: TimeGrid) -> Measured:
+    """``Pr(T_1 > t_1, ..., T_m > t_m)`` for each case: the left side of equation (6)."""
+    values = np.empty(grid.size)
+    errors = np.empty(grid.size)
+    for order, cases in grid.by_order():  # a process takes its instants in ascending order
+        part = process.all_work([diagrams[j] for j in order], grid.times[order][:, cases])
+        values[cases] = part.values
+        errors[cases] = part.error
+    return replace(part, values=values, error=errors)
 
 
-def _axes(times: Any, m: int) -> list[Array]:
-    single = isinstance(times, str | Mapping | Set) or not isinstance(times, Iterable) or getattr(times, "ndim", 1) == 0
-    given = [times] if single else list(times)
-    if m == 1 and len(given) != 1:
-        given = [given]
-    if len(given) != m:
-        raise InputError(
-            f"times needs one entry for each of the {m} systems or levels, not {len(given)}. Each entry is a time or "
-            "a sequence of times, as in times=(0.5, [0, 1, 2])."
-        )
-    axes = [as_times(entry, f"t{j}") for j, entry in enumerate(given, 1)]
-    if any(axis.ndim > 1 for axis in axes):
-        raise InputError("Each entry of times must be a time or a flat sequence of times; the result is on their grid.")
-    return axes
+def _order_statistics_outlive(process: Process, grid: TimeGrid) -> Array:
+    """``Pr(T_{k_1:n} > t_1, ..., T_{k_m:n} > t_m)`` over (case, k1, ..., km), each k from 1 to n."""
+    m = len(grid.times)
+    # Cases whose times differ only in their order share one table.
+    instants, table_of_case = np.unique(np.sort(grid.times, axis=0), axis=1, return_inverse=True)
+
+    # With N(t) the number of failures by t, T_{k:n} > t exactly when N(t) <= k - 1. So the table is the joint
+    # distribution function of the counts, at 0..n-1. Axes: table, N at the earliest instant, ..., N at the latest.
+    at_most = process.failure_counts(instants)
+    for axis in range(1, m + 1):
+        at_most = np.delete(at_most, -1, axis).cumsum(axis)
+
+    # Give each system the axis of its instant.
+    tables = np.empty((grid.size, *at_most.shape[1:]))
+    for order, cases in grid.by_order():
+        axis_of_system = 1 + np.argsort(order)
+        tables[cases] = at_most[table_of_case.ravel()[cases]].transpose(0, *axis_of_system)
+    return np.clip(tables, 0, 1, out=tables)
+
+
+def _residual(direct: Measured, mixture: Array, n: int) -> Measured:
+    """The difference of the two sides. Both come from one process, so each is taken to be as far off as `direct`."""
+    difference = direct.values - mixture
+    if direct.samples:  # both sides are means over the same sample, so their errors are not added
+        return direct.with_values(difference)
+    return direct.with_values(difference, terms=2).widened(_ROUNDINGS_PER_COMPONENT * n * EPSILON)
+
+
+def _on_all_components(levels: list[System], law: Law) -> list[System]:
+    """The failures of components that only the law has count in k, so the signature must have them too."""
+    if levels[0].n == law.n:
+        return levels
+    return [level.with_components(law.components) for level in levels]
+
+
+def _on_grid(by_case: Measured, grid: TimeGrid, name: str) -> xr.DataArray:
+    return xr.DataArray(by_case.values.reshape(grid.shape), grid.coords, grid.dims, name, by_case.attrs)
+
+
+def _check_size(n: int, m: int, cases: int) -> None:
+    what = "The law of the order statistics"
+    limits.check("tensor_entries", n**m * cases, what + " has {} entries", "use fewer times")
+    limits.check_memory(_BYTES_PER_ENTRY * (n + 1) ** m * cases, what, "use fewer times")

@@ -1,25 +1,38 @@
 """The span of time over which a system's life is worth showing."""
 
-from typing import Any
-
 import numpy as np
 
-from mssig.analysis.lifetime.survival import survival_function
+from mssig.analysis.lifetime.survival import survival_by_level
+from mssig.lifetimes.laws.given import Lifetimes
 from mssig.systems.probabilistic import AnySystem, without_links
 
 __all__ = ["horizon"]
 
+# A curve that has fallen to 2% of its axis looks finished.
 _LAST_SURVIVAL = 0.02
+# One window of the search: three decades about its middle, in steps of a fifth or so.
+_WINDOW = np.logspace(-1.5, 1.5, 37)
+_WINDOW_SPAN = 1000
+# So many windows reach 1e270 or 1e-270, which is within the range of floats.
+_MOST_WINDOWS = 90
 
 
-def horizon(system: AnySystem, lifetimes: Any) -> float:
+def horizon(system: AnySystem, lifetimes: Lifetimes) -> float:
     """A round time by which every level of the system has nearly surely failed."""
-    structure, end = without_links(system), 1.0
-    for _ in range(90):  # Each round looks three decades further, and only as far as it must.
-        grid = end * np.logspace(-1.5, 1.5, 37)
-        alive = survival_function(structure, grid, lifetimes).values.reshape(-1, len(grid))[0] > _LAST_SURVIVAL
-        if alive[0] and not alive[-1]:
-            end = grid[alive.argmin()]
-            break
-        end *= 1000 if alive[0] else 1 / 1000
-    return float(f"{end:.2g}")
+    structure = without_links(system)
+    middle = 1.0
+    for _ in range(_MOST_WINDOWS):
+        times = middle * _WINDOW
+        survival = survival_by_level(structure, times, lifetimes).values[0]  # level 1 fails last
+        alive = survival > _LAST_SURVIVAL
+        if not alive[0]:
+            middle /= _WINDOW_SPAN
+        elif alive[-1]:
+            middle *= _WINDOW_SPAN
+        else:
+            return _rounded(times[~alive][0])
+    return _rounded(middle)
+
+
+def _rounded(time: float) -> float:
+    return float(f"{time:.2g}")

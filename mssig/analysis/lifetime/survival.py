@@ -1,27 +1,52 @@
 """The survival function and the hazard rate of a system."""
 
-from typing import Any
-
 import xarray as xr
 
-from mssig.analysis.lifetime.times import over_time
+from mssig.accuracy import Measured
+from mssig.analysis.levels import over_levels
+from mssig.analysis.lifetime.times import Times, as_times, at_times, time_axes
+from mssig.diagrams.diagram import Array
+from mssig.lifetimes.laws.given import Lifetimes
 from mssig.systems.probabilistic import AnySystem
 
-__all__ = ["hazard_rate", "survival_function"]
+__all__ = ["hazard_rate", "survival_by_level", "survival_function"]
 
 
-def survival_function(system: AnySystem, t: Any, lifetimes: Any) -> xr.DataArray:
-    """The probability that the system still works at time t.
+def survival_function(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.DataArray:
+    r"""The probability that the system still works at time t.
+
+    With :math:`X(t)` the set of components that work at :math:`t`, level :math:`j` has
+
+    .. math:: \bar F^{\ge j}(t) = \Pr(T^{\ge j} > t) = \Pr(\phi(X(t)) \ge j).
 
     Parameters
     ----------
     system
-        A multistate system gives the reliability at each `level` (Marichal et al., equation 7). A system with
-        unreliable links may be down from the start.
+        A binary or multistate system. One with unreliable links may be down from the start.
     t
         A time or an array of times, none negative. A DataArray keeps its dimensions.
     lifetimes
         A law with times, or a bare scipy.stats distribution for i.i.d. components.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over ``t``, after ``level`` for a multistate system. Its ``attrs`` state the method and the error.
+
+    Raises
+    ------
+    InputError
+        If the law has no times, or leaves out a component.
+
+    Notes
+    -----
+    For independent components each time costs one sweep of the decision diagram, and under a copula with a common
+    factor one for each node of that factor. Load sharing follows a Markov chain on up to :math:`2^n` working sets.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    made up of two-state components. Equation (7).
 
     Examples
     --------
@@ -29,15 +54,45 @@ def survival_function(system: AnySystem, t: Any, lifetimes: Any) -> xr.DataArray
     >>> ms.survival_function(ms.bridge(), [0, 0.1, 0.5], stats.uniform()).values.round(5).tolist()
     [1.0, 0.97848, 0.5]
     """
-    return over_time(system, t, lifetimes, "survival_function", lambda on, *rest: on.survival(*rest), finite=False)
+    times = as_times(t)
+    dims, coords = time_axes(t, times)
+    return over_levels(system, survival_by_level(system, times, lifetimes), dims, coords, "survival_function")
 
 
-def hazard_rate(system: AnySystem, t: Any, lifetimes: Any) -> xr.DataArray:
-    """The rate at which the system fails at time t, given that it still works: its density over its survival.
+def survival_by_level(system: AnySystem, times: Array, lifetimes: Lifetimes) -> Measured:
+    """Equation (7) of Marichal et al., over the levels and then the axes of `times`."""
+    return at_times(system, times, lifetimes, lambda process: process.survival)
 
-    The arguments are as in `survival_function`. The rate holds where the survival function itself underflows, and
-    is NaN where the system has surely failed. An `Empirical` law has no density, so its rate is smoothed over
-    the nearest failures, as ``attrs["method"]`` says.
+
+def hazard_rate(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.DataArray:
+    r"""The rate at which the system fails at time t, given that it still works.
+
+    .. math:: r(t) = \frac{f(t)}{\bar F(t)} = -\frac{d}{dt} \log \Pr(T > t)
+
+    Parameters
+    ----------
+    system
+        A binary or multistate system, or one with unreliable links.
+    t
+        A time or an array of times, finite and not negative. A DataArray keeps its dimensions.
+    lifetimes
+        A law with times, or a bare scipy.stats distribution for i.i.d. components.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over ``t``, after ``level`` for a multistate system. It is NaN where the system has surely failed.
+
+    Notes
+    -----
+    The rate holds where the survival function itself underflows, and its cost is of the order of that of
+    `survival_function`. An `Empirical` law has no density, so its rate is smoothed over the nearest failures, as
+    ``attrs["method"]`` says.
+
+    References
+    ----------
+    Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability Models*.
+    Holt, Rinehart and Winston.
 
     Examples
     --------
@@ -45,4 +100,7 @@ def hazard_rate(system: AnySystem, t: Any, lifetimes: Any) -> xr.DataArray:
     >>> ms.hazard_rate(ms.bridge(), [0, 1000], stats.expon()).values.round(9).tolist()
     [0.0, 2.0]
     """
-    return over_time(system, t, lifetimes, "hazard_rate", lambda on, *rest: on.hazard(*rest), finite=True)
+    times = as_times(t, finite=True)
+    rates = at_times(system, times, lifetimes, lambda process: process.hazard)
+    dims, coords = time_axes(t, times)
+    return over_levels(system, rates, dims, coords, "hazard_rate")

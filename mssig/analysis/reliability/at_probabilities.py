@@ -1,37 +1,75 @@
 """The probability that a system works, or has failed, when its components are independent."""
 
+from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 import xarray as xr
 
-from mssig.accuracy import EPSILON
+from mssig.analysis.levels import over_levels
+from mssig.analysis.reliability.given import GivenProbabilities, Probabilities, swept, through_links
 from mssig.diagrams.diagram import FALSE, TRUE, Array
-from mssig.errors import InputError
-from mssig.labels import Label, by_component
-from mssig.signatures.arrays import by_level
 from mssig.signatures.single import counts_of
-from mssig.systems.multistate import binary_systems
+from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
-from mssig.systems.probability import as_probabilities, state_probability
+from mssig.systems.probability import state_probability
 from mssig.systems.system import System
 
-__all__ = ["component_probabilities", "labelled", "reliability", "through_links", "unreliability"]
+__all__ = ["reliability", "unreliability"]
+
+_Exact: TypeAlias = int | Fraction | Decimal | str
+
+# A layer of the sweep rounds a complement, two products and their sum.
+_ROUNDINGS_PER_LAYER = 4
 
 
-def reliability(system: AnySystem, p: Any) -> Any:
-    """The probability that the system works, when each component works with probability p, independently.
+@overload
+def reliability(system: MultistateSystem, p: Probabilities) -> xr.DataArray: ...
+@overload
+def reliability(system: System, p: _Exact | Mapping[Any, _Exact]) -> Fraction: ...
+@overload
+def reliability(system: ProbabilisticSystem, p: _Exact | Mapping[Any, _Exact]) -> Fraction | float: ...
+@overload
+def reliability(system: System | ProbabilisticSystem, p: float | Mapping[Any, float]) -> float: ...
+@overload
+def reliability(system: AnySystem, p: Array) -> xr.DataArray: ...
+@overload
+def reliability(system: AnySystem, p: Probabilities) -> Any: ...
+def reliability(system: AnySystem, p: Probabilities) -> Any:
+    r"""The probability that the system works, when each component works with probability p, independently.
+
+    .. math:: h(p) = \sum_{A} \phi(A) \prod_{i \in A} p_i \prod_{i \notin A} (1 - p_i)
+
+    With unreliable links, which work with the probabilities :math:`a_i`, it is :math:`h(a_1 p_1, \dots, a_n p_n)`.
 
     Parameters
     ----------
     system
-        A multistate system gives one value for each `level`. With unreliable links this is ``h_a(p) = h(a·p)``.
+        A binary or multistate system, or one with unreliable links.
     p
-        One common probability, which gives a number; an array of common probabilities, which gives a
-        `DataArray` over `p`; or a mapping by component. A list or tuple with exactly one entry for each
-        component is read in component order, whereas a numpy array always holds common probabilities.
-        Fractions, or text such as ``"9/10"``, give exact fractions. Floats give floats.
+        One common probability, an array of common probabilities, or a mapping by component. A list or tuple with
+        exactly one entry for each component is read in component order, whereas a numpy array always holds common
+        probabilities. Fractions, or text such as ``"9/10"``, give exact fractions. Floats give floats.
+
+    Returns
+    -------
+    Fraction, float or xarray.DataArray
+        A number for one case. An array has the dimension ``p`` for common probabilities, after ``level`` for a
+        multistate system.
+
+    Notes
+    -----
+    Each case costs one sweep of the decision diagram.
+
+    References
+    ----------
+    Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability Models*.
+    Holt, Rinehart and Winston.
+
+    Khanjari Sadegh, M. (2024). A probabilistic model for the structure functions of coherent systems.
+    doi:10.22067/smps.2024.45575. Lemma 1.
 
     Examples
     --------
@@ -40,89 +78,94 @@ def reliability(system: AnySystem, p: Any) -> Any:
     >>> ms.reliability(ms.series(2), {1: 0.5, 2: 0.25})
     0.125
     """
-    return _probability(system, p, TRUE)
+    levels = binary_systems([without_links(system)])
+    given = GivenProbabilities.read(p, levels[0].components, "p")
+    if _counts_suffice(system, given):
+        values = [_from_counts(level, given.by_component[0, ...]) for level in levels]
+    else:
+        failed, working = through_links(system, 1 - given.by_component, given.by_component)
+        values = [state_probability(level, failed, working, TRUE) for level in levels]
+    return _result(system, values, given, "reliability")
 
 
-def unreliability(system: AnySystem, q: Any) -> Any:
-    """The probability that the system has failed, when each component has failed with probability q.
+@overload
+def unreliability(system: MultistateSystem, q: Probabilities) -> xr.DataArray: ...
+@overload
+def unreliability(system: System, q: _Exact | Mapping[Any, _Exact]) -> Fraction: ...
+@overload
+def unreliability(system: ProbabilisticSystem, q: _Exact | Mapping[Any, _Exact]) -> Fraction | float: ...
+@overload
+def unreliability(system: System | ProbabilisticSystem, q: float | Mapping[Any, float]) -> float: ...
+@overload
+def unreliability(system: AnySystem, q: Array) -> xr.DataArray: ...
+@overload
+def unreliability(system: AnySystem, q: Probabilities) -> Any: ...
+def unreliability(system: AnySystem, q: Probabilities) -> Any:
+    r"""The probability that the system has failed, when each component has failed with probability q, independently.
 
-    The arguments are as in `reliability`. The result is a sum over the failed states, with no subtraction, so
+    .. math:: 1 - h(1 - q) = \sum_{A} (1 - \phi(A)) \prod_{i \in A} (1 - q_i) \prod_{i \notin A} q_i
+
+    Parameters
+    ----------
+    system
+        A binary or multistate system, or one with unreliable links.
+    q
+        The failure probabilities, in any form that `reliability` takes.
+
+    Returns
+    -------
+    Fraction, float or xarray.DataArray
+        A number for one case. An array has the dimension ``q`` for common probabilities, after ``level`` for a
+        multistate system.
+
+    Notes
+    -----
+    Each case costs one sweep of the decision diagram. It is a sum over the failed states, with no subtraction, so
     it keeps its digits however small it is.
+
+    References
+    ----------
+    Rauzy, A. (1993). New algorithms for fault trees analysis. *Reliability Engineering & System Safety* 40, 203-211.
+    doi:10.1016/0951-8320(93)90060-C
 
     Examples
     --------
     >>> f"{ms.unreliability(ms.parallel(3), 1e-7):.6e}"
     '1.000000e-21'
     """
-    return _probability(system, q, FALSE)
+    levels = binary_systems([without_links(system)])
+    given = GivenProbabilities.read(q, levels[0].components, "q")
+    if _counts_suffice(system, given):  # fractions lose nothing in a subtraction
+        values = [1 - _from_counts(level, 1 - given.by_component[0, ...]) for level in levels]
+    else:
+        failed, working = through_links(system, given.by_component, 1 - given.by_component)
+        values = [state_probability(level, failed, working, FALSE) for level in levels]
+    return _result(system, values, given, "unreliability")
 
 
-def component_probabilities(values: Any, components: tuple[Label, ...], what: str) -> tuple[Array, bool]:
-    """Probabilities as `reliability` reads them, and whether they are common to all components.
-
-    If they are not, the first axis runs over the components.
-    """
-    if isinstance(values, xr.DataArray) and "component" in values.dims:
-        rows = values.transpose("component", ...)
-        values = dict(zip(rows["component"].values.tolist(), rows.values, strict=True))
-    if not hasattr(values, "keys") and not (isinstance(values, list | tuple) and len(values) == len(components)):
-        return as_probabilities(values, what), True
-    listed = zip(components, by_component(values, components, what), strict=True)
-    own = [as_probabilities(value, f"{what} of component {label!r}") for label, value in listed]
-    try:
-        stacked = np.stack(np.broadcast_arrays(*own))
-    except ValueError:
-        raise InputError(f"{what}: the components have arrays of different lengths.") from None
-    return stacked if all(array.dtype == object for array in own) else stacked.astype(float), False
+def _counts_suffice(system: AnySystem, given: GivenProbabilities) -> bool:
+    """At one exact probability for all, the path counts, which a system keeps, spare a sweep in large integers."""
+    if given.common is None or isinstance(system, ProbabilisticSystem):
+        return False
+    return given.common.dtype == object
 
 
-def labelled(values: Array, given: Any, chances: Array | None, dim: str, name: str) -> xr.DataArray:
-    """Values over the probabilities that the user gave: `chances` if they are common to all components."""
-    exact = values.dtype == object
-    attrs = {"method": "diagram sweep" if exact else "diagram sweep in floats", "exact": exact}
-    if isinstance(given, xr.DataArray) and chances is not None:
-        return xr.DataArray(values, coords=given.coords, dims=given.dims, name=name, attrs=attrs)
-    coords = {dim: chances} if chances is not None and chances.ndim == 1 else None
-    return xr.DataArray(values, coords=coords, dims=[dim] if coords else None, name=name, attrs=attrs)
-
-
-def through_links(system: ProbabilisticSystem, failed: Array, working: Array) -> tuple[Array, Array]:
-    """The two probabilities of each component together with its link."""
-    links = as_probabilities(list(system.links.values()), "A link").reshape(-1, *[1] * (working.ndim - 1))
-    if links.dtype != object or working.dtype != object:
-        failed, working = failed.astype(float), working.astype(float)
-        return failed + working * (1 - links).astype(float), working * links.astype(float)
-    return failed + working * (1 - links), working * links
-
-
-def _probability(system: AnySystem, given: Any, state: int) -> Any:
-    name, dim = ("reliability", "p") if state == TRUE else ("unreliability", "q")
-    structure = without_links(system)
-    components = binary_systems([structure])[0].components
-    chances, common = component_probabilities(given, components, f"The probability {dim}")
-    own = np.broadcast_to(chances, (len(components), *chances.shape)) if common else chances
-    failed, working = (1 - own, own) if state == TRUE else (own, 1 - own)
-    if isinstance(system, ProbabilisticSystem):
-        failed, working = through_links(system, failed, working)
-
-    def of_level(level: System) -> xr.DataArray:
-        if common and chances.dtype == object and structure is system:
-            values = _from_counts(level, working[:1], state).reshape(chances.shape)
-        else:
-            values = state_probability(level, failed, working, state)
-        result = labelled(values, given, chances if common else None, dim, name)
-        return result if values.dtype == object else result.assign_attrs(error=4 * level.n * EPSILON)
-
-    result = by_level(structure, of_level)
-    return result if result.ndim else result.item()
-
-
-def _from_counts(system: System, reliabilities: Array, state: int) -> Array:
+def _from_counts(system: System, reliabilities: Array) -> Array:
+    """``h(p)`` at each common reliability, as fractions."""
+    # With r_i path sets of size i, and p = u / d:  h(p) = sum_i r_i u^i (d - u)^(n - i) / d^n.
+    # The sum is taken in integers, by Horner's rule in d - u.
     values = []
-    for p in reliabilities.flat:
-        total, power = 0, 1
-        for count in counts_of(system):  # Horner's rule for sum counts[i] p^i (1 - p)^(n - i), in integers
-            total, power = total * (p.denominator - p.numerator) + count * power, power * p.numerator
-        works = Fraction(total, p.denominator**system.n)
-        values.append(works if state == TRUE else 1 - works)
-    return np.array(values, dtype=object)
+    for p in np.ravel(reliabilities).tolist():
+        total = 0
+        power = 1  # u^i
+        for count in counts_of(system):
+            total = total * (p.denominator - p.numerator) + count * power
+            power *= p.numerator
+        values.append(Fraction(total, p.denominator**system.n))
+    return np.array(values, dtype=object).reshape(np.shape(reliabilities))
+
+
+def _result(system: AnySystem, by_level: list[Array], given: GivenProbabilities, name: str) -> Any:
+    measured = swept(np.stack(by_level), _ROUNDINGS_PER_LAYER * system.n)
+    result = over_levels(system, measured, given.dims, given.coords, name)
+    return result if result.ndim else result.item()
