@@ -53,7 +53,7 @@ def joint_reliability(*systems: System | MultistateSystem, times: JointTimes, li
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems
     made up of two-state components. Equation (8).
 
     Examples
@@ -112,7 +112,7 @@ def decompose_reliability(*systems: System | MultistateSystem, times: JointTimes
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems
     made up of two-state components. Equation (6); (4) for one system, and (12) for the levels of a multistate one.
 
     Examples

@@ -40,7 +40,7 @@ def state_probabilities(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems
     made up of two-state components. Equation (7).
 
     Examples
@@ -88,7 +88,7 @@ def expected_state(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.Data
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems
     made up of two-state components. Equations (7) and (11).
 
     Examples
@@ -136,7 +136,7 @@ def mean_time_in_state(system: AnySystem, lifetimes: Lifetimes) -> xr.DataArray:
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems
     made up of two-state components. Theorem 2.
 
     Examples

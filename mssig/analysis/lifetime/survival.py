@@ -45,7 +45,7 @@ def survival_function(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.D
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems
     made up of two-state components. Equation (7).
 
     Examples

@@ -129,7 +129,7 @@ def multivariate_polynomial(system: System | ProbabilisticSystem) -> Multivariat
 
     References
     ----------
-    Owen, G. (1972). Multilinear extensions of games. *Management Science* 18, 64-79.
+    Owen, G. (1972). Multilinear extensions of games. *Management Science* 18, 64-79. doi:10.1287/mnsc.18.5.64
 
     Examples
     --------

@@ -177,7 +177,7 @@ def tail_from_polynomial(polynomial: ReliabilityPolynomial | Iterable[Number]) -
 
     References
     ----------
-    Owen, G. (1972). Multilinear extensions of games. *Management Science* 18, 64-79.
+    Owen, G. (1972). Multilinear extensions of games. *Management Science* 18, 64-79. doi:10.1287/mnsc.18.5.64
 
     Marichal, J.-L. and Mathonet, P. (2013). Computing system signatures through reliability functions. *Statistics &
     Probability Letters* 83, 710-717.
