@@ -14,16 +14,22 @@ class Verdict:
 
     Attributes
     ----------
-    holds
+    holds : bool
         The answer.
-    reason
+    reason : str
         A sentence that says why.
-    witness
+    witness : object
         None when the statement holds, and otherwise the place at which it breaks.
-    exact
+    exact : bool
         Whether the answer was decided in exact arithmetic, as opposed to checked numerically.
-    details
+    details : mapping
         Further findings by name. The function that gives the verdict lists them.
+
+    Examples
+    --------
+    >>> verdict = ms.is_smaller(ms.parallel(2), ms.series(2))
+    >>> bool(verdict), verdict.witness, verdict.exact
+    (False, (Fraction(1, 2),), True)
     """
 
     holds: bool
@@ -43,4 +49,5 @@ class Verdict:
         return f"<p><strong>{self._answer()}:</strong> {escape(self.reason)}</p>"
 
     def _answer(self) -> str:
-        return ("Yes" if self.holds else "No") + ("" if self.exact else " (numerical)")
+        answer = "Yes" if self.holds else "No"
+        return answer if self.exact else f"{answer} (numerical)"

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from mssig.analysis.orders.iid import ORDERS
+from mssig.accuracy import Estimate, Measured
+from mssig.analysis.design.conclusion import DOMINANCE, UPPER_ORTHANT
 from mssig.labels import show_set
 from mssig.tabular import Table, method_note, table_of
 
@@ -22,32 +23,28 @@ _ARRAYS = {
     "Survival signatures": {"survival_signature": ""},
     "Importance": {"birnbaum": "Birnbaum", "structural_importance": "structural", "barlow_proschan": "B–P"},
 }
+# The key of a verdict is the name of an order and then its sense, or is one of the others.
 _SENSES = {"": "every i.i.d. law", "signature": "signatures", "law": "the given law"}
+_OTHER_ORDERS = {DOMINANCE: ("dominance", "survival signatures"), UPPER_ORTHANT: (UPPER_ORTHANT, "joint signatures")}
 _LONGEST_FORMULA = 100  # characters
+_LONGEST_PATHS = 200  # characters
 
 
 def tables_of(comparison: Any) -> Iterator[Table]:
     """The tables of a `Comparison`, followed by those of its levels."""
-    names, measures = comparison.names, comparison.measures
-    header = ["order", "for", f"{names[0]} <= {names[1]}", f"{names[1]} <= {names[0]}"]
-    yield Table("Orders", header, [[*_order(key), *map(bool, pair)] for key, pair in comparison.orders.items()])
-    rows = [[label, *measures[name]] for name, label in _NUMBERS.items() if name in measures]
-    rows += [[f"preserves {kind}", *map(bool, pair)] for kind, pair in comparison.ageing.items()]
-    found = [value for name in ("mean_lifetime", "cost_rate") for value in measures.get(name, ())]
-    sampled: dict[str, Any] = max(
-        (x.attrs for x in found if hasattr(x, "attrs")), key=lambda attrs: attrs["standard_error"], default={}
-    )
-    yield Table("Measures", ["", *names], rows, method_note(sampled), uniform=False)
+    first, second = comparison.names
+    yield _orders(comparison)
+    yield _numbers(comparison)
     if formulas := list(_formulas(comparison)):
         yield Table("Structures", ["design", "form", "written out"], formulas)
     if comparison.precedence is not None:
-        outcomes = [f"{names[0]} fails first", "together", f"{names[1]} fails first"]
+        outcomes = [f"{first} fails first", "together", f"{second} fails first"]
         yield table_of(comparison.precedence.assign_coords(outcome=outcomes).rename("probability"), "Shared components")
-    for title, parts in _ARRAYS.items():
+    for title, labels in _ARRAYS.items():
         columns = {
             f"{label} {name}".strip(): array
-            for key, label in parts.items()
-            for name, array in zip(names, measures.get(key, (None, None)), strict=True)
+            for key, label in labels.items()
+            for name, array in zip(comparison.names, _pair(comparison, key), strict=True)
             if array is not None
         }
         if columns:
@@ -56,21 +53,47 @@ def tables_of(comparison: Any) -> Iterator[Table]:
         yield from (replace(table, title=f"Level {j}: {table.title.lower()}") for table in tables_of(level))
 
 
-def _order(key: str) -> tuple[str, str]:
+def _pair(comparison: Any, measure: str) -> tuple[Any, Any]:
+    return comparison.measures.get(measure, (None, None))
+
+
+def _orders(comparison: Any) -> Table:
+    first, second = comparison.names
+    header = ["order", "for", f"{first} <= {second}", f"{second} <= {first}"]
+    rows = [[*_order_and_sense(key), *map(bool, verdicts)] for key, verdicts in comparison.orders.items()]
+    return Table("Orders", header, rows)
+
+
+def _order_and_sense(key: str) -> tuple[str, str]:
+    if key in _OTHER_ORDERS:
+        return _OTHER_ORDERS[key]
     order, _, sense = key.partition(" ")
-    if order in ORDERS:
-        return order, _SENSES[sense]
-    return ("dominance", "survival signatures") if order == "survival" else (key, "joint signatures")
+    return order, _SENSES.get(sense, sense)
+
+
+def _numbers(comparison: Any) -> Table:
+    rows = [[label, *_pair(comparison, name)] for name, label in _NUMBERS.items() if name in comparison.measures]
+    sampled = [Measured.stated_by(cell) for row in rows for cell in row if isinstance(cell, Estimate)]
+    note = ""
+    if sampled:
+        least_certain = max(sampled, key=lambda number: number.largest_error)
+        note = method_note(least_certain.attrs)
+    rows += [[f"preserves {name}", *map(bool, verdicts)] for name, verdicts in comparison.ageing.items()]
+    return Table("Measures", ["", *comparison.names], rows, note, uniform=False)
 
 
 def _formulas(comparison: Any) -> Iterator[list[str]]:
-    for i, name in enumerate(comparison.names):
-        if (matrix := comparison.measures.get("path_incidence", (None, None))[i]) is not None:
-            paths = " ".join(show_set(matrix["component"].values[row == 1].tolist()) for row in matrix.values)
-            if len(paths) <= 2 * _LONGEST_FORMULA:
+    """The minimal paths and the reliability polynomial of each design, where they are short."""
+    incidences = _pair(comparison, "path_incidence")
+    polynomials = _pair(comparison, "reliability_polynomial")
+    for name, incidence, polynomial in zip(comparison.names, incidences, polynomials, strict=True):
+        if incidence is not None:
+            components = incidence["component"].values
+            paths = " ".join(show_set(components[row == 1].tolist()) for row in incidence.values)
+            if len(paths) <= _LONGEST_PATHS:
                 yield [name, "paths", paths]
-        polynomial = comparison.measures.get("reliability_polynomial", (None, None))[i]
-        if polynomial and len(polynomial.coefficients) < _LONGEST_FORMULA > len(str(polynomial)):
+        # The degree is tested first, which spares writing out a huge polynomial.
+        if polynomial and len(polynomial.coefficients) < _LONGEST_FORMULA and len(str(polynomial)) < _LONGEST_FORMULA:
             yield [name, "h(p)", str(polynomial)]
 
 

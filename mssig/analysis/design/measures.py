@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,7 @@ from mssig.analysis.lifetime.means import mean_lifetime
 from mssig.analysis.reliability.importance import barlow_proschan, birnbaum
 from mssig.analysis.reliability.paths import minimal_path_count, multivariate_polynomial, path_incidence
 from mssig.analysis.reliability.polynomial import polynomial_of, reliability_polynomial
+from mssig.lifetimes.laws.given import Lifetimes
 from mssig.signatures.arrays import structure_result
 from mssig.signatures.mixed import Signature, as_signature, tail
 from mssig.signatures.survival import survival_signature
@@ -22,6 +23,10 @@ from mssig.systems.system import System, diagram_of
 
 __all__ = ["masses_of", "measures_of", "structure_of"]
 
+#: The name of each measure, with the way to compute it.
+_Ways: TypeAlias = Iterator[tuple[str, Callable[[], Any]]]
+
+# The sizes up to which a measure is worth having unasked. Past them it would take longer than all the rest.
 _WRITTEN_OUT = 10  # components
 _EXACT_IMPORTANCE = 2 * 10**8  # nodes of the diagram times the square of the components
 _COUNTED_PATHS = 200_000  # nodes of the diagram
@@ -29,48 +34,57 @@ _COUNTED_PATHS = 200_000  # nodes of the diagram
 
 def structure_of(design: Any) -> System | None:
     """The binary structure of a system, with or without links; None for a signature."""
-    return design.system if isinstance(design, ProbabilisticSystem) else design if isinstance(design, System) else None
+    if isinstance(design, ProbabilisticSystem):
+        return design.system
+    return design if isinstance(design, System) else None
 
 
 def masses_of(design: Any, what: str) -> Signature:
     """The signature. With links, the steps of the survival signature, which may sum to less than 1."""
     if not isinstance(design, ProbabilisticSystem):
         return as_signature(design, what)
-    return tuple(a - b for a, b in pairwise(survival_signature(design, exact=True).values[::-1]))
+    by_failures = survival_signature(design, exact=True).values[::-1]
+    return tuple(before - after for before, after in pairwise(by_failures))
 
 
-def measures_of(design: Any, masses: Signature, p: Fraction, lifetimes: Any) -> Iterator[tuple[str, Callable[[], Any]]]:
+def measures_of(design: Any, masses: Signature, p: Fraction, lifetimes: Lifetimes | None) -> _Ways:
     """The name of each measure that the design has, with the way to compute it."""
-    structure, n, linked = structure_of(design), len(masses), isinstance(design, ProbabilisticSystem)
+    structure = structure_of(design)
+    has_signature = not isinstance(design, ProbabilisticSystem)
     polynomial = reliability_polynomial(design) if isinstance(design, System) else polynomial_of(tail(masses)[::-1])
-    yield "components", lambda: n
+    yield "components", lambda: len(masses)
     yield "reliability_polynomial", lambda: polynomial
     yield "reliability", lambda: polynomial(p)
     if structure and lifetimes is not None:
         yield "mean_lifetime", lambda: mean_lifetime(design, lifetimes)
-        if not linked:
+        if has_signature:
             yield "cost_rate", lambda: cost_rate(design, lifetimes)
     else:
-        mean = expected_order_statistics(n, lifetimes).values @ np.array(masses)
+        # E(T) = sum s_k E(T_{k:n}) for exchangeable components (Samaniego, 1985).
+        mean = expected_order_statistics(len(masses), lifetimes).values @ np.array(masses)
         yield "mean_lifetime", lambda: mean
-        if not linked:
+        if has_signature:
             yield "cost_rate", lambda: sum(k * mass for k, mass in enumerate(masses, 1)) / mean
-    if not linked:
+    if has_signature:
         yield "signature", lambda: _over_k(masses, 1, "signature")
         yield "tail_signature", lambda: _over_k(tail(masses), 0, "tail_signature")
         yield "minimal_signature", lambda: _over_k(polynomial.coefficients[1:], 1, "minimal_signature")
-    if structure is None:
-        return
-    size = diagram_of(structure).size
-    if size <= _COUNTED_PATHS:
+    if structure is not None:
+        yield from _of_components(design, structure, p)
+
+
+def _of_components(design: System | ProbabilisticSystem, structure: System, p: Fraction) -> _Ways:
+    """The measures that tell the components apart, and so need more than a signature."""
+    nodes = diagram_of(structure).size
+    if nodes <= _COUNTED_PATHS:
         yield "minimal_paths", lambda: minimal_path_count(structure)
-    if n <= _WRITTEN_OUT:
+    if structure.n <= _WRITTEN_OUT:
         yield "path_incidence", lambda: path_incidence(structure)
         yield "multivariate_polynomial", lambda: multivariate_polynomial(design)
-    exact = size * n * n <= _EXACT_IMPORTANCE
+    exact = nodes * structure.n**2 <= _EXACT_IMPORTANCE
     yield "birnbaum", lambda: birnbaum(design, p if exact else float(p))
     yield "structural_importance", lambda: birnbaum(design, "1/2" if exact else 0.5).rename("structural_importance")
-    if not linked:
+    if isinstance(design, System):
         yield "barlow_proschan", lambda: barlow_proschan(design, exact=exact)
 
 

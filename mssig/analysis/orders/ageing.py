@@ -1,39 +1,36 @@
-"""Whether a system of i.i.d. components inherits their increasing, or decreasing, failure rate."""
+"""Whether a system of i.i.d. components inherits their ageing class."""
 
-from fractions import Fraction
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
-from mssig.analysis.orders.criteria import (
-    Ranges,
-    breach,
-    density,
-    level_by_level,
-    ratio_falls,
-    show_ranges,
-    show_witness,
-)
-from mssig.errors import one_of
+from mssig.analysis.orders.ageing_classes import AgeingClass, AgeingName, ageing_class_named, hazard_ratio
+from mssig.analysis.orders.arguments import SystemOrSignature, level_by_level
+from mssig.analysis.orders.on_curves import Breach, OnCurves, curves_of
+from mssig.analysis.orders.root_isolation import Polynomial
+from mssig.analysis.orders.wording import show_ranges, show_witness
 from mssig.signatures.generating.rational_function import RationalFunction, in_lowest_terms, ring
-from mssig.signatures.mixed import Signature, as_signature, path_polynomial
+from mssig.signatures.mixed import Signature, as_signature
 from mssig.verdict import Verdict
 
-__all__ = ["preserves", "quick_ifr_test", "samaniego_function"]
+__all__ = ["preservation", "preserves", "quick_ifr_test", "samaniego_function"]
 
 
-def preserves(system: Any, ageing: str = "IFR") -> Verdict:
-    """Whether the system's lifetime is IFR (or DFR) whenever those of its i.i.d. components are.
+def preserves(system: SystemOrSignature, ageing: AgeingName = "IFR") -> Verdict:
+    r"""Whether the system's lifetime is IFR (or DFR) whenever those of its i.i.d. components are.
 
-    That is so exactly when ``p h'(p) / h(p)``, the system's hazard rate over a component's, never rises (for
-    DFR, never falls) with the component reliability p. Exact root isolation decides it (Triantafyllou,
-    Proposition 6).
+    With the reliability polynomial h, the system's hazard rate over a component's is
+
+    .. math:: \frac{p \, h'(p)}{h(p)}
+
+    at the component reliability p. IFR is preserved exactly when this never rises with p, and DFR when it never
+    falls (Triantafyllou, Proposition 6).
 
     Parameters
     ----------
-    system
-        A system or a signature. For a multistate system ``details["levels"]`` holds the verdict of each level.
-    ageing
-        ``"IFR"`` or ``"DFR"``.
+    system : System, MultistateSystem or signature
+        For a multistate system ``details["levels"]`` holds the verdict of each level.
+    ageing : {"IFR", "DFR"}
+        Increasing or decreasing failure rate.
 
     Returns
     -------
@@ -42,6 +39,17 @@ def preserves(system: Any, ageing: str = "IFR") -> Verdict:
         ``details["ranges"]`` holds every range of p on which the hazard rate of a system of exponential
         components falls (for DFR, rises) with time.
 
+    Notes
+    -----
+    The verdict is exact. It costs the signature, and isolating the roots of a polynomial of degree below 2n.
+
+    References
+    ----------
+    Samaniego, F. J. (1985). On closure of the IFR class under formation of coherent systems. *IEEE Transactions on
+    Reliability* 34, 69–72.
+
+    Triantafyllou, I. S. (2020). On the signature of coherent reliability systems: advances and applications.
+
     Examples
     --------
     >>> bool(ms.preserves(ms.k_out_of_n(2, 3), "IFR"))
@@ -49,15 +57,37 @@ def preserves(system: Any, ageing: str = "IFR") -> Verdict:
     >>> ms.preserves(ms.bridge(), "IFR").witness
     (Fraction(1, 11), Fraction(1, 10))
     """
-    ageing = one_of(ageing, ("IFR", "DFR"), "The ageing class")
-    return level_by_level(lambda level: _preserves(as_signature(level), ageing), system)
+    return preservation(system, ageing_class_named(ageing))
 
 
-def samaniego_function(system: Any) -> RationalFunction:
-    """Samaniego's h(x): the system's hazard rate over a component's, at the odds x that a component has failed.
+def samaniego_function(system: SystemOrSignature) -> RationalFunction:
+    r"""Samaniego's h(x): the system's hazard rate over a component's, at the odds x that a component has failed.
 
-    IFR is preserved exactly when it never falls on x > 0 (Triantafyllou, Proposition 6). `system` is a binary
-    system or a signature.
+    .. math:: h(x) = \frac{\sum_{i=0}^{n-1} (n - i) \, s_{i+1} \binom{n}{i} x^i}
+                          {\sum_{i=0}^{n-1} \left(\sum_{j>i} s_j\right) \binom{n}{i} x^i}
+
+    IFR is preserved exactly when it never falls on x > 0 (Triantafyllou, Proposition 6).
+
+    Parameters
+    ----------
+    system : System or signature
+        A binary system, or its signature s.
+
+    Returns
+    -------
+    RationalFunction
+        In lowest terms, with exact coefficients.
+
+    Notes
+    -----
+    It costs the signature, and one greatest common divisor of polynomials of degree n at most.
+
+    References
+    ----------
+    Samaniego, F. J. (1985). On closure of the IFR class under formation of coherent systems. *IEEE Transactions on
+    Reliability* 34, 69–72.
+
+    Triantafyllou, I. S. (2020). On the signature of coherent reliability systems: advances and applications.
 
     Examples
     --------
@@ -65,48 +95,75 @@ def samaniego_function(system: Any) -> RationalFunction:
     >>> h, h("1/2")
     (2x / (1 + 2x), Fraction(1, 2))
     """
-    signature = as_signature(system)
-    above, below = _hazards(signature)
-    # The odds of failure are the reciprocal of the odds of working, and both polynomials have degree n at most.
-    parts = (above.numer() * below.denom()).coeffs(), (below.numer() * above.denom()).coeffs()
-    return in_lowest_terms(*(ring("x").from_dict({(len(signature) - i,): c for i, c in enumerate(p)}) for p in parts))
+    (curve,) = curves_of(as_signature(system))
+    above, below = hazard_ratio(curve)
+    whole_above = above.numer() * below.denom()
+    whole_below = below.numer() * above.denom()
+    return in_lowest_terms(_in_failure_odds(whole_above, curve.n), _in_failure_odds(whole_below, curve.n))
 
 
-def quick_ifr_test(system: Any) -> Literal["not preserved", "inconclusive"]:
-    """Triantafyllou's Proposition 7, which reads only the last two non-zero places of the signature.
+def quick_ifr_test(system: SystemOrSignature) -> Literal["not preserved", "inconclusive"]:
+    r"""Triantafyllou's Proposition 7, which reads only the last non-zero place of the signature and the one before.
 
-    With n0 the size of the smallest path set and ``i0 = n - n0``, IFR is not preserved if
-    ``s[i0] > n0 s[i0 + 1]``. Otherwise the test says nothing, and `preserves` decides.
+    With :math:`n_0` the size of the smallest path set and :math:`i_0 = n - n_0`, IFR is not preserved if
+
+    .. math:: s_{i_0} > n_0 \, s_{i_0 + 1}.
+
+    Parameters
+    ----------
+    system : System or signature
+        A binary system, or its signature s.
+
+    Returns
+    -------
+    {"not preserved", "inconclusive"}
+        Where the test says nothing, `preserves` decides.
+
+    Notes
+    -----
+    It costs no more than the signature.
+
+    References
+    ----------
+    Triantafyllou, I. S. and Koutras, M. V. (2008). On the signature of coherent systems and applications.
+    *Probability in the Engineering and Informational Sciences* 22, 19–35.
 
     Examples
     --------
     >>> ms.quick_ifr_test(ms.consecutive(2, 5)), ms.quick_ifr_test(ms.consecutive(2, 4))
     ('not preserved', 'inconclusive')
     """
-    signature = as_signature(system)
-    i0 = max(k for k, mass in enumerate(signature) if mass)
-    return "not preserved" if i0 and signature[i0 - 1] > (len(signature) - i0) * signature[i0] else "inconclusive"
+    s = dict(enumerate(as_signature(system), 1))
+    i0 = max(k for k in s if s[k]) - 1
+    n0 = len(s) - i0
+    if i0 >= 1 and s[i0] > n0 * s[i0 + 1]:
+        return "not preserved"
+    return "inconclusive"
 
 
-def _hazards(signature: Signature) -> tuple[Any, Any]:
-    """Two polynomials in the odds of working whose quotient is ``p h'(p) / h(p)``."""
-    paths = path_polynomial(signature)
-    return density(paths, len(signature)).left_shift(1), paths
+def preservation(system: SystemOrSignature, ageing: AgeingClass) -> Verdict:
+    """`preserves`, for the record of a class."""
+    return level_by_level(lambda level: _of_signature(as_signature(level), ageing), system)
+
+
+def _of_signature(signature: Signature, ageing: AgeingClass) -> Verdict:
+    criterion = ageing.require_on_curves()
+    breach = _breach(signature, criterion)
+    if breach is None:
+        return Verdict(True, f"The system preserves {ageing.name}: {criterion.holds}.", details={"ranges": ()})
+    in_order_of_time = breach.witness[::-1]
+    reason = (
+        f"The system does not preserve {ageing.name}: {criterion.fails} while their reliability is in "
+        f"{show_ranges(breach.ranges)}, such as {show_witness(in_order_of_time)}."
+    )
+    return Verdict(False, reason, witness=breach.witness, details={"ranges": breach.ranges})
 
 
 @lru_cache(maxsize=128)  # neighbours in the catalogue share a few signatures
-def _breach(signature: Signature, ageing: str) -> tuple[tuple[Fraction, ...], Ranges] | None:
-    return breach((1 if ageing == "IFR" else -1) * ratio_falls(*_hazards(signature)), 2)
+def _breach(signature: Signature, criterion: OnCurves) -> Breach | None:
+    return criterion.breach(*curves_of(signature))
 
 
-def _preserves(signature: Signature, ageing: str) -> Verdict:
-    wrong = "falls" if ageing == "IFR" else "rises"
-    if (found := _breach(signature, ageing)) is None:
-        reason = f"The system preserves {ageing}: its hazard rate over a component's never {wrong} with time."
-        return Verdict(True, reason, details={"ranges": ()})
-    witness, ranges = found
-    reason = (
-        f"The system does not preserve {ageing}: with exponential components its hazard rate {wrong} with time "
-        f"while their reliability is in {show_ranges(ranges)}, such as {show_witness(witness[::-1])}."
-    )
-    return Verdict(False, reason, witness=witness, details={"ranges": ranges})
+def _in_failure_odds(polynomial: Polynomial, n: int) -> Polynomial:
+    """``x^n f(1/x)`` for f of degree n at most, since the odds of failure are the reciprocal of those of working."""
+    return ring("x").from_dict({(n - power,): c for power, c in enumerate(polynomial.coeffs())})

@@ -1,10 +1,14 @@
 """Comparisons that need joint signatures: which of two systems fails first, and the orthant orders."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import xarray as xr
 
+from mssig.accuracy import Measured, stacked, standard_errors
+from mssig.analysis.orders.arguments import check_same_levels
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, one_of
 from mssig.signatures.conversion import differences, signature_from_tail, tail_from_signature, tail_sums
@@ -14,19 +18,54 @@ from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System
 from mssig.verdict import Verdict
 
-__all__ = ["is_orthant_smaller", "precedence"]
+if TYPE_CHECKING:
+    from mssig.lifetimes.laws.given import Lifetimes
 
-_OUTCOMES = ["T1 < T2", "T1 = T2", "T1 > T2"]
-_ROUNDING = 1e-12
+__all__ = ["is_orthant_smaller", "precedence", "precedence_of"]
+
+#: Systems on shared components, or their joint signature or its tail, as an array or as nested lists.
+Joint: TypeAlias = System | MultistateSystem | xr.DataArray | Array | Sequence[Any]
+
+# The outcomes, by the sign of k1 - k2.
+_OUTCOMES = {-1: "T1 < T2", 0: "T1 = T2", 1: "T1 > T2"}
+_ROUNDING = 1e-12  # room for summing some thousands of floats, also those that state no error
 
 
 def precedence(
-    a: System | MultistateSystem, b: System | MultistateSystem, *, lifetimes: Any = None, exact: bool | None = None
+    a: System | MultistateSystem,
+    b: System | MultistateSystem,
+    *,
+    lifetimes: "Lifetimes | None" = None,
+    exact: bool | None = None,
 ) -> xr.DataArray:
-    """The probabilities that `a` fails before `b`, at the same moment, and after it, over `outcome`.
+    r"""The probabilities that `a` fails before `b`, at the same moment, and after it.
 
-    Components with the same label are shared. The three are the sums above, on and below the diagonal of
-    `joint_signature`, whose options these are. Multistate systems give a further dimension `level`.
+    They are the sums above, on and below the diagonal of the joint signature s. The first is
+
+    .. math:: \Pr(T_1 < T_2) = \sum_{k < l} s_{k,l}.
+
+    Parameters
+    ----------
+    a, b : System or MultistateSystem
+        Components with the same label are shared. Multistate systems are compared level by level.
+    lifetimes : Law or distribution, optional
+        The law of the components. Without it they are i.i.d.
+    exact : bool, optional
+        As in `joint_signature`.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over ``outcome``, and for multistate systems also over ``level``.
+
+    Notes
+    -----
+    It costs one joint signature for each level.
+
+    References
+    ----------
+    Navarro, J., Samaniego, F. J. and Balakrishnan, N. (2010). The joint signature of coherent systems with shared
+    components. *Journal of Applied Probability* 47, 235–253.
 
     Examples
     --------
@@ -35,40 +74,72 @@ def precedence(
     Fraction(1, 3)
     """
     levels = binary_systems([a, b])
-    if 2 * (m := len(binary_systems([a]))) != len(levels):
-        raise InputError(
-            f"The systems have {m} and {len(levels) - m} levels, so they cannot be compared level by level. "
-            "Choose the levels to compare from .decompose()."
-        )
-    joints = [
-        joint_signature(*pair, lifetimes=lifetimes, exact=exact) for pair in zip(levels[:m], levels[m:], strict=True)
-    ]
-    n = len(joints[0])
-    side = np.sign(np.subtract.outer(np.arange(n), np.arange(n)))
-    zero = joints[0].values[0, 0] * 0
-    sums = [[joint.values[side == own].sum(initial=zero) for own in (-1, 0, 1)] for joint in joints]
-    attrs = dict(joints[0].attrs)
-    if "error" in attrs:
-        attrs["error"] = max(float(np.max(joint.attrs["error"])) for joint in joints) * n * (n + 1) / 2
-    coords = {"level": np.arange(1, m + 1), "outcome": _OUTCOMES}
-    table = xr.DataArray(np.array(sums), coords, list(coords), name="precedence", attrs=attrs)
-    return (
-        table if isinstance(a, MultistateSystem) or isinstance(b, MultistateSystem) else table.sel(level=1, drop=True)
-    )
+    m = len(binary_systems([a]))
+    check_same_levels([m, len(levels) - m])
+    pairs = zip(levels[:m], levels[m:], strict=True)
+    joints = [joint_signature(*pair, lifetimes=lifetimes, exact=exact) for pair in pairs]
+    if not isinstance(a, MultistateSystem) and not isinstance(b, MultistateSystem):
+        return precedence_of(joints[0])
+    chances = stacked([_by_outcome(Measured.stated_by(joint)) for joint in joints])
+    coords = {"level": np.arange(1, m + 1), "outcome": list(_OUTCOMES.values())}
+    return xr.DataArray(chances.values, coords, ["level", "outcome"], "precedence", chances.attrs)
 
 
-def is_orthant_smaller(a: Any, b: Any, *, orthant: str = "upper") -> Verdict:
-    """Whether one joint signature is smaller than another in an orthant order.
+def precedence_of(joint: xr.DataArray) -> xr.DataArray:
+    """`precedence`, from the finished joint signature of two binary systems."""
+    chances = _by_outcome(Measured.stated_by(joint))
+    return xr.DataArray(chances.values, {"outcome": list(_OUTCOMES.values())}, ["outcome"], "precedence", chances.attrs)
 
-    In the ``"upper"`` order ``Pr(K1 > k1, K2 > k2, ...)`` is nowhere larger for `a`, where Kj is the number of the
-    failure that fails system j. In the ``"lower"`` order ``Pr(K1 <= k1, K2 <= k2, ...)`` is nowhere smaller. With
-    i.i.d. components each implies the same order between the vectors of lifetimes.
+
+def _by_outcome(joint: Measured) -> Measured:
+    """The sums of a joint signature, which is over (k1, k2), above, on and below its diagonal."""
+    n = len(joint.values)
+    k1, k2 = np.indices((n, n))
+    side = np.sign(k1 - k2)
+    zero = joint.values[0, 0] * 0  # a fraction or a float, like the entries
+    sums = np.array([joint.values[side == sign].sum(initial=zero) for sign in _OUTCOMES])
+    if joint.samples and joint.error is not None:
+        # A sum of shares of a sample, for events that exclude each other, is itself such a share.
+        return replace(joint, values=sums, error=standard_errors(sums, joint.samples))
+    return joint.with_values(sums, terms=n * (n + 1) / 2)  # no sum has more entries than a triangle
+
+
+class _Orthant(NamedTuple):
+    """An orthant order. It compares ``Pr(K1 relation k1, K2 relation k2, ...)``, over k = 0..n on each axis."""
+
+    relation: str
+    from_tail: Callable[[Array], Array]
+    excess: Callable[[Array, Array], Array]  # positive where the first is not the smaller
+
+
+def _distribution(tail: Array) -> Array:
+    """``Pr(K <= k)``, which is the tail of the mirrored masses, mirrored."""
+    return np.flip(tail_sums(np.flip(differences(tail))))
+
+
+_ORTHANTS = {
+    "upper": _Orthant(">", lambda tail: tail, lambda first, second: first - second),
+    "lower": _Orthant("<=", _distribution, lambda first, second: second - first),
+}
+
+
+def is_orthant_smaller(a: Joint, b: Joint, *, orthant: Literal["upper", "lower"] = "upper") -> Verdict:
+    r"""Whether one joint signature is smaller than another in an orthant order.
+
+    Let :math:`K_j` be the number of the failure that fails system j. The upper order holds when
+
+    .. math:: \Pr(K_1 > k_1, K_2 > k_2, \dots)
+
+    is nowhere larger for `a`, and the lower order when :math:`\Pr(K_1 \le k_1, K_2 \le k_2, \dots)` is nowhere
+    smaller. With i.i.d. components each implies the same order between the vectors of lifetimes.
 
     Parameters
     ----------
-    a, b
+    a, b : MultistateSystem, sequence of System, or array
         Each a multistate system, a sequence of systems on shared components, or a joint signature or its tail.
         Systems with fewer components than the other side get irrelevant ones.
+    orthant : {"upper", "lower"}
+        Which of the two orders.
 
     Returns
     -------
@@ -76,13 +147,45 @@ def is_orthant_smaller(a: Any, b: Any, *, orthant: str = "upper") -> Verdict:
         The witness of a "no" is the first ``(k1, k2, ...)`` at which the inequality fails. A joint signature in
         floats is compared within its stated error, and the verdict is then not exact.
 
+    Notes
+    -----
+    It costs the two joint signatures, which for m systems have :math:`n^m` entries.
+
+    References
+    ----------
+    Navarro, J., Samaniego, F. J. and Balakrishnan, N. (2010). The joint signature of coherent systems with shared
+    components. *Journal of Applied Probability* 47, 235–253.
+
+    Shaked, M. and Shanthikumar, J. G. (2007). *Stochastic Orders*. Springer. doi:10.1007/978-0-387-34675-5
+
     Examples
     --------
     >>> pair = ms.parallel(2), ms.series(2)
     >>> ms.is_orthant_smaller(pair, (ms.series(2), ms.series(2))).witness
     (1, 0)
     """
-    orthant, sides = one_of(orthant, ("upper", "lower"), "orthant"), [_systems_or_tail(a), _systems_or_tail(b)]
+    name = one_of(orthant, _ORTHANTS, "orthant")
+    order = _ORTHANTS[name]
+    tails = _tails_of_one_size(a, b)
+    first, second = (order.from_tail(tail.values) for tail in tails)
+    exact = all(tail.exact for tail in tails)
+    # A sample is taken as the law itself, so only bounds on errors count.
+    slack = 0 if exact else _ROUNDING + sum(tail.noise(standard_errors=0) for tail in tails)
+    breaks = np.argwhere(order.excess(first, second) > slack)
+    if not len(breaks):
+        return Verdict(True, f"The first joint signature is smaller in the {name} orthant order.", exact=exact)
+    witness = tuple(breaks[0].tolist())
+    event = ", ".join(f"K{j} {order.relation} {k}" for j, k in enumerate(witness, 1))
+    of_first, of_second = first[witness], second[witness]
+    reason = (
+        f"The first joint signature is not smaller in the {name} orthant order: Pr({event}) is "
+        f"{show_beside(of_first, of_second)} for the first and {show_beside(of_second, of_first)} for the second."
+    )
+    return Verdict(False, reason, witness=witness, exact=exact)
+
+
+def _tails_of_one_size(a: Joint, b: Joint) -> tuple[Measured, Measured]:
+    sides = [_systems_or_tail(a), _systems_or_tail(b)]
     n = max(side[0].n if isinstance(side, list) else len(side) - 1 for side in sides)
     first, second = (_padded_tail(side, n) if isinstance(side, list) else side for side in sides)
     if first.shape != second.shape:
@@ -91,21 +194,7 @@ def is_orthant_smaller(a: Any, b: Any, *, orthant: str = "upper") -> Verdict:
             f"{len(second) - 1} components. The numbers of systems must agree, and an array cannot be given more "
             "components: pass its systems instead."
         )
-    one, two, sign, sense = first.values, second.values, 1, ">"
-    if orthant == "lower":
-        one, two, sign, sense = _distribution(one), _distribution(two), -1, "<="
-    exact = one.dtype == two.dtype == object
-    slack = 0 if exact else _ROUNDING + sum(tail.attrs.get("error", 0) for tail in (first, second))
-    if not len(breaks := np.argwhere(sign * (one - two) > slack)):
-        return Verdict(True, f"The first joint signature is smaller in the {orthant} orthant order.", exact=exact)
-    witness = tuple(breaks[0].tolist())
-    event = ", ".join(f"K{j} {sense} {k}" for j, k in enumerate(witness, 1))
-    own, other = one[witness], two[witness]
-    reason = (
-        f"The first joint signature is not smaller in the {orthant} orthant order: Pr({event}) is "
-        f"{show_beside(own, other)} for the first and {show_beside(other, own)} for the second."
-    )
-    return Verdict(False, reason, witness=witness, exact=exact)
+    return Measured.stated_by(first), Measured.stated_by(second)
 
 
 def _systems_or_tail(given: Any) -> list[System] | xr.DataArray:
@@ -116,17 +205,13 @@ def _systems_or_tail(given: Any) -> list[System] | xr.DataArray:
     if isinstance(given, xr.DataArray) and "level" in given.dims:
         raise InputError("These are the signatures of separate levels. Give the multistate system itself.")
     if isinstance(given, xr.DataArray) and str(given.name).endswith("tail_signature"):
-        given = signature_from_tail(given)
+        given = signature_from_tail(given)  # there and back, which checks it
     return tail_from_signature(given)
 
 
 def _padded_tail(systems: list[System], n: int) -> xr.DataArray:
-    own = systems[0].components
-    unused = (label for label in range(2 * n) if label not in own)
-    components = [*own, *(next(unused) for _ in range(n - len(own)))]
+    """The joint tail signature, with irrelevant components added to make n."""
+    shared = systems[0].components
+    unused = [label for label in range(2 * n) if label not in shared]
+    components = [*shared, *unused[: n - len(shared)]]
     return joint_tail_signature(*(system.with_components(components) for system in systems))
-
-
-def _distribution(tail: Array) -> Array:
-    """``Pr(K <= k)`` over k = 0..n on each axis."""
-    return np.flip(tail_sums(np.flip(differences(tail))))

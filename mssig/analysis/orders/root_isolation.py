@@ -8,15 +8,23 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby, pairwise
 from math import floor, prod
-from typing import Any
+from typing import Any, TypeAlias
 
 from mssig import limits
 from mssig.progress import Progress
+from mssig.rationals import to_flint
 
-__all__ = ["Root", "Stretch", "negative_ranges", "simplest_between", "stretches"]
+__all__ = ["Polynomial", "Ranges", "Root", "Stretch", "negative_ranges", "simplest_between", "stretches"]
 
-_PRECISION = Fraction(1, 10**12)
-_SMALL_DEGREE = 20
+#: A polynomial of FLINT's, whose own annotations leave out operations that exist.
+Polynomial: TypeAlias = Any
+#: Open ranges of the reliability, ascending.
+Ranges: TypeAlias = tuple[tuple[Fraction, Fraction], ...]
+
+_PRECISION = Fraction(1, 10**12)  # the 12 digits that a `Crossing` promises
+# These two affect only the speed, since a sign that no ball proves is found in fractions.
+_SMALL_DEGREE = 20  # up to here the fractions stay short
+_BALL_BITS = (128, 1024, 8192)
 
 
 @dataclass
@@ -25,26 +33,34 @@ class Root:
 
     lower: Fraction
     upper: Fraction
-    polynomial: Any = None
+    polynomial: Polynomial = None
     sign_below: int = 0
 
     def cut(self, p: Fraction) -> None:
         """Move a bound to p, if that lies between them."""
-        if self.lower < p < self.upper:
-            side = _sign_at(self.polynomial, p) * self.sign_below
-            self.lower, self.upper = p if side >= 0 else self.lower, p if side <= 0 else self.upper
+        if not self.lower < p < self.upper:
+            return
+        sign = _sign_at(self.polynomial, p)
+        if sign == 0:
+            self.lower = self.upper = p
+        elif sign == self.sign_below:
+            self.lower = p
+        else:
+            self.upper = p
 
     def halve(self) -> None:
         self.cut((self.lower + self.upper) / 2)
 
     def sharpen(self, *others: Fraction) -> None:
         """Narrow the bounds to 12 digits of the distance to 0, 1 and `others`, and try for a rational root."""
-        while self.upper - self.lower > _PRECISION * min(
-            min(abs(self.lower - p), abs(self.upper - p)) for p in (Fraction(0), Fraction(1), *others)
-        ):
+        neighbours = (Fraction(0), Fraction(1), *others)
+        while self.upper - self.lower > _PRECISION * min(map(self._distance, neighbours)):
             self.halve()
         if self.lower < self.upper:
             self.cut(simplest_between(self.lower, self.upper))
+
+    def _distance(self, p: Fraction) -> Fraction:
+        return min(abs(self.lower - p), abs(self.upper - p))
 
 
 @dataclass(frozen=True)
@@ -63,7 +79,7 @@ class Stretch:
         return min(second, self.simplest), max(second, self.simplest)
 
 
-def stretches(polynomial: Any) -> list[Stretch]:
+def stretches(polynomial: Polynomial) -> list[Stretch]:
     """The stretches into which the roots cut (0, 1), ascending. The zero polynomial has one, of sign 0."""
     from flint import fmpq_poly
 
@@ -76,7 +92,7 @@ def stretches(polynomial: Any) -> list[Stretch]:
     return found
 
 
-def negative_ranges(found: list[Stretch]) -> tuple[tuple[Fraction, Fraction], ...]:
+def negative_ranges(found: list[Stretch]) -> Ranges:
     """The longest ranges on which the polynomial is negative but for single points. Ends are rounded inwards."""
     ranges = []
     for sign, group in groupby(found, key=lambda stretch: stretch.sign):
@@ -93,21 +109,29 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     a, b, c, d = 1, 0, 0, 1  # the continued fraction so far, as the map y -> (a y + b) / (c y + d)
     while (whole := floor(low)) + 1 >= high:
         a, b, c, d = a * whole + b, a, c * whole + d, c
-        low, high = 1 / (high - whole), 1 / (low - whole) if low > whole else 1 / (high - whole) + 2
+        # Go on with y = 1 / (p - whole), which swaps the ends.
+        next_low = 1 / (high - whole)
+        # An end at infinity may be any that leaves room for the next whole number.
+        high = 1 / (low - whole) if low > whole else next_low + 2
+        low = next_low
     return Fraction(a * (whole + 1) + b, c * (whole + 1) + d)
 
 
 def _simplest(start: Root, end: Root) -> Fraction:
+    """The simplest fraction strictly between two roots, whose bounds are narrowed as far as that needs."""
     while True:
         p = simplest_between(start.lower, end.upper)
         start.cut(p)
         end.cut(p)
         if start.lower < p < end.upper:
             return p
-        (start if p <= start.lower else end).halve()
+        if p <= start.lower:
+            start.halve()
+        else:
+            end.halve()
 
 
-def _roots(polynomial: Any) -> list[Root]:
+def _roots(polynomial: Polynomial) -> list[Root]:
     """The distinct roots, ascending, by bisection (Vincent, Collins and Akritas)."""
     from flint import fmpz_poly
 
@@ -117,21 +141,29 @@ def _roots(polynomial: Any) -> list[Root]:
     polynomial = fmpz_poly(_trimmed(polynomial.coeffs()))
     polynomial //= polynomial.gcd(fmpz_poly([1, 1]) ** polynomial.degree())
     simple = prod(factor for factor, _ in polynomial.factor_squarefree()[1])
-    roots, pending = [], [(Fraction(0), Fraction(1), fmpz_poly(simple).coeffs())]
+    roots = []
+    # Each interval comes with the polynomial in its own odds, (p - low) / (high - p).
+    pending = [(Fraction(0), Fraction(1), fmpz_poly(simple).coeffs())]
     with Progress("Isolating roots", 1) as progress:
         while pending:
             low, high, coefficients = pending.pop()
-            if (most := _variations(coefficients)) < 2:
-                roots += [Root(low, high, simple, _sign(coefficients[0]))] * most
+            # Descartes: the roots number the sign changes, less an even number.
+            most = _variations(coefficients)
+            if most == 1:
+                roots.append(Root(low, high, simple, _sign(coefficients[0])))
+            if most <= 1:
                 progress.advance(float(high - low))
                 continue
-            middle, above = (low + high) / 2, _upper_half(coefficients)
+            middle = (low + high) / 2
+            above = _upper_half(coefficients)
             if not above[0]:
                 roots.append(Root(middle, middle))
             pending.append((middle, high, _trimmed(above)))
             # The halves have no more sign changes together than the whole, so the other may be known to have none.
             if _variations(above) < most:
-                pending.append((low, middle, _trimmed(_upper_half(coefficients[::-1]))[::-1]))
+                # Reversing the coefficients mirrors the interval.
+                mirrored = _trimmed(_upper_half(coefficients[::-1]))
+                pending.append((low, middle, mirrored[::-1]))
             else:
                 progress.advance(float(middle - low))
     return sorted(roots, key=lambda root: (root.lower, root.upper))
@@ -141,30 +173,40 @@ def _upper_half(coefficients: list[Any]) -> list[Any]:
     """The coefficients of f(2x + 1): the same polynomial in the odds of the upper half of its interval."""
     from flint import fmpz_poly
 
-    polynomial, size = fmpz_poly(coefficients), len(coefficients)
+    polynomial = fmpz_poly(coefficients)
+    size = len(coefficients)
+    # The shift and the doubling each add up to `size` bits to a coefficient.
     limits.check_memory(2 * size * (polynomial.height_bits() + 2 * size), "Isolating the roots", None)
-    return [c << k for k, c in enumerate(polynomial(fmpz_poly([1, 1])).coeffs())]
+    shifted = polynomial(fmpz_poly([1, 1]))
+    return [c << power for power, c in enumerate(shifted.coeffs())]
 
 
 def _trimmed(coefficients: list[Any]) -> list[Any]:
+    """The coefficients with every root at x = 0 divided out."""
     return coefficients[next(k for k, c in enumerate(coefficients) if c) :]
 
 
 def _variations(coefficients: list[Any]) -> int:
+    """The number of sign changes."""
     return sum(a != b for a, b in pairwise(c > 0 for c in coefficients if c))
 
 
-def _sign_at(polynomial: Any, p: Fraction) -> int:
+def _sign_at(polynomial: Polynomial, p: Fraction) -> int:
     """The sign at a reliability below 1. Ball arithmetic proves most signs, far sooner than fractions do."""
-    from flint import arb, ctx, fmpq
+    from flint import arb, ctx
 
-    odds = fmpq(p.numerator, p.denominator - p.numerator)
-    for bits in (128, 1024, 8192) if polynomial.degree() > _SMALL_DEGREE else ():
-        with ctx.workprec(bits):
-            if sign := _sign(polynomial(arb(odds))):
-                return sign
+    reliability = to_flint(p)
+    odds = reliability / (1 - reliability)
+    if polynomial.degree() > _SMALL_DEGREE:
+        for bits in _BALL_BITS:
+            with ctx.workprec(bits):
+                if sign := _sign(polynomial(arb(odds))):
+                    return sign
     return _sign(polynomial(odds))
 
 
 def _sign(value: Any) -> int:
-    return (value > 0) - (value < 0)
+    """1 or -1; or 0 for zero, and for a ball that holds it."""
+    if value > 0:
+        return 1
+    return -1 if value < 0 else 0

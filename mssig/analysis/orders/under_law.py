@@ -1,61 +1,72 @@
-"""Stochastic orders under one given law, checked on a grid of times.
+"""Stochastic orders under one given law: the lifetimes of two designs, and the grid on which they are compared."""
 
-Every value carries bounds from its numerical error, and an order is broken only where the bounds show it.
-"""
-
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from mssig.accuracy import Measured
 from mssig.analysis.lifetime.means import mean_lifetime
 from mssig.analysis.lifetime.times import of_levels
-from mssig.diagrams.diagram import Array
+from mssig.analysis.orders.arguments import SystemOrSignature, signature_pair
+from mssig.analysis.orders.in_time import SAFETY
+from mssig.analysis.orders.on_curves import curves_of
+from mssig.analysis.orders.stochastic_orders import Order
+from mssig.analysis.orders.wording import show_witness
+from mssig.diagrams.diagram import Array, Diagram
 from mssig.errors import InputError
+from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
-from mssig.lifetimes.laws.empirical import Empirical
-from mssig.lifetimes.laws.given import as_law, named_law
+from mssig.lifetimes.laws.given import Lifetimes, as_law, named_law
 from mssig.lifetimes.margins import Margin, is_distribution
 from mssig.signatures.mixed import as_signature
 from mssig.systems.families.classical import k_out_of_n
 from mssig.systems.multistate import as_system
 from mssig.systems.system import System
+from mssig.verdict import Verdict
 
-__all__ = ["breach_in_time", "common_margin", "times_at"]
+__all__ = ["by_law", "common_margin", "is_decidable", "times_at"]
 
-_SEEDS, _ROUNDS = 300, 12
-_STEP, _DEPTH = 0.125, 25.0  # the grid follows the log odds of survival in such steps, to this size
-_SAFETY, _RELATIVE, _NEGLIGIBLE, _UNDERFLOW = 5, 1e-10, 1e-13, 1e-290
+# The grid starts where a component's cumulative hazard takes these values: from a probability of failure of 1e-12
+# to one of survival of e^-60, about 1e-26, in steps of 11%.
+_FIRST_HAZARDS = np.geomspace(1e-12, 60, 300)
+_STEP = 0.125  # a gap is halved while the log odds of a system's survival fall across it by more than this,
+_DEPTH = 25.0  # as far as probabilities of e^-25, about 1e-11, from 0 and from 1,
+_ROUNDS = 12  # and at most so often, since a jump stays steep for ever
+_NEGLIGIBLE = 1e-13  # of t times the hazard rate: room for the remote values of a factor that a quadrature leaves out
+_SUBTRACTION = 1e-15  # the rounding of 1 - survival: a few units in the last place of 1
 
 
-@dataclass(frozen=True)
-class _Lifetime:
-    """The lifetime of a random choice among systems, each with its probability."""
+def by_law(a: SystemOrSignature, b: SystemOrSignature, order: Order, lifetimes: Lifetimes) -> Verdict:
+    """The numerical verdict on two binary designs under this law."""
+    margin = common_margin(lifetimes, a, b)
+    if margin is not None and order.on_curves is not None:
+        # A continuous lifetime passes through every reliability, so one i.i.d. law is as good as all of them.
+        breach = order.on_curves.breach(*curves_of(*signature_pair(a, b)))
+        witness = None if breach is None else times_at(margin, breach.witness)
+        fails = (order.in_time or order.on_curves).fails
+        grounds = "as under every i.i.d. law"
+    else:
+        criterion = order.require_in_time()
+        if criterion.needs_density and _is_table(lifetimes):
+            raise InputError(f"The {order.title} compares densities, and a table of lifetimes has none. Use 'hr'.")
+        first, second = _on_one_grid([_lifetime(a, lifetimes), _lifetime(b, lifetimes)])
+        witness = criterion.breach(first, second)
+        fails = criterion.fails
+        grounds = f"at all {len(first.times):,} times checked"
+    if witness is None:
+        return Verdict(True, f"Under this law the first is smaller in the {order.title}, {grounds}.", exact=False)
+    reason = f"Under this law the first is not smaller in the {order.title}: {fails} {show_witness(witness, 't')}."
+    return Verdict(False, reason, witness=witness, exact=False)
 
-    law: Law
-    choices: list[tuple[float, System]]
 
-    def survival(self, t: Array) -> Array:
-        """Two rows: the values and their errors."""
-        return np.sum([weight * self._of(system, "survival", t) for weight, system in self.choices], axis=0)
-
-    def density(self, t: Array) -> Array:
-        total = np.zeros((2, len(t)))
-        for weight, system in self.choices:
-            (value, error), (rate, slip) = self._of(system, "survival", t), self._of(system, "hazard", t)
-            # A quadrature leaves out remote values of its factor, on which a very small rate can rest.
-            own = [value * rate, error * rate + value * (slip + _NEGLIGIBLE / t)]
-            total += weight * np.where(value + error > 0, own, 0)
-        return total
-
-    def _of(self, system: System, quantity: str, t: Array) -> Array:
-        found = of_levels(
-            system, self.law, lambda process, diagram, links: getattr(process, quantity)(diagram, t, links)
-        )
-        # A table of lifetimes is taken as the law itself, and not as a sample of another.
-        return np.stack([found.values[0], np.zeros(len(t)) if isinstance(self.law, Empirical) else found.error[0]])
+def is_decidable(order: Order, lifetimes: Lifetimes) -> bool:
+    """Whether the order has a criterion that suits this law."""
+    if order.in_time is None:
+        return order.on_curves is not None and common_margin(lifetimes) is not None
+    return not (order.in_time.needs_density and _is_table(lifetimes))
 
 
 def common_margin(lifetimes: Any, *designs: Any) -> Margin | None:
@@ -70,45 +81,99 @@ def common_margin(lifetimes: Any, *designs: Any) -> Margin | None:
 
 
 def times_at(margin: Margin, reliabilities: tuple[Fraction, ...]) -> tuple[float, ...]:
-    """The times at which a component has these reliabilities, ascending."""
-    return tuple(float(margin.isf(float(p)) if 2 * p < 1 else margin.ppf(float(1 - p))) for p in reliabilities[::-1])
+    """The times, ascending, at which a component has these ascending reliabilities."""
+    # Of p and 1 - p, the smaller keeps its digits as a float.
+    times = [margin.isf(float(p)) if 2 * p < 1 else margin.ppf(float(1 - p)) for p in reliabilities]
+    return tuple(map(float, reversed(times)))
 
 
-def breach_in_time(a: Any, b: Any, order: str, law: Law) -> tuple[tuple[float, ...] | None, int]:
-    """The one or two times at which the order is seen to break, or None, and the number of times checked."""
-    if order == "lr" and isinstance(law, Empirical):
-        raise InputError("The likelihood ratio order compares densities, and a table of lifetimes has none. Use 'hr'.")
-    lives = _lifetime(a, law), _lifetime(b, law)
-    times = _first_times(*lives)
-    rounds = 0 if isinstance(law, Empirical) else _ROUNDS
-    times, survivals = _refined(lambda t: np.stack([life.survival(t) for life in lives]), times, rounds)
-    with np.errstate(all="ignore"):
-        values, errors = (np.stack([life.density(times) for life in lives]) if order == "lr" else survivals).swapaxes(
-            0, 1
-        )
-        if order == "rh":
-            values, errors = 1 - values, errors + 1e-15
-        slack = _SAFETY * errors + _RELATIVE * abs(values) + _UNDERFLOW
-        known = np.isfinite(slack)
-        low, high = np.where(known, np.maximum(values - slack, 0), 0), np.where(known, values + slack, np.inf)
-        least, most = np.log(low[1]) - np.log(high[0]), np.log(high[1]) - np.log(low[0])
-    if order == "st":
-        worst = (low[0] - high[1]).argmax()
-        return (times[worst].item(),) if low[0, worst] > high[1, worst] else None, len(times)
-    # A witness from the bulk of the lifetimes is the easier to check.
-    bulk = np.flatnonzero(abs(survivals[:, 0].mean(axis=0) - 0.5) < 0.49)
-    for places in (bulk, np.arange(len(times))):
-        peaks = np.maximum.accumulate(least[places])
-        if len(fallen := np.flatnonzero(peaks > most[places])):
-            later = fallen[(peaks[fallen] - most[places[fallen]]).argmax()]
-            return tuple(times[places[[least[places[:later]].argmax(), later]]].tolist()), len(times)
-    return None, len(times)
+def _is_table(lifetimes: Lifetimes) -> bool:
+    return not is_distribution(lifetimes) and named_law(lifetimes).process().is_table
 
 
-def _lifetime(design: Any, law: Law) -> _Lifetime:
+@dataclass(frozen=True)
+class _Lifetime:
+    """The lifetime of a random choice among systems, each with its probability."""
+
+    law: Law
+    choices: list[tuple[float, System]]
+
+    def survival(self, t: Array) -> Measured:
+        """``Pr(T > t)``."""
+        return self._mixed([self._survival(system, t) for _, system in self.choices])
+
+    def density(self, t: Array) -> Measured:
+        return self._mixed([self._density(system, t) for _, system in self.choices])
+
+    def _survival(self, system: System, t: Array) -> Measured:
+        return self._ask(system, lambda process, diagram, links: process.survival(diagram, t, links))
+
+    def _density(self, system: System, t: Array) -> Measured:
+        # f = S r for the hazard rate r, so to first order df = r dS + S dr.
+        survival = self._survival(system, t)
+        hazard = self._ask(system, lambda process, diagram, links: process.hazard(diagram, t, links))
+        values = survival.values * hazard.values
+        error = survival.error * hazard.values + survival.values * (hazard.error + _NEGLIGIBLE / t)
+        # Where the system has surely failed, the rate is NaN and the density 0.
+        may_work = survival.values + survival.error > 0
+        return Measured(np.where(may_work, values, 0), np.where(may_work, error, 0), survival.method)
+
+    def _ask(self, system: System, question: Callable[[Process, Diagram, Array], Measured]) -> Measured:
+        def over_time(process: Process, diagram: Diagram, links: Array) -> Measured:
+            answer = question(process, diagram, links)
+            # A table of lifetimes is taken as the law itself, and not as a sample of another.
+            return Measured(answer.values, 0.0, answer.method) if process.is_table else answer
+
+        one_level = of_levels(system, self.law, over_time)
+        return Measured(one_level.values[0], one_level.error[0], one_level.method)
+
+    def _mixed(self, parts: Sequence[Measured]) -> Measured:
+        weighted = [(weight, part) for (weight, _), part in zip(self.choices, parts, strict=True)]
+        values = np.sum([weight * part.values for weight, part in weighted], axis=0)
+        error = np.sum([weight * part.error for weight, part in weighted], axis=0)
+        return Measured(values, error, parts[0].method)
+
+
+@dataclass(frozen=True)
+class _OnGrid:
+    """A lifetime at ascending times, as the criteria in time read it."""
+
+    life: _Lifetime
+    times: Array
+    survival: Measured
+
+    @property
+    def distribution(self) -> Measured:
+        return Measured(1 - self.survival.values, self.survival.error, self.survival.method).widened(_SUBTRACTION)
+
+    @property
+    def density(self) -> Measured:
+        return self.life.density(self.times)
+
+    def steep_gaps(self) -> Array:
+        """For each gap between times, whether the survival function falls across it steeply, and beyond its error."""
+        survival = np.clip(self.survival.values, 0, 1)
+        with np.errstate(divide="ignore"):
+            log_odds = np.clip(np.log(survival) - np.log1p(-survival), -_DEPTH, _DEPTH)
+        steep = -np.diff(log_odds) > _STEP
+        beyond_error = -np.diff(survival) > SAFETY * self.survival.error[1:]
+        return steep & beyond_error
+
+    def with_times(self, added: Array) -> "_OnGrid":
+        times = np.append(self.times, added)
+        ascending = times.argsort()
+        at_added = self.life.survival(added)
+        values = np.append(self.survival.values, at_added.values)[ascending]
+        error = np.append(self.survival.error, at_added.error)[ascending]
+        return _OnGrid(self.life, times[ascending], Measured(values, error, self.survival.method))
+
+
+def _lifetime(design: Any, lifetimes: Lifetimes) -> _Lifetime:
     if hasattr(design, "components"):
-        return _Lifetime(as_law(law, as_system(design).components), [(1.0, design)])
-    n = len(signature := as_signature(design))
+        return _Lifetime(as_law(lifetimes, as_system(design).components), [(1.0, design)])
+    signature = as_signature(design)
+    n = len(signature)
+    law = as_law(lifetimes, range(1, n + 1)) if is_distribution(lifetimes) else named_law(lifetimes)
     if not law.exchangeable:
         raise InputError(
             "A signature gives the law of a lifetime only if the components are exchangeable, and these lifetimes "
@@ -116,28 +181,36 @@ def _lifetime(design: Any, law: Law) -> _Lifetime:
         )
     if n > law.n:
         raise InputError(f"The signature is of order {n}, but the lifetimes cover only {law.n} components.")
-    return _Lifetime(law, [(float(s), k_out_of_n(n - i, law.components[:n])) for i, s in enumerate(signature) if s])
+    # Pr(T > t) = sum s_k Pr(T_{k:n} > t) (Samaniego, 1985), and T_{k:n} is the life of (n - k + 1)-out-of-n.
+    components = law.components[:n]
+    return _Lifetime(law, [(float(s), k_out_of_n(n - k + 1, components)) for k, s in enumerate(signature, 1) if s])
 
 
-def _first_times(first: _Lifetime, second: _Lifetime) -> Array:
-    """Times from 0 to far into the tails: the table's own, the margins' quantiles, or multiples of the means."""
-    law, hazards = first.law, np.geomspace(1e-12, 60, _SEEDS)
-    if (scattered := law.process().landmarks(hazards)) is None:
-        scattered = [hazards * mean_lifetime(life.choices[-1][1], law) for life in (first, second)]
-    times = np.unique(scattered)[::-1][:: len(scattered)]
-    return np.unique(np.append(times[np.isfinite(times) & (times > 0)], 0))
-
-
-def _refined(survivals: Callable[[Array], Array], times: Array, rounds: int) -> tuple[Array, Array]:
-    """The times, with more wherever a curve falls steeply, and the curves over (system, value or error, time)."""
-    curves = survivals(times)
-    for _ in range(rounds):
-        values = np.clip(curves[:, 0], 0, 1)
-        with np.errstate(divide="ignore"):
-            odds = np.clip(np.log(values) - np.log1p(-values), -_DEPTH, _DEPTH)
-        steep = (-np.diff(odds) > _STEP) & (-np.diff(values) > _SAFETY * curves[:, 1, 1:])
-        if not len(added := np.setdiff1d((times[:-1] / 2 + times[1:] / 2)[steep.any(axis=0)], times)):
+def _on_one_grid(lives: Sequence[_Lifetime]) -> list[_OnGrid]:
+    """The lifetimes at common times, which are closer wherever one of the survival functions falls steeply."""
+    times = _first_times(lives)
+    on_grid = [_OnGrid(life, times, life.survival(times)) for life in lives]
+    if _is_table(lives[0].law):  # nothing happens between its times
+        return on_grid
+    for _ in range(_ROUNDS):
+        times = on_grid[0].times
+        steep = np.any([life.steep_gaps() for life in on_grid], axis=0)
+        middles = times[:-1] / 2 + times[1:] / 2
+        added = np.setdiff1d(middles[steep], times)
+        if not len(added):
             break
-        ascending = np.append(times, added).argsort()
-        times, curves = np.append(times, added)[ascending], np.append(curves, survivals(added), axis=2)[..., ascending]
-    return times, curves
+        on_grid = [life.with_times(added) for life in on_grid]
+    return on_grid
+
+
+def _first_times(lives: Sequence[_Lifetime]) -> Array:
+    """Times from 0 to far into the tails: the table's own, the margins' quantiles, or multiples of the means."""
+    law = lives[0].law
+    rows = law.process().landmarks(_FIRST_HAZARDS)
+    if rows is None:
+        longest_lived = [life.choices[-1][1] for life in lives]
+        rows = [_FIRST_HAZARDS * mean_lifetime(system, law) for system in longest_lived]
+    # Thin them to as many as one row holds, from the latest down, so that the far tail stays.
+    descending = np.unique(rows)[::-1]
+    times = descending[:: len(rows)]
+    return np.unique(np.append(times[np.isfinite(times) & (times > 0)], 0))
