@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import mssig as ms
 from mssig import testing
@@ -50,3 +51,11 @@ def test_joint_signatures_may_be_given_as_arrays():
     assert (rounded.holds, rounded.exact) == (False, False)
     with pytest.raises(ms.InputError, match="2 and 3 components"):
         ms.is_orthant_smaller(weakest, (ms.series(3), ms.series(3)))
+
+
+def test_a_sampled_precedence_has_the_standard_error_of_its_own_shares():
+    law = ms.IID(stats.expon(), 5)
+    rows = 4000
+    chances = ms.precedence(ms.bridge(), ms.k_out_of_n(3, 5), lifetimes=ms.Empirical(law.sample(rows, seed=1)))
+    binomial = max(float(share * (1 - share) / rows) ** 0.5 for share in chances.values)
+    assert chances.attrs["standard_error"] == pytest.approx(binomial, rel=0.01)

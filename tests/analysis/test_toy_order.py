@@ -110,7 +110,7 @@ def test_a_hasse_diagram_refuses_by_name_an_order_that_it_cannot_rank(add, draw)
 
 
 def test_a_hasse_diagram_follows_the_record(add):
-    # h1 <= h2^2 is stronger than the usual order. With one weight w = survival + distribution, it is h1 w^2 <= (h2 w)^2.
+    # h1 <= h2^2 is stronger than the usual order. The weight of a curve is its survival plus its distribution.
     def margin(first, second):
         return second.survival**2 - first.survival * (first.survival + first.distribution)
 

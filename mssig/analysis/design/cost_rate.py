@@ -83,5 +83,9 @@ def _quotient(failures: Measured, life: Measured) -> Measured:
         if not samples:
             return Measured(rate, None, _METHOD)
         # The relative errors of the two means add up at worst, however they are correlated.
-        relative = sum(mean.error / mean.values for mean in (failures, life) if mean.samples)
+        relative = np.zeros(len(rate))
+        if failures.samples:
+            relative += failures.error / failures.values
+        if life.samples:
+            relative += life.largest_error / life.values
         return Measured(rate, rate * relative, _METHOD, samples)
