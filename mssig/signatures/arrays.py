@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from mssig.accuracy import Measured, stacked
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label
 from mssig.systems.multistate import MultistateSystem, as_system
 from mssig.systems.system import System
 
-__all__ = ["by_level", "component_index", "failure_dims", "indexed", "structure_result"]
+__all__ = ["by_level", "component_index", "failure_dims", "indexed", "labelled", "structure_result"]
 
 
 def failure_dims(count: int) -> tuple[str, ...]:
@@ -30,7 +31,15 @@ def component_index(components: Sequence[Label]) -> Array:
 def indexed(values: Array, dims: Sequence[str], first: int, name: str, **attrs: Any) -> xr.DataArray:
     """An array whose coordinates count up from `first` along every dimension."""
     array = _frame(tuple(dims), values.shape, first).copy(deep=False, data=values)
-    array.name, array.attrs = name, attrs
+    array.name = name
+    array.attrs = attrs
+    return array
+
+
+def labelled(measured: Measured, dims: Sequence[str], first: int, name: str) -> xr.DataArray:
+    """The finished result: the values as in `indexed`, with the attributes that state their method and error."""
+    array = indexed(measured.values, dims, first, name)
+    array.attrs = measured.attrs
     return array
 
 
@@ -38,13 +47,14 @@ def structure_result(values: Any, dims: Sequence[str], first: int, name: str, ex
     """Exact values of a structure quantity: as they are, or each rounded once if `exact` is False."""
     table = np.asarray(values, dtype=object)
     if exact is None or exact:
-        return indexed(table, dims, first, name, method="exact count", exact=True)
+        return labelled(Measured(table, None, "exact count"), dims, first, name)
     try:
         rounded = table.astype(float)
     except OverflowError:
         raise InputError(f"Some values of {name} are too large for floats. Leave out exact=False.") from None
-    error = float(np.spacing(np.abs(rounded).max()) / 2)
-    return indexed(rounded, dims, first, name, method="exact count, rounded", exact=False, error=error)
+    # Rounding to nearest moves a value by at most half the gap between the floats around it.
+    error = np.spacing(np.abs(rounded).max()) / 2
+    return labelled(Measured(rounded, error, "exact count, rounded"), dims, first, name)
 
 
 def by_level(system: object, compute: Callable[[System], xr.DataArray]) -> xr.DataArray:
@@ -52,14 +62,14 @@ def by_level(system: object, compute: Callable[[System], xr.DataArray]) -> xr.Da
     if not isinstance(system, MultistateSystem):
         return compute(as_system(system))
     results = [compute(level) for level in system.decompose()]
-    stacked = xr.concat(results, dim="level").assign_coords(level=np.arange(1, system.m + 1))
-    for bound in ("error", "standard_error"):
-        if bound in stacked.attrs:
-            stacked.attrs[bound] = max(float(np.max(result.attrs[bound])) for result in results)
-    return stacked
+    all_levels = xr.concat(results, dim="level").assign_coords(level=np.arange(1, system.m + 1))
+    measured = stacked([Measured.stated_by(result) for result in results])
+    if measured.error is not None:
+        all_levels.attrs = measured.attrs
+    return all_levels
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # a frame holds only its coordinates, so many cost little
 def _frame(dims: tuple[str, ...], shape: tuple[int, ...], first: int) -> xr.DataArray:
     """Building the index is most of the cost of a small result, and indexes are immutable, so they are shared."""
     coords = {dim: np.arange(first, first + size) for dim, size in zip(dims, shape, strict=True)}

@@ -6,30 +6,66 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import lcm
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 
 from mssig import limits
 from mssig.errors import InputError
-from mssig.rationals import as_fraction, as_whole, show_number
+from mssig.rationals import Number, as_fraction, as_whole, from_flint, show_number
 from mssig.signatures.arrays import by_level, structure_result
 from mssig.signatures.notation import show_beside
 from mssig.signatures.single import binomials, signature_of
 from mssig.systems.multistate import MultistateSystem, as_system
+from mssig.systems.system import System
 
-__all__ = ["Signature", "as_signature", "equivalent_signature", "lifted", "listed", "path_polynomial", "tail"]
+__all__ = [
+    "Signature",
+    "SignatureLike",
+    "as_signature",
+    "equivalent_signature",
+    "lifted",
+    "listed",
+    "path_polynomial",
+    "tail",
+]
 
-Signature = tuple[Fraction, ...]
+#: An exact signature, over k = 1..n.
+Signature: TypeAlias = tuple[Fraction, ...]
+#: A system, or a signature as users give it: a result, a sequence of numbers, or text such as ``"1/4, 3/4"``.
+SignatureLike: TypeAlias = System | xr.DataArray | Iterable[Number] | str
 
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 
 
-def equivalent_signature(system: Any, n: int) -> xr.DataArray:
-    """The signature of order n whose lifetime has the same law, with i.i.d. or exchangeable components.
+def equivalent_signature(system: SignatureLike | MultistateSystem, n: int) -> xr.DataArray:
+    r"""The signature of order n whose lifetime has the same law, with i.i.d. or exchangeable components.
 
-    It is the signature of the system with irrelevant components added. `system` is a system or a signature.
+    It is the signature of the system with irrelevant components added. Each takes a signature of order m to
+
+    .. math:: s^*_k = \frac{k-1}{m+1} \, s_{k-1} + \frac{m+1-k}{m+1} \, s_k, \qquad k = 1, \dots, m+1.
+
+    Parameters
+    ----------
+    system : System, MultistateSystem or signature
+        A signature is a result, a sequence of probabilities, or text such as ``"1/4, 3/4"``.
+    n : int
+        The order, which is at least that of `system`.
+
+    Returns
+    -------
+    xarray.DataArray
+        Fractions over `k` = 1..n, after `level` for a multistate system.
+
+    Notes
+    -----
+    All the components are added at once, by one product of polynomials of degree at most n.
+
+    References
+    ----------
+    Navarro, J., Samaniego, F. J., Balakrishnan, N. and Bhattacharya, D. (2008). On the application and extension of
+    system signatures in engineering reliability. *Naval Research Logistics* 55, 313–327.
 
     Examples
     --------
@@ -37,11 +73,14 @@ def equivalent_signature(system: Any, n: int) -> xr.DataArray:
     ['2/3', '1/3', '0']
     """
 
-    def of_level(level: Any) -> xr.DataArray:
-        own = as_signature(level)
-        return structure_result(lifted(own, as_whole(n, "The order n", len(own))), ["k"], 1, "signature", True)
+    def of_level(level: SignatureLike) -> xr.DataArray:
+        signature = as_signature(level)
+        order = as_whole(n, "The order n", least=len(signature))
+        return structure_result(lifted(signature, order), ["k"], 1, "signature", exact=True)
 
-    return by_level(system, of_level) if isinstance(system, MultistateSystem) else of_level(system)
+    if isinstance(system, MultistateSystem):
+        return by_level(system, of_level)
+    return of_level(system)
 
 
 def as_signature(given: object, what: str = "The signature") -> Signature:
@@ -62,7 +101,8 @@ def as_signature(given: object, what: str = "The signature") -> Signature:
                 f"{what} cannot be read as an exact probability vector: the float {entry} at k = {k} is not a "
                 f"short decimal. {advice}"
             )
-    if (total := sum(masses, Fraction(0))) != 1:
+    total = sum(masses, Fraction(0))
+    if total != 1:
         raise InputError(
             f"{what} sums to {show_beside(total, 1)}, not 1, so it cannot be read as an exact "
             f"probability vector. {advice}"
@@ -75,7 +115,8 @@ def listed(given: object, expected: str) -> list[Any]:
     if isinstance(given, xr.DataArray):
         given = given.values
     if isinstance(given, str):
-        text = re.sub(r"\s*/\s*", "/", given).strip().strip("()[]").strip().removesuffix(",")
+        text = re.sub(r"\s*/\s*", "/", given)  # the spaces in "1 / 3" separate nothing
+        text = text.strip().strip("()[]").strip().removesuffix(",")
         entries = _SEPARATOR.split(text) if text else []
     elif isinstance(given, Set | bytes | dict) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) != 1:
         raise InputError(f"{expected}, not this {type(given).__name__}.")
@@ -87,40 +128,48 @@ def listed(given: object, expected: str) -> list[Any]:
 
 
 def tail(signature: Sequence[Fraction]) -> list[Fraction]:
-    """The tail signature, for k = 0..n."""
-    return list(accumulate(reversed(signature), initial=Fraction(0)))[::-1]
+    """The tail signature ``S_k = s_(k+1) + ... + s_n``, for k = 0..n."""
+    from_the_end = list(accumulate(reversed(signature), initial=Fraction(0)))
+    return from_the_end[::-1]
 
 
 def path_polynomial(signature: Sequence[Fraction], n: int = 0) -> Any:
-    """``sum r_i x^i`` for the mean path counts r at order n or the signature's own, as a FLINT polynomial.
+    """``sum r_i x^i`` for the mean path counts r, as a FLINT polynomial: at order n, or the signature's if larger.
 
     At the odds ``x = p / (1 - p)`` it is the reliability times ``(1 + x)^n``.
     """
     from flint import fmpq_poly
 
-    own, n = len(signature), max(n, len(signature))
-    counts = [share * sets for share, sets in zip(reversed(tail(signature)), binomials(own), strict=True)]
-    scale = lcm(*(count.denominator for count in counts))
-    limits.check_memory(4 * n * (n + scale.bit_length()), f"Exact arithmetic at order {n:,}", None)
-    whole = [count.numerator * (scale // count.denominator) for count in counts]
-    return fmpq_poly(whole, scale) * fmpq_poly([1, 1]) ** (n - own)
+    order = len(signature)
+    n = max(n, order)
+    # Boland's formula, solved for the counts: r_i = C(order, i) S_(order - i).
+    counts = [share * sets for share, sets in zip(reversed(tail(signature)), binomials(order), strict=True)]
+    denominator = lcm(*(count.denominator for count in counts))
+    bits = n + denominator.bit_length()  # of one coefficient; the 4 bytes for each leave room for products
+    limits.check_memory(4 * n * bits, f"Exact arithmetic at order {n:,}", None)
+    numerators = [count.numerator * (denominator // count.denominator) for count in counts]
+    # An irrelevant component may be in a path set or not: a factor 1 + x.
+    return fmpq_poly(numerators, denominator) * fmpq_poly([1, 1]) ** (n - order)
 
 
 def lifted(signature: Signature, n: int) -> Signature:
-    """The equivalent signature of order n, which is at least the signature's own."""
+    """The equivalent signature of order n, which is at least the signature's order."""
     if n == len(signature):
         return signature
     limits.check("components", n, "The signature would have {} entries", None)
     counts = path_polynomial(signature, n).coeffs()
-    shares = [Fraction(int(count.p), int(count.q) * sets) for count, sets in zip(counts, binomials(n), strict=True)]
+    # Boland's formula: S_(n - i) = r_i / C(n, i), and s_k = S_(k-1) - S_k.
+    shares = [from_flint(count / sets) for count, sets in zip(counts, binomials(n), strict=True)]
     return tuple(before - after for before, after in pairwise(reversed(shares)))
 
 
 def _check_array(array: xr.DataArray, what: str) -> None:
+    """Refuse the results that are not a signature, though their entries may sum to 1."""
     if array.ndim != 1:
         raise InputError(f"{what} must have one dimension, not {array.dims}. Select a level or take a marginal.")
-    places = array[array.dims[0]].values.tolist() if array.dims[0] in array.coords else None
-    if array.name in ("minimal_signature", "maximal_signature") or places not in (None, [*range(1, array.size + 1)]):
+    (dim,) = array.dims
+    numbered_otherwise = dim in array.coords and array[dim].values.tolist() != list(range(1, array.size + 1))
+    if numbered_otherwise or array.name in ("minimal_signature", "maximal_signature"):
         raise InputError(f"{what} must be a signature over k = 1..n, as from ms.signature; {array.name!r} is not.")
 
 

@@ -8,14 +8,13 @@ in colexicographic order.
 from collections.abc import Hashable
 from functools import lru_cache
 from math import comb
-from typing import Any
 
 from mssig import limits
 from mssig.diagrams.builder import ACCEPT, REJECT, build
 from mssig.diagrams.source import Stored
 from mssig.errors import InputError
 from mssig.rationals import show_number
-from mssig.signatures.mixed import as_signature, tail
+from mssig.signatures.mixed import SignatureLike, as_signature, tail
 from mssig.signatures.notation import show_beside
 from mssig.signatures.single import binomials
 from mssig.systems.system import System
@@ -23,16 +22,41 @@ from mssig.systems.system import System
 __all__ = ["realize"]
 
 
-def realize(signature: Any) -> System:
-    """A semicoherent system on the components 1..n that has this signature. Some of them may be irrelevant.
+def realize(signature: SignatureLike) -> System:
+    r"""A semicoherent system on the components 1..n that has this signature. Some of them may be irrelevant.
 
-    The cost is a small multiple of n² operations on integers of n bits.
+    There is one exactly when the numbers of sets of k failures that it must survive,
+
+    .. math:: f_k = \binom{n}{k} \sum_{i>k} s_i,
+
+    are whole and satisfy the Kruskal–Katona inequalities: for the cascade :math:`a_k > a_{k-1} > \dots`,
+
+    .. math:: f_k = \sum_i \binom{a_i}{i} \quad \text{implies} \quad f_{k-1} \ge \sum_i \binom{a_i}{i-1}.
+
+    Parameters
+    ----------
+    signature : DataArray, sequence, str or System
+        Probabilities for k = 1..n, written exactly, as in ``"1/3, 2/3, 0"``. A system stands for its signature.
+
+    Returns
+    -------
+    System
+        The one that survives the first :math:`f_k` sets of each size k, in colexicographic order.
 
     Raises
     ------
     InputError
         If there is none. The message names the count of path sets that is not whole, or the Kruskal–Katona
         inequality that fails.
+
+    Notes
+    -----
+    The cost is a small multiple of n² operations on integers of n bits.
+
+    References
+    ----------
+    D'Andrea, A. and De Sanctis, L. (2015). The Kruskal–Katona theorem and a characterization of system signatures.
+    *Journal of Applied Probability* 52, 508–518.
 
     Examples
     --------
@@ -45,16 +69,21 @@ def realize(signature: Any) -> System:
     shares = tail(as_signature(signature))
     n = len(shares) - 1
     limits.check("operations", n**3, f"Realizing a signature of order {n:,} takes {{}} operations", None)
+
+    # Boland's formula: the system survives r_(n-k) = C(n, k) S_k of the sets of k failures.
     survived: list[int] = []
     for k, (share, sets) in enumerate(zip(shares, binomials(n), strict=True)):
-        if (count := share * sets).denominator != 1:
+        count = share * sets
+        if count.denominator != 1:
             raise InputError(
                 f"No system has this signature: its number of path sets of size {n - k}, r_{n - k} = C({n}, {k}) "
                 f"S_{k} = {show_number(count)}, is not a whole number. It belongs only to a mixed system."
             )
         survived.append(int(count))
+
     for k in range(1, n):
-        if (least := _shadow(survived[k], k, n)) > survived[k - 1]:
+        least = _shadow(survived[k], k, n)
+        if least > survived[k - 1]:
             raise InputError(
                 f"No system has this signature: the Kruskal–Katona inequality r_{n - k + 1} >= {show_number(least)} "
                 f"fails. The r_{n - k} = {show_number(survived[k])} path sets of size {n - k} lie in at least that "
@@ -65,34 +94,53 @@ def realize(signature: Any) -> System:
 
 
 def _shadow(count: int, k: int, n: int) -> int:
-    """The fewest sets of size k - 1 that lie in `count` sets of size k: each term of its cascade, lowered."""
-    total, term = 0, comb(n, k)
-    while count:  # term is C(n, k)
+    """The fewest sets of size k - 1 that lie in `count` sets of size k, out of n elements."""
+    # Kruskal–Katona: if count = C(a_k, k) + C(a_(k-1), k - 1) + ..., with each a the largest that fits,
+    # then the fewest is C(a_k, k - 1) + C(a_(k-1), k - 2) + ...
+    fewest = 0
+    a = n
+    term = comb(a, k)  # stays C(a, k), by ratios of neighbouring binomials
+    while count:
         if term <= count:
-            count, total = count - term, total + term * k // (n - k + 1)
-            term, k = term * k // n, k - 1
+            count -= term
+            fewest += term * k // (a - k + 1)  # C(a, k - 1)
+            term = term * k // a  # C(a - 1, k - 1)
+            k -= 1
         else:
-            term = term * (n - k) // n
-        n -= 1
-    return total
+            term = term * (a - k) // a  # C(a - 1, k)
+        a -= 1
+    return fewest
 
 
 def _compressed(survived: list[int]) -> System:
     """The system that survives the first ``survived[k]`` sets of k failures, with component 1 the last to join."""
-    n, row = len(survived) - 1, lru_cache(maxsize=1)(binomials)
+    n = len(survived) - 1
+    pascal_row = lru_cache(maxsize=1)(binomials)  # the builder finishes a layer before it starts the next
 
     def step(layer: int, state: tuple[int, tuple[int, ...]], works: int) -> Hashable:
-        # Any fewer than `safe` further failures are survived, and the first counts[j] sets of safe + j.
-        (safe, counts), sets = state, row(n - layer - 1)
-        sizes = [(count, sets[k] if k < len(sets) else 0) for k, count in enumerate(counts, safe)]
-        if works:
-            kept = [min(count, without) for count, without in sizes]
-        else:
-            safe, kept = safe - 1, [max(count - without, 0) for count, without in sizes]
-        full = 0
-        while full < len(kept) and safe + full < len(sets) and kept[full] == sets[safe + full]:
-            full += 1
-        safe, partial = safe + full, tuple(filter(None, kept[full:]))
-        return REJECT if safe == 0 else ACCEPT if safe >= len(sets) else (safe, partial)
+        # Any fewer than `safe` further failures are survived, and so are the first counts[j] sets of safe + j.
+        safe, counts = state
+        later = n - layer - 1
+        sets_of_later = pascal_row(later)
 
-    return System(Stored(build(tuple(range(1, n + 1)), (1, tuple(survived[1:])), step)))
+        # Of the sets of size k, the C(later, k) without this component come first.
+        kept = []
+        for k, count in enumerate(counts, safe):
+            without = sets_of_later[k] if k <= later else 0
+            kept.append(min(count, without) if works else max(count - without, 0))
+        if not works:
+            safe -= 1
+
+        # A size whose sets are all survived is safe too. So equal futures get equal states.
+        complete = 0
+        while complete < len(kept) and safe <= later and kept[complete] == sets_of_later[safe]:
+            complete += 1
+            safe += 1
+        if safe == 0:
+            return REJECT
+        if safe > later:
+            return ACCEPT
+        return safe, tuple(count for count in kept[complete:] if count > 0)
+
+    start = (1, tuple(survived[1:]))
+    return System(Stored(build(tuple(range(1, n + 1)), start, step)))

@@ -10,7 +10,10 @@ from mssig.labels import Label, as_labels, check_known, show_set
 
 __all__ = ["Types", "check_table", "read_types", "restricted"]
 
+#: The components of each type, by the type's name.
 Types: TypeAlias = Mapping[Any, Iterable[Label]]
+
+_MOST_TYPES = 30  # numpy broadcasts over at most 32 axes, and a sweep needs two for itself
 
 
 def read_types(
@@ -19,21 +22,22 @@ def read_types(
     """The members of each type, in component order, by the text of its name. No type may have a `reserved` name."""
     if types is None:
         return {"working": list(components)}
-    owner: dict[Label, str] = {}
+    type_of: dict[Label, str] = {}
     groups: dict[str, list[Label]] = {}
     known = set(components)
     for key, labels in restricted(types, None).items():
-        if (name := str(key)) in reserved or name in groups:
+        name = str(key)
+        if name in reserved or name in groups:
             raise InputError(f"A type cannot be called {name!r} here, since the result uses that name. Rename it.")
         groups[name] = []
         check_known(labels, known, f"The type {name!r}")
         for label in labels:
-            if owner.setdefault(label, name) != name:
-                raise InputError(f"The component {label!r} is in both the types {owner[label]!r} and {name!r}.")
-    if missing := [label for label in components if label not in owner]:
+            if type_of.setdefault(label, name) != name:
+                raise InputError(f"The component {label!r} is in both the types {type_of[label]!r} and {name!r}.")
+    if missing := [label for label in components if label not in type_of]:
         raise InputError(f"The components {show_set(missing)} have no type. Every component needs exactly one.")
     for label in components:
-        groups[owner[label]].append(label)
+        groups[type_of[label]].append(label)
     return groups
 
 
@@ -48,8 +52,11 @@ def restricted(types: Types, components: Iterable[Label] | None) -> dict[Any, li
 
 def check_table(groups: Mapping[str, list[Label]], levels: int, entry_bytes: int) -> None:
     """Raise `TooLargeError` unless a table by the working number of each type fits."""
-    entries, instead = levels * prod(len(members) + 1 for members in groups.values()), "use fewer types"
+    entries = levels * prod(len(members) + 1 for members in groups.values())
+    instead = "use fewer types"
     limits.check("tensor_entries", entries, "The survival signature has {} entries", instead)
     limits.check_memory(entries * entry_bytes, "The survival signature", instead)
-    if len(groups) > 30:  # numpy broadcasts over at most 32 axes
-        raise InputError(f"There are {len(groups)} types, and a table can have at most 30. Leave out the empty ones.")
+    if len(groups) > _MOST_TYPES:
+        raise InputError(
+            f"There are {len(groups)} types, and a table can have at most {_MOST_TYPES}. Leave out the empty ones."
+        )
