@@ -60,7 +60,7 @@ def signature_from_tail(tail: SignatureArray) -> xr.DataArray:
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate
     systems made up of two-state components. Proposition 1.
 
     Examples
@@ -111,7 +111,7 @@ def tail_from_signature(signature: SignatureArray) -> xr.DataArray:
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate
     systems made up of two-state components. Proposition 1.
 
     Examples

@@ -58,7 +58,7 @@ def joint_tail_from_quality(q: Quality, *systems: System | MultistateSystem) -> 
 
     References
     ----------
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate
     systems made up of two-state components. Theorems 1 and 3, and equation (1) for one system.
 
     Examples

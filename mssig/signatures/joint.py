@@ -1,10 +1,10 @@
 """Joint signatures of systems that share components."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, permutations
-from typing import Any
+from itertools import permutations
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -13,6 +13,8 @@ from mssig import limits
 from mssig.diagrams.counting import count_by_kind
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.products import counterexample, nested_product
+from mssig.lifetimes.laws.given import Lifetimes
+from mssig.rationals import from_flint, to_flint
 from mssig.signatures.arrays import failure_dims, structure_result
 from mssig.signatures.conversion import differences
 from mssig.signatures.single import binomials
@@ -21,18 +23,52 @@ from mssig.systems.system import System, common_diagrams, source_of
 
 __all__ = ["joint_signature", "joint_tail_signature"]
 
+#: The pairs (i, j) for which system j works whenever system i does.
+_Implications: TypeAlias = set[tuple[int, int]]
+
 
 def joint_tail_signature(
-    *systems: System | MultistateSystem, lifetimes: Any = None, exact: bool | None = None
+    *systems: System | MultistateSystem, lifetimes: Lifetimes | None = None, exact: bool | None = None
 ) -> xr.DataArray:
-    """Probability that system j outlives the k_j-th component failure, for every j and k_j = 0..n.
+    r"""Probability that system j outlives the k_j-th component failure, for every j and k_j = 0..n.
 
-    The systems live on the union of their components. A multistate system stands for its levels, with level 1
-    on the first of its axes. This is Theorem 1 of Marichal et al. with exchangeable lifetimes, summed by one
-    sweep over tuples of diagram nodes for each order in which the systems can fail.
+    For two systems, and likewise for m,
 
-    `lifetimes` and `exact` are as in `signature`. A law that is not exchangeable takes a walk over the 2^n working
-    sets, unless it lists its orders.
+    .. math::
+
+        \bar P_{k,l} = \Pr(T_1 > T_{k:n}, \, T_2 > T_{l:n})
+        = \sum_{|A|=n-k} \sum_{|B|=n-l} q(A, B) \, \phi_1(A) \, \phi_2(B),
+
+    where q is the `joint_relative_quality`. With exchangeable lifetimes and :math:`k \le l`, it is
+    :math:`k! \, (l-k)! \, (n-l)! / n!` for :math:`B \subseteq A`, and otherwise 0.
+
+    Parameters
+    ----------
+    *systems : System or MultistateSystem
+        They live on the union of their components. A multistate system stands for its levels, with level 1 on the
+        first of its axes.
+    lifetimes : Law or scipy.stats distribution, optional
+        The joint law of the component lifetimes, or one distribution for i.i.d. components. The result is over all
+        the components of the law. Without it the lifetimes are exchangeable and have no ties.
+    exact : bool, optional
+        Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over `k1`, ..., `km` = 0..n. Its ``attrs`` give the ``method``, and for floats
+        the ``error``, or ``samples`` and ``standard_error``.
+
+    Notes
+    -----
+    With exchangeable lifetimes it is one sweep over tuples of diagram nodes for each order in which the systems can
+    fail; the levels of a multistate system have only one. Any other law takes a walk over the 2^n working sets,
+    unless it lists its failure orders.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate
+    systems made up of two-state components. Theorems 1 and 3, and equations (2) and (10).
 
     Examples
     --------
@@ -41,18 +77,53 @@ def joint_tail_signature(
     Fraction(1, 5)
     """
     if lifetimes is not None:
-        return _with_lifetimes(systems, lifetimes, exact, joint_tail_signature, tail=True)
+        return _under_law(systems, lifetimes, exact, joint_tail_signature, tail=True)
     tail = _joint_tail(systems)
     return structure_result(_fractions(tail), failure_dims(tail.ndim), 0, "joint_tail_signature", exact)
 
 
 def joint_signature(
-    *systems: System | MultistateSystem, lifetimes: Any = None, exact: bool | None = None
+    *systems: System | MultistateSystem, lifetimes: Lifetimes | None = None, exact: bool | None = None
 ) -> xr.DataArray:
-    """Probability that the k_j-th component failure fails system j, for every j and k_j = 1..n.
+    r"""Probability that the k_j-th component failure fails system j, for every j and k_j = 1..n.
 
-    The differences of `joint_tail_signature` (Marichal et al., Proposition 1), taken before any rounding.
-    `lifetimes` gives the joint probability signature, with the options of `signature`.
+    The differences of `joint_tail_signature`. For two systems, and likewise for m,
+
+    .. math::
+
+        p_{k,l} = \Pr(T_1 = T_{k:n}, \, T_2 = T_{l:n})
+        = \bar P_{k-1,l-1} - \bar P_{k,l-1} - \bar P_{k-1,l} + \bar P_{k,l}.
+
+    With `lifetimes` this is the joint probability signature, and without it the joint structure signature.
+
+    Parameters
+    ----------
+    *systems : System or MultistateSystem
+        They live on the union of their components. A multistate system stands for its levels, with level 1 on the
+        first of its axes.
+    lifetimes : Law or scipy.stats distribution, optional
+        The joint law of the component lifetimes, or one distribution for i.i.d. components. The result is over all
+        the components of the law. Without it the lifetimes are exchangeable and have no ties.
+    exact : bool, optional
+        Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over `k1`, ..., `km` = 1..n. Its ``attrs`` give the ``method``, and for floats
+        the ``error``, or ``samples`` and ``standard_error``.
+
+    Notes
+    -----
+    The cost is that of `joint_tail_signature`. The differences of counts are taken before any rounding.
+
+    References
+    ----------
+    Navarro, J., Samaniego, F. J. and Balakrishnan, N. (2013). Mixture representations for the joint distribution of
+    lifetimes of two coherent systems with shared components. *Advances in Applied Probability* 45, 1011–1027.
+
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate
+    systems made up of two-state components. Proposition 1 and equation (9).
 
     Examples
     --------
@@ -61,15 +132,21 @@ def joint_signature(
     [['0', '0', '0'], ['0', '1/3', '1/3'], ['0', '1/3', '0']]
     """
     if lifetimes is not None:
-        return _with_lifetimes(systems, lifetimes, exact, joint_signature, tail=False)
+        return _under_law(systems, lifetimes, exact, joint_signature, tail=False)
     masses = differences(_joint_tail(systems))
     return structure_result(_fractions(masses), failure_dims(masses.ndim), 1, "joint_signature", exact)
 
 
-def _with_lifetimes(
-    systems: Sequence[object], lifetimes: Any, exact: bool | None, structural: Any, *, tail: bool
+def _under_law(
+    systems: Sequence[System | MultistateSystem],
+    lifetimes: Lifetimes,
+    exact: bool | None,
+    structural: Callable[..., xr.DataArray],
+    *,
+    tail: bool,
 ) -> xr.DataArray:
-    from mssig.signatures.under_law import probability_signature
+    """The joint probability signature or its tail. An exchangeable law leads back to the function `structural`."""
+    from mssig.signatures.under_law import probability_signature  # loaded only when a law is given
 
     levels = binary_systems(systems)
     dims = failure_dims(len(levels))
@@ -77,70 +154,98 @@ def _with_lifetimes(
 
 
 def _joint_tail(systems: Sequence[System | MultistateSystem]) -> Array:
-    """The joint tail in FLINT's rationals, whose arithmetic is several times quicker than `Fraction`'s."""
+    """The joint tail structure signature in FLINT's rationals. Axis j is the failure number k_j of system j."""
     levels = binary_systems(systems)
-    n, m = levels[0].n, len(levels)
-    limits.check("tensor_entries", (n + 1) ** m, f"The joint signature of {m} systems has {{}} entries")
-    limits.check_memory((n + 1) ** m * (100 + 16 * m + n * m // 2), "The joint signature")
+    n = levels[0].n
+    m = len(levels)
+    entries = (n + 1) ** m
+    limits.check("tensor_entries", entries, f"The joint signature of {m} systems has {{}} entries")
+    # An entry has about 100 bytes of Python objects, two indices on each axis, and four integers of under n m bits.
+    limits.check_memory(entries * (100 + 16 * m + n * m // 2), "The joint signature")
     diagrams = common_diagrams(levels)
     for system in systems:
         if isinstance(system, MultistateSystem):
             check_nested(system)
-    # (i, j) says that system j works whenever system i does. Of two equal systems, the later implies the other.
-    implied: set[tuple[int, int]] = set()
-    for j, i in permutations(range(m), 2):
-        if (j, i) not in implied and (
-            source_of(levels[i]).implies(source_of(levels[j])) or counterexample(diagrams[i], diagrams[j]) is None
-        ):
-            implied.add((i, j))
+    implications = _implications(levels, diagrams)
 
+    # Each sequence of the systems gives the entries whose indices ascend in that sequence.
     tail = np.zeros((n + 1,) * m, dtype=object)
-    for sequence in _failure_sequences(list(range(m)), implied):
+    for sequence in _failure_sequences(list(range(m)), implications):
         failures, shares = _nested_shares([diagrams[j] for j in sequence])
-        tail[tuple(failures[np.argsort(sequence)])] = shares
-    if not implied:
-        return tail
-    # If i outlives k_i then so does j, so k_j can be raised to k_i. That leads to an entry that was swept.
-    index = np.indices(tail.shape, sparse=True)
-    raised = list(index)
-    for i, j in implied:
-        raised[j] = np.maximum(raised[j], index[i])
-    return tail[tuple(raised)]
+        failures_by_system = failures[np.argsort(sequence)]
+        tail[tuple(failures_by_system)] = shares
+    return _completed(tail, implications)
 
 
-def _failure_sequences(systems: list[int], implied: set[tuple[int, int]]) -> Iterator[list[int]]:
+def _implications(systems: list[System], diagrams: Sequence[Diagram]) -> _Implications:
+    """Which system implies which. Of two equal systems only the later implies the other, so there is no cycle."""
+    found: _Implications = set()
+    for j, i in permutations(range(len(systems)), 2):
+        if (j, i) in found:
+            continue
+        evident = source_of(systems[i]).implies(source_of(systems[j]))
+        if evident or counterexample(diagrams[i], diagrams[j]) is None:
+            found.add((i, j))
+    return found
+
+
+def _failure_sequences(systems: list[int], implications: _Implications) -> Iterator[list[int]]:
     """The orders of the systems in which none comes before one that implies it."""
     if not systems:
         yield []
-    for j in systems:
-        if not any((i, j) in implied for i in systems):
-            for rest in _failure_sequences([i for i in systems if i != j], implied):
-                yield [j, *rest]
+    for first in systems:
+        if any((other, first) in implications for other in systems):
+            continue
+        others = [other for other in systems if other != first]
+        for rest in _failure_sequences(others, implications):
+            yield [first, *rest]
 
 
 def _nested_shares(diagrams: list[Diagram]) -> tuple[Array, list[Any]]:
     """The non-zero tail entries with k_1 <= ... <= k_m: their indices, one column each, and their values."""
-    from flint import fmpq
+    # Marichal et al., Theorem 1, with the q of equation (2), which is the same for all chains of given sizes:
+    #
+    #     tail[k_1, ..., k_m] = #{A_1 ⊇ ... ⊇ A_m : |A_j| = n - k_j and φ_j(A_j) = 1} / #{all such chains}.
+    #
+    # A component in just the first b sets fails after failure number k_b, and no later than number k_(b+1).
+    # It is of kind b, and there are k_(b+1) - k_b of them, with k_0 = 0. Those in every set are not counted.
+    n = len(diagrams[0].variables)
+    m = len(diagrams)
+    kind_of_branch = [*range(m), None]
+    counts = count_by_kind(nested_product(diagrams), [kind_of_branch] * n, m)
+    gaps = np.array(np.nonzero(counts))  # Axes: kind, entry.
 
-    n, m = len(diagrams[0].variables), len(diagrams)
-    # Kind b is a component that fails after failure number k_b, and no later than number k_(b+1).
-    counts = count_by_kind(nested_product(diagrams), [[*range(m), None]] * n, m)
-    gaps = np.array(np.nonzero(counts))
-    row = cache(binomials)
+    pascal_row = cache(binomials)
     shares = []
-    for count, own in zip(counts[tuple(gaps)].tolist(), gaps.T.tolist(), strict=True):
+    for count, gaps_of_entry in zip(counts[tuple(gaps)].tolist(), gaps.T.tolist(), strict=True):
+        # All chains: C(n, k_1) C(n - k_1, k_2 - k_1) ...
         chains = 1
-        for gap, gone in zip(own, accumulate(own, initial=0), strict=False):
-            chains *= row(n - gone)[gap]
-        shares.append(fmpq(count, chains))
+        working = n
+        for gap in gaps_of_entry:
+            chains *= pascal_row(working)[gap]
+            working -= gap
+        shares.append(to_flint(count) / chains)
     return gaps.cumsum(axis=0), shares
+
+
+def _completed(tail: Array, implications: _Implications) -> Array:
+    """The tail with the entries of the sequences that were left out."""
+    if not implications:
+        return tail
+    # If i outlives k_i then so does j, so k_j can be raised to k_i. That leads to an entry that was swept.
+    index = np.indices(tail.shape, sparse=True)
+    raised = list(index)
+    for i, j in implications:
+        raised[j] = np.maximum(raised[j], index[i])
+    return tail[tuple(raised)]
 
 
 def _fractions(table: Array) -> Array:
     """The table as `Fraction`s. Entries that are one object, as nested levels repeat them, are converted once."""
-    zero, converted = Fraction(0), {}
+    zero = Fraction(0)
+    converted: dict[int, Fraction] = {}
     flat = table.ravel().tolist()
     for value in flat:
         if id(value) not in converted:
-            converted[id(value)] = Fraction(int(value.p), int(value.q)) if value else zero
+            converted[id(value)] = from_flint(value) if value else zero
     return np.array([converted[id(value)] for value in flat], dtype=object).reshape(table.shape)

@@ -14,7 +14,7 @@ from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label, as_labels, show_set
-from mssig.lifetimes.failure_orders.relative_quality import labelled_sets
+from mssig.lifetimes.relative_quality import labelled_sets
 from mssig.rationals import Number, as_fraction, is_exact
 from mssig.signatures.quality_conditions import consistent_chains
 

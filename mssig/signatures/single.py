@@ -1,14 +1,15 @@
 """The signature of one system and its equivalent forms."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from itertools import accumulate, pairwise
-from typing import Any
+from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import xarray as xr
 
 from mssig.diagrams.counting import count_by_size
 from mssig.diagrams.diagram import Diagram
+from mssig.lifetimes.laws.given import Lifetimes
 from mssig.signatures.arrays import by_level, structure_result
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System, diagram_of
@@ -30,10 +31,30 @@ _counted: WeakKeyDictionary[Diagram, tuple[int, ...]] = WeakKeyDictionary()
 
 
 def path_counts(system: System | MultistateSystem, *, exact: bool = True) -> xr.DataArray:
-    """The number of sets of i working components with which the system works, for i = 0..n.
+    r"""The number of sets of i working components with which the system works.
 
-    One sweep of the decision diagram. A multistate system gets a further dimension `level`, as it does in
-    every function of one system.
+    .. math:: r_i = \sum_{|A|=i} \phi(A), \qquad i = 0, \dots, n.
+
+    Parameters
+    ----------
+    system : System or MultistateSystem
+        A multistate system gives one result for each level, along a first dimension `level`.
+    exact : bool, default True
+        False gives floats, each rounded once.
+
+    Returns
+    -------
+    xarray.DataArray
+        Integers over `size` = 0..n.
+
+    Notes
+    -----
+    It is one sweep of the decision diagram, with a polynomial of degree at most n at each node. The counts are kept
+    with the system, and every other structure signature of it follows from them.
+
+    References
+    ----------
+    Boland, P. J. (2001). Signatures of indirect majority systems. *Journal of Applied Probability* 38, 597–603.
 
     Examples
     --------
@@ -44,12 +65,41 @@ def path_counts(system: System | MultistateSystem, *, exact: bool = True) -> xr.
 
 
 def tail_signature(
-    system: System | MultistateSystem, *, lifetimes: Any = None, exact: bool | None = None
+    system: System | MultistateSystem, *, lifetimes: Lifetimes | None = None, exact: bool | None = None
 ) -> xr.DataArray:
-    """Probability that the system outlives its k-th component failure, for k = 0..n.
+    r"""Probability that the system outlives its k-th component failure, for k = 0..n.
 
-    Boland's formula: the share of the sets of n - k working components that are path sets. With `lifetimes` each
-    set counts with its relative quality; the options are as in `signature`.
+    .. math:: \bar S_k = \Pr(T > T_{k:n}) = \sum_{|A|=n-k} q(A) \, \phi(A),
+
+    where q is the `relative_quality`. With exchangeable lifetimes this is Boland's formula,
+    :math:`\bar S_k = r_{n-k} / \binom{n}{k}`: the share of the sets of n - k working components that are path sets.
+
+    Parameters
+    ----------
+    system : System or MultistateSystem
+        A multistate system gives one result for each level, along a first dimension `level`.
+    lifetimes : Law or scipy.stats distribution, optional
+        The joint law of the component lifetimes, or one distribution for i.i.d. components. The result is over all
+        the components of the law. Without it the lifetimes are exchangeable and have no ties.
+    exact : bool, optional
+        Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over `k` = 0..n. Its ``attrs`` give the ``method``, and for floats
+        the ``error``, or ``samples`` and ``standard_error``.
+
+    Notes
+    -----
+    The cost is that of `signature`.
+
+    References
+    ----------
+    Boland, P. J. (2001). Signatures of indirect majority systems. *Journal of Applied Probability* 38, 597–603.
+
+    Marichal, J.-L. and Mathonet, P. (2011). Extensions of system signatures to dependent lifetimes: explicit
+    expressions and interpretations. *Journal of Multivariate Analysis* 102, 931–936.
 
     Examples
     --------
@@ -57,31 +107,87 @@ def tail_signature(
     ['1', '1', '4/5', '1/5', '0', '0']
     """
     if lifetimes is not None:
-        return _with_lifetimes(system, lifetimes, exact, tail_signature, tail=True)
+        return _under_law(system, lifetimes, exact, tail_signature, tail=True)
     return by_level(system, lambda level: structure_result(tail_of(level), ["k"], 0, "tail_signature", exact))
 
 
-def signature(system: System | MultistateSystem, *, lifetimes: Any = None, exact: bool | None = None) -> xr.DataArray:
-    """Probability that the k-th component failure is the one that fails the system, for k = 1..n.
+def signature(
+    system: System | MultistateSystem, *, lifetimes: Lifetimes | None = None, exact: bool | None = None
+) -> xr.DataArray:
+    r"""Probability that the k-th component failure is the one that fails the system, for k = 1..n.
 
-    Without `lifetimes` this is the structure signature of Samaniego (1985), in fractions unless `exact` is False.
+    .. math:: s_k = \Pr(T = T_{k:n}) = \sum_{|A|=n-k+1} q(A) \, \phi(A) - \sum_{|A|=n-k} q(A) \, \phi(A),
 
-    With `lifetimes`, a law or a bare scipy.stats distribution, it is the probability signature (Marichal et al.,
-    equation 1), over all the components of the law. The values are floats, or fractions with ``exact=True`` if
-    the law is rational. `attrs` give the method and its `error`, or `samples` and `standard_error`.
+    where q is the `relative_quality`. With `lifetimes` this is the probability signature. Without, it is Samaniego's
+    structure signature, for which :math:`q(A) = 1 / \binom{n}{|A|}`.
+
+    Parameters
+    ----------
+    system : System or MultistateSystem
+        A multistate system gives one result for each level, along a first dimension `level`.
+    lifetimes : Law or scipy.stats distribution, optional
+        The joint law of the component lifetimes, or one distribution for i.i.d. components. The result is over all
+        the components of the law. Without it the lifetimes are exchangeable and have no ties.
+    exact : bool, optional
+        Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over `k` = 1..n. Its ``attrs`` give the ``method``, and for floats
+        the ``error``, or ``samples`` and ``standard_error``.
+
+    Notes
+    -----
+    With exchangeable lifetimes it is one sweep of the decision diagram. Lifetimes that are independent, or are so
+    given one factor, take a sweep at each node of a quadrature. Fractions under such a law, and other laws, take a
+    walk over the 2^n working sets, unless the law lists its failure orders.
+
+    References
+    ----------
+    Samaniego, F. J. (1985). On closure of the IFR class under formation of coherent systems. *IEEE Transactions on
+    Reliability* 34, 69–72.
+
+    Marichal, J.-L. and Mathonet, P. (2011). Extensions of system signatures to dependent lifetimes: explicit
+    expressions and interpretations. *Journal of Multivariate Analysis* 102, 931–936.
 
     Examples
     --------
     >>> [str(x) for x in ms.signature(ms.bridge()).values]
     ['0', '1/5', '3/5', '1/5', '0']
+    >>> [str(x) for x in ms.signature(ms.bridge(), lifetimes=ms.Exponential([1, 2, 3, 4, 5]), exact=True).values]
+    ['0', '807/5005', '575/1144', '13459/40040', '0']
     """
     if lifetimes is not None:
-        return _with_lifetimes(system, lifetimes, exact, signature, tail=False)
+        return _under_law(system, lifetimes, exact, signature, tail=False)
     return by_level(system, lambda level: structure_result(signature_of(level), ["k"], 1, "signature", exact))
 
 
 def minimal_signature(system: System | MultistateSystem, *, exact: bool = True) -> xr.DataArray:
-    """The whole numbers a_k, for k = 1..n, with reliability ``h(p) = sum a_k p^k``.
+    r"""The whole numbers that write the reliability in those of series systems.
+
+    .. math:: h(p) = \sum_{k=1}^n a_k \, p^k.
+
+    Parameters
+    ----------
+    system : System or MultistateSystem
+        A multistate system gives one result for each level, along a first dimension `level`.
+    exact : bool, default True
+        False gives floats, each rounded once.
+
+    Returns
+    -------
+    xarray.DataArray
+        The :math:`a_k`, over `k` = 1..n. They sum to 1, and may be negative.
+
+    Notes
+    -----
+    The cost is that of `path_counts`, and one Taylor shift of a polynomial of degree n.
+
+    References
+    ----------
+    Navarro, J., Ruiz, J. M. and Sandoval, C. J. (2007). Properties of coherent systems with dependent components.
+    *Communications in Statistics – Theory and Methods* 36, 175–191.
 
     Examples
     --------
@@ -92,19 +198,37 @@ def minimal_signature(system: System | MultistateSystem, *, exact: bool = True) 
 
 
 def maximal_signature(system: System | MultistateSystem, *, exact: bool = True) -> xr.DataArray:
-    """The whole numbers b_k, for k = 1..n, with unreliability ``1 - h(p) = sum b_k (1 - p)^k``.
+    r"""The whole numbers that write the unreliability in those of parallel systems.
+
+    .. math:: 1 - h(p) = \sum_{k=1}^n b_k \, (1 - p)^k.
+
+    Parameters
+    ----------
+    system : System or MultistateSystem
+        A multistate system gives one result for each level, along a first dimension `level`.
+    exact : bool, default True
+        False gives floats, each rounded once.
+
+    Returns
+    -------
+    xarray.DataArray
+        The :math:`b_k`, over `k` = 1..n. They are the minimal signature of the dual system.
+
+    Notes
+    -----
+    The cost is that of `minimal_signature`.
+
+    References
+    ----------
+    Navarro, J., Ruiz, J. M. and Sandoval, C. J. (2007). Properties of coherent systems with dependent components.
+    *Communications in Statistics – Theory and Methods* 36, 175–191.
 
     Examples
     --------
     >>> [str(x) for x in ms.maximal_signature(ms.series(3)).values]
     ['3', '-3', '1']
     """
-
-    def of_level(level: System) -> xr.DataArray:
-        cuts = [total - paths for total, paths in zip(binomials(level.n), counts_of(level)[::-1], strict=True)]
-        return _in_powers(tuple(cuts), "maximal_signature", exact)
-
-    return by_level(system, of_level)
+    return by_level(system, lambda level: _in_powers(_cut_counts(level), "maximal_signature", exact))
 
 
 def counts_of(system: System) -> tuple[int, ...]:
@@ -117,38 +241,60 @@ def counts_of(system: System) -> tuple[int, ...]:
 
 def tail_of(system: System) -> list[Fraction]:
     """The tail signature as plain fractions."""
-    return list(map(Fraction, reversed(counts_of(system)), binomials(system.n)))
+    # Boland's formula: S_k = r_(n-k) / C(n, k).
+    paths_by_failures = reversed(counts_of(system))
+    return [Fraction(paths, sets) for paths, sets in zip(paths_by_failures, binomials(system.n), strict=True)]
 
 
 def signature_of(system: System) -> list[Fraction]:
-    """The signature as plain fractions."""
+    """The signature as plain fractions: ``s_k = S_(k-1) - S_k``."""
     return [before - after for before, after in pairwise(tail_of(system))]
 
 
 def binomials(n: int) -> list[int]:
-    """Row n of Pascal's triangle."""
-    return list(accumulate(range(n), lambda previous, k: previous * (n - k) // (k + 1), initial=1))
+    """Row n of Pascal's triangle. Each entry comes from the one before, which is far quicker than `math.comb`."""
+    row = [1]
+    for k in range(n):
+        row.append(row[k] * (n - k) // (k + 1))
+    return row
 
 
-def power_coefficients(counts: tuple[int, ...]) -> list[int]:
+def power_coefficients(counts: Sequence[int]) -> list[int]:
     """The coefficients of 1, p, ..., p^n in ``sum counts[i] p^i (1 - p)^(n - i)``."""
     from flint import fmpz_poly
 
     # In x = 1/p the sum is p^n times sum counts[i] (x - 1)^(n - i): a Taylor shift.
-    shifted = [int(c) for c in fmpz_poly(list(counts[::-1]))(fmpz_poly([-1, 1])).coeffs()]
-    return [0] * (len(counts) - len(shifted)) + shifted[::-1]
+    x_minus_1 = fmpz_poly([-1, 1])
+    in_x = fmpz_poly(list(reversed(counts)))(x_minus_1)
+    n = len(counts) - 1
+    return [int(in_x[n - k]) for k in range(n + 1)]
 
 
-def _with_lifetimes(system: object, lifetimes: Any, exact: bool | None, structural: Any, *, tail: bool) -> xr.DataArray:
-    from mssig.signatures.under_law import probability_signature
+def _under_law(
+    system: System | MultistateSystem,
+    lifetimes: Lifetimes,
+    exact: bool | None,
+    structural: Callable[..., xr.DataArray],
+    *,
+    tail: bool,
+) -> xr.DataArray:
+    """The probability signature or its tail. An exchangeable law leads back to the function `structural`."""
+    from mssig.signatures.under_law import probability_signature  # loaded only when a law is given
 
-    return by_level(
-        system,
-        lambda level: probability_signature(
+    def of_level(level: System) -> xr.DataArray:
+        return probability_signature(
             [level], lifetimes, tail=tail, exact=bool(exact), dims=["k"], structural=structural
-        ),
-    )
+        )
+
+    return by_level(system, of_level)
 
 
-def _in_powers(counts: tuple[int, ...], name: str, exact: bool) -> xr.DataArray:
-    return structure_result([Fraction(c) for c in power_coefficients(counts)[1:]], ["k"], 1, name, exact)
+def _in_powers(counts: Sequence[int], name: str, exact: bool) -> xr.DataArray:
+    coefficients = power_coefficients(counts)[1:]  # a semicoherent system has no constant term
+    return structure_result([Fraction(c) for c in coefficients], ["k"], 1, name, exact)
+
+
+def _cut_counts(system: System) -> list[int]:
+    """The number of sets of k failed components with which the system fails: ``C(n, k) - r_(n-k)``."""
+    paths_by_failures = reversed(counts_of(system))
+    return [sets - paths for sets, paths in zip(binomials(system.n), paths_by_failures, strict=True)]

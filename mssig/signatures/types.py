@@ -8,7 +8,7 @@ from mssig import limits
 from mssig.errors import InputError
 from mssig.labels import Label, as_labels, check_known, show_set
 
-__all__ = ["Types", "check_table", "read_types", "restricted"]
+__all__ = ["Types", "assign_type", "check_all_typed", "check_table", "read_types", "restricted"]
 
 #: The components of each type, by the type's name.
 Types: TypeAlias = Mapping[Any, Iterable[Label]]
@@ -31,14 +31,24 @@ def read_types(
             raise InputError(f"A type cannot be called {name!r} here, since the result uses that name. Rename it.")
         groups[name] = []
         check_known(labels, known, f"The type {name!r}")
-        for label in labels:
-            if type_of.setdefault(label, name) != name:
-                raise InputError(f"The component {label!r} is in both the types {type_of[label]!r} and {name!r}.")
-    if missing := [label for label in components if label not in type_of]:
-        raise InputError(f"The components {show_set(missing)} have no type. Every component needs exactly one.")
+        assign_type(type_of, name, labels)
+    check_all_typed(type_of, components)
     for label in components:
         groups[type_of[label]].append(label)
     return groups
+
+
+def assign_type(type_of: dict[Label, str], name: str, labels: Iterable[Label]) -> None:
+    """Record that these components are of the type `name`. None may have another already."""
+    for label in labels:
+        if type_of.setdefault(label, name) != name:
+            raise InputError(f"The component {label!r} is in both the types {type_of[label]!r} and {name!r}.")
+
+
+def check_all_typed(type_of: Mapping[Label, str], components: Iterable[Label]) -> None:
+    """Raise `InputError` naming the components that have no type."""
+    if missing := [label for label in components if label not in type_of]:
+        raise InputError(f"The components {show_set(missing)} have no type. Every component needs exactly one.")
 
 
 def restricted(types: Types, components: Iterable[Label] | None) -> dict[Any, list[Label]]:

@@ -2,26 +2,45 @@
 
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from typing import Any, TypeAlias
+from contextlib import closing
+from dataclasses import dataclass
+from math import ceil
+from typing import TypeAlias
 
 import numpy as np
 import xarray as xr
 
-from mssig.accuracy import standard_errors
+from mssig.accuracy import Measured, standard_errors
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.progress import Progress
 
-__all__ = ["Sampler", "proportions", "tally"]
+__all__ = ["BATCH_NUMBERS", "Sampler", "proportions", "tally"]
 
 #: Draws so many samples, and gives the flat positions in a table that they hit, with how often.
 Sampler: TypeAlias = Callable[[np.random.Generator, int], tuple[Array, Array]]
 
+# The sizes of the batches decide which samples a seed gives, so a change to these three changes seeded results.
 _BATCHES = 128  # enough for a smooth progress bar and for many workers
-_BATCH_NUMBERS = 2**20
-_IN_FLIGHT = 1024
+_SMALLEST_BATCH = 256  # samples, so that numpy's cost for each call is shared among many
+BATCH_NUMBERS = 2**20  # held at once, which keeps each array of a batch to a few megabytes
+_IN_FLIGHT = 1024  # batches submitted and not yet collected: work for a large cluster, in bounded memory
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Some samples, with a random stream that depends only on the seed and on the batch's number."""
+
+    sampler: Sampler
+    seed: int
+    number: int
+    size: int
+
+    def draw(self) -> tuple[Array, Array]:
+        stream = np.random.SeedSequence(self.seed, spawn_key=(self.number,))
+        return self.sampler(np.random.default_rng(stream), self.size)
 
 
 def tally(sampler: Sampler, entries: int, samples: int, width: int, seed: int, executor: Executor | None) -> Array:
@@ -29,34 +48,32 @@ def tally(sampler: Sampler, entries: int, samples: int, width: int, seed: int, e
 
     The batches and their random streams depend on these arguments alone, and never on the executor.
     """
-    batch = max(1, min(max(256, -(-samples // _BATCHES)), _BATCH_NUMBERS // width))
-    tasks = ((sampler, seed, start // batch, min(batch, samples - start)) for start in range(0, samples, batch))
+    wanted = max(_SMALLEST_BATCH, ceil(samples / _BATCHES))
+    fitting = max(1, BATCH_NUMBERS // width)
+    size = min(wanted, fitting)
+    starts = range(0, samples, size)
+    batches = (_Batch(sampler, seed, number, min(size, samples - start)) for number, start in enumerate(starts))
     if executor is None:
-        results = (_batch(*task) for task in tasks)
+        results = (batch.draw() for batch in batches)
     else:
         _check_executor(executor, sampler)
-        results = _remotely(executor, tasks)
+        results = _remotely(executor, batches)
+
     counts = np.zeros(entries, dtype=np.int64)
-    with Progress("Sampling", -(-samples // batch)) as progress:
-        try:
-            for positions, hits in results:
-                counts[positions] += hits
-                progress.advance()
-        finally:
-            results.close()
+    with Progress("Sampling", ceil(samples / size)) as progress, closing(results):
+        for positions, hits in results:
+            counts[positions] += hits
+            progress.advance()
     return counts
 
 
 def proportions(counts: xr.DataArray, samples: int, seed: int) -> xr.Dataset:
     """Shares of the samples, with their standard errors."""
-    error = standard_errors(counts / samples, samples)
-    attrs = {"method": "sampled failure orders", "exact": False, "samples": samples, "seed": seed}
-    variables = {"estimate": (counts / samples).assign_attrs(attrs), "standard_error": error}
+    estimate = counts / samples
+    # Each entry's standard error is a variable of the result, so the attributes state none.
+    attrs = Measured(estimate.values, None, "sampled failure orders", samples, {"seed": seed}).attrs
+    variables = {"estimate": estimate.assign_attrs(attrs), "standard_error": standard_errors(estimate, samples)}
     return xr.Dataset(variables, attrs={"quantity": counts.name, **attrs})
-
-
-def _batch(sampler: Sampler, seed: int, number: int, size: int) -> tuple[Array, Array]:
-    return sampler(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), size)
 
 
 def _check_executor(executor: Executor, sampler: Sampler) -> None:
@@ -75,11 +92,12 @@ def _check_executor(executor: Executor, sampler: Sampler) -> None:
             ) from None
 
 
-def _remotely(executor: Executor, tasks: Iterator[tuple[Sampler, int, int, int]]) -> Any:
+def _remotely(executor: Executor, batches: Iterator[_Batch]) -> Generator[tuple[Array, Array], None, None]:
+    """The results of the batches, in order. Closing the generator cancels those that have not started."""
     pending: deque[Future[tuple[Array, Array]]] = deque()
     try:
-        for task in tasks:
-            pending.append(executor.submit(_batch, *task))
+        for batch in batches:
+            pending.append(executor.submit(batch.draw))
             if len(pending) >= _IN_FLIGHT:
                 yield pending.popleft().result()
         while pending:

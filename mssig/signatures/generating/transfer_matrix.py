@@ -19,39 +19,39 @@ _INSTEAD = "take ms.signature of each member"
 def chain_of(automaton: Automaton) -> tuple[list[Hashable], tuple[tuple[int, int], ...]]:
     """The reachable states, with None for failure last, and where a failed and a working component lead each."""
     following: dict[Hashable, tuple[Hashable, Hashable]] = {}
-    states, seen = [automaton.start], {automaton.start, None}
-    for state in states:
+    states = [automaton.start]
+    seen = {automaton.start, None}
+    for state in states:  # breadth first: the list grows as it is read
         what = f"The automaton has {len(states):,} states and may never stop adding more. Its matrix has {{}} entries"
         limits.check("tensor_entries", len(states) ** 2, what, _INSTEAD)
-        following[state] = automaton.step(state, False), automaton.step(state, True)
-        states += [new for new in dict.fromkeys(following[state]) if new not in seen]
-        seen.update(following[state])
-    following[None] = None, None
+        following[state] = (automaton.step(state, False), automaton.step(state, True))
+        for target in following[state]:
+            if target not in seen:
+                seen.add(target)
+                states.append(target)
+    following[None] = (None, None)
     number = {state: i for i, state in enumerate(following)}
-    return list(following), tuple((number[failed], number[works]) for failed, works in following.values())
+    moves = tuple((number[if_failed], number[if_working]) for if_failed, if_working in following.values())
+    return list(following), moves
 
 
 def reliability_series(moves: Sequence[tuple[int, int]], working: Sequence[bool]) -> RationalFunction:
-    """``π0' (I - zΛ)^-1 u``. By Cramer's rule, it times ``det(I - zΛ)`` has fewer powers of z than Λ has rows."""
-    from flint import fmpz_poly
-
+    """``R(z; p) = π0' (I - zΛ)^-1 u``: the general framework of Triantafyllou (2020)."""
     size = len(moves)
     graph = nx.DiGraph((state, target) for state, targets in enumerate(moves) for target in targets)
     blocks = [sorted(block) for block in nx.strongly_connected_components(graph)]
+    # The first terms take size steps, over size polynomials, of size integers, of about size bits.
+    # A block's characteristic polynomial takes a cube of its size in operations, on integers of its square in bits.
     work = size**4 + 4 * sum(len(block) ** 5 for block in blocks)
     limits.check("operations", work, f"The generating function of {size:,} states takes {{}} operations", _INSTEAD)
     limits.check_memory(2 * size**3, f"The generating function of {size:,} states", _INSTEAD)
-    below = prod(_determinant(block, moves) for block in blocks)
 
-    terms, reliabilities = {}, [fmpz_poly([int(works)]) for works in working]
-    with Progress("Summing the reliabilities", size) as progress:
-        for n in range(size):
-            terms.update({(n, k): c for k, c in enumerate(reliabilities[0].coeffs())})
-            pairs = ((reliabilities[failed], reliabilities[works]) for failed, works in moves)
-            reliabilities = [low + (high - low).left_shift(1) for low, high in pairs]
-            progress.advance()
+    # I - zΛ is block triangular over the sets of states that can all reach one another.
+    determinant = prod(_determinant(block, moves) for block in blocks)
+    # By Cramer's rule R det(I - zΛ) is a polynomial of degree below `size` in z, so that many terms of R fix it.
     z, _ = ring("z", "p").gens()
-    return in_lowest_terms(ring("z", "p").from_dict(terms) * below % z**size, below)
+    numerator = (_first_terms(moves, working) * determinant) % z**size
+    return in_lowest_terms(numerator, determinant)
 
 
 def _determinant(block: list[int], moves: Sequence[tuple[int, int]]) -> Any:
@@ -59,10 +59,36 @@ def _determinant(block: list[int], moves: Sequence[tuple[int, int]]) -> Any:
     from flint import fmpz_mat
 
     # The coefficients in a row of I - zΛ add up to 4 at most in size, so the determinant's stay below p / 2.
-    p, terms = 4 ** (len(block) + 1), {}
-    matrix = fmpz_mat([[(1 - p) * (moves[i][0] == j) + p * (moves[i][1] == j) for j in block] for i in block])
-    for power, packed in enumerate(map(int, reversed(matrix.charpoly().coeffs()))):
-        for k in range(power + 1):
-            packed, digit = divmod(packed + p // 2, p)
-            terms[power, k] = digit - p // 2
+    p = 4 ** (len(block) + 1)
+    place = {state: i for i, state in enumerate(block)}
+    matrix = fmpz_mat(len(block), len(block))
+    for state in block:
+        for target, probability in zip(moves[state], (1 - p, p), strict=True):
+            if target in place:
+                matrix[place[state], place[target]] += probability
+
+    # det(I - zΛ) is the characteristic polynomial, reversed. The coefficient of each power of z is a polynomial
+    # in p, whose coefficients are its digits in base p, taken from -p/2 to p/2.
+    terms = {}
+    for power_of_z, coefficient in enumerate(reversed(matrix.charpoly().coeffs())):
+        rest = int(coefficient)
+        for power_of_p in range(power_of_z + 1):
+            rest, shifted_digit = divmod(rest + p // 2, p)
+            terms[power_of_z, power_of_p] = shifted_digit - p // 2
+    return ring("z", "p").from_dict(terms)
+
+
+def _first_terms(moves: Sequence[tuple[int, int]], working: Sequence[bool]) -> Any:
+    """``sum R_n(p) z^n`` over the n below the number of states, where ``R_n = π0' Λ^n u``."""
+    from flint import fmpz_poly
+
+    from_state = [fmpz_poly([int(works)]) for works in working]  # Λ^n u: a polynomial in p for each state
+    terms = {}
+    with Progress("Summing the reliabilities", len(moves)) as progress:
+        for n in range(len(moves)):
+            for power_of_p, coefficient in enumerate(from_state[0].coeffs()):
+                terms[n, power_of_p] = coefficient
+            # (Λv)[state] = (1 - p) v[low] + p v[high], where a failed component leads to low, a working one to high.
+            from_state = [from_state[low] + (from_state[high] - from_state[low]).left_shift(1) for low, high in moves]
+            progress.advance()
     return ring("z", "p").from_dict(terms)
