@@ -234,7 +234,7 @@ def _completed(tail: Array, implications: _Implications) -> Array:
         return tail
     # If i outlives k_i then so does j, so k_j can be raised to k_i. That leads to an entry that was swept.
     index = np.indices(tail.shape, sparse=True)
-    raised = list(index)
+    raised: list[Array] = list(index)
     for i, j in implications:
         raised[j] = np.maximum(raised[j], index[i])
     return tail[tuple(raised)]
