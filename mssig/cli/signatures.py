@@ -150,4 +150,4 @@ def _note(study: Study, stated: Measured) -> str:
     law = f"Under the {type(study.law).__name__} law. " if study.dependent else ""
     if stated.samples:  # The standard errors have a column in the table.
         stated = replace(stated, error=None)
-    return (law + method_note(stated.attrs)).strip()
+    return (law + method_note(stated)).strip()

@@ -13,6 +13,7 @@ import networkx as nx
 from scipy import stats
 
 import mssig as ms
+from mssig.analysis.orders.stochastic_orders import OrderName
 from mssig.papers import definitions
 from mssig.papers.cases import signature_pairs, unequal
 from mssig.papers.claims import Claims, Finding
@@ -105,7 +106,7 @@ def _polynomial() -> Finding:
 
 
 @remembered
-def _smaller(a: ms.System, b: ms.System, order: str) -> bool:
+def _smaller(a: ms.System, b: ms.System, order: OrderName) -> bool:
     return bool(ms.is_smaller(a, b, order))
 
 
@@ -124,7 +125,7 @@ _ORDERS = "in st, hr and lr", ("st", "hr", "lr")
     "not increase (lr).",
 )
 def _distribution_free() -> Finding:
-    def condition(a: ms.System, b: ms.System, order: str) -> bool:
+    def condition(a: ms.System, b: ms.System, order: OrderName) -> bool:
         h1, h2 = (h.derivative() if order == "lr" else h for h in map(reliability_polynomial, (a, b)))
         return never_negative(h2 - h1 if order == "st" else h1.derivative() * h2 - h2.derivative() * h1)
 
@@ -151,7 +152,7 @@ def _owen() -> Finding:
 
 @CLAIMS.stated("Preservation theorem", "If two signatures are ordered in st, hr or lr, then so are the lifetimes.")
 def _preservation() -> Finding:
-    def ordered(a: ms.System, b: ms.System, order: str) -> bool:
+    def ordered(a: ms.System, b: ms.System, order: OrderName) -> bool:
         masses = [definitions.signature(system) for system in (a, b)]
         first, second = masses if order == "lr" else ([sum(s[i:]) for i in range(a.n)] for s in masses)
         if order == "st":

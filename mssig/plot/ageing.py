@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 
 from mssig.analysis.lifetime.times import Times
 from mssig.analysis.orders.ageing import preserves, samaniego_function
+from mssig.analysis.orders.arguments import SystemOrSignature, Vector
 from mssig.analysis.orders.iid import is_smaller
 from mssig.lifetimes.laws.given import Lifetimes
-from mssig.plot.canvas.arguments import Named, Several, SignatureLike, Structure, by_name
+from mssig.plot.canvas.arguments import Named, Several, by_name
 from mssig.plot.canvas.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings
 from mssig.plot.canvas.layout import panel_on
 from mssig.plot.reliabilities import is_curve, over_time
@@ -23,7 +24,7 @@ __all__ = ["hazard", "samaniego"]
 
 
 def hazard(
-    *systems: Several[AnySystem | SignatureLike],
+    *systems: Several[AnySystem | Vector],
     lifetimes: Lifetimes | None = None,
     t: Times | None = None,
     ax: Axes | None = None,
@@ -80,7 +81,7 @@ def hazard(
         return panel.ax
 
 
-def samaniego(*systems: Several[Structure | SignatureLike], ax: Axes | None = None) -> Axes:
+def samaniego(*systems: Several[SystemOrSignature], ax: Axes | None = None) -> Axes:
     r"""Samaniego's h(x) against the odds x that a component has failed, on a logarithmic axis.
 
     .. math:: h(x) = \frac{\sum_{i=0}^{n-1} (n - i)\, s_{i+1} \binom{n}{i} x^i}

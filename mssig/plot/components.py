@@ -56,7 +56,7 @@ def importance(
     Analysis II*, Academic Press, 581-592.
 
     Barlow, R. E. and Proschan, F. (1975). Importance of system components and fault tree events. *Stochastic
-    Processes and their Applications* 3, 153-173.
+    Processes and their Applications* 3, 153-173. doi:10.1016/0304-4149(75)90013-7
 
     Examples
     --------

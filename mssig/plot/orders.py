@@ -9,13 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from mssig.analysis.orders.arguments import SystemOrSignature
 from mssig.analysis.orders.hasse import hasse_diagram
+from mssig.analysis.orders.stochastic_orders import Criterion, OrderName
 from mssig.errors import InputError
-from mssig.plot.canvas.arguments import SignatureLike, no_options
+from mssig.plot.canvas.arguments import no_options
 from mssig.plot.canvas.layout import Panel, panel_on
 from mssig.plot.canvas.style import MAIN, PALE
 from mssig.plot.canvas.text import LEADING, extent, fitted
-from mssig.systems.system import System
 
 __all__ = ["hasse"]
 
@@ -23,10 +24,10 @@ _BEND = 0.35  # the room for an edge that passes through a row, in font sizes
 
 
 def hasse(
-    systems: nx.DiGraph | Iterable[System | SignatureLike] | Mapping[Any, System | SignatureLike],
-    order: str | None = None,
+    systems: nx.DiGraph | Iterable[SystemOrSignature] | Mapping[Any, SystemOrSignature],
+    order: OrderName | None = None,
     *,
-    criterion: str | None = None,
+    criterion: Criterion | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The Hasse diagram, with each system above those that are smaller. If the names do not fit, dots stand in.

@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 
 from mssig.analysis.lifetime.survival import hazard_rate, survival_function
 from mssig.analysis.lifetime.times import Times
+from mssig.analysis.orders.arguments import Vector
 from mssig.analysis.orders.iid import crossings, is_smaller
 from mssig.analysis.orders.under_law import common_margin, times_at
 from mssig.analysis.reliability.at_probabilities import reliability as reliability_at
 from mssig.analysis.reliability.polynomial import ReliabilityPolynomial, polynomial_of
 from mssig.errors import InputError
 from mssig.lifetimes.laws.given import Lifetimes
-from mssig.plot.canvas.arguments import Named, Several, SignatureLike, by_name, is_result, no_options, with_dims
+from mssig.plot.canvas.arguments import Named, Several, by_name, is_result, no_options, with_dims
 from mssig.plot.canvas.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings, times_for
 from mssig.plot.canvas.layout import panel_on
 from mssig.signatures.mixed import as_signature, tail
@@ -28,7 +29,7 @@ _OF_TIME: dict[str, Callable[..., Any]] = {"survival_function": survival_functio
 
 
 def reliability(
-    *systems: Several[AnySystem | SignatureLike | ReliabilityPolynomial],
+    *systems: Several[AnySystem | Vector | ReliabilityPolynomial],
     lifetimes: Lifetimes | None = None,
     t: Times | None = None,
     ax: Axes | None = None,

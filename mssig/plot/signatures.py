@@ -9,13 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
 from mssig.accuracy import Measured
+from mssig.analysis.orders.arguments import SystemOrSignature
 from mssig.errors import InputError, suggestion
 from mssig.lifetimes.laws.given import Lifetimes
 from mssig.plot.canvas.arguments import (
     Result,
     Several,
-    SignatureLike,
-    Structure,
     by_name,
     estimate_of,
     is_result,
@@ -43,7 +42,7 @@ _SYMBOLS = {
 
 
 def signature(
-    *systems: Several[Structure | SignatureLike | Result],
+    *systems: Several[SystemOrSignature | Result],
     lifetimes: Lifetimes | None = None,
     log: bool = False,
     ax: Axes | None = None,
@@ -139,6 +138,7 @@ def survival_signature(
     ----------
     Coolen, F. P. A. and Coolen-Maturi, T. (2013). Generalizing the signature to systems with multiple types of
     components. In *Complex Systems and Dependability*, Springer, 115-130.
+    doi:10.1007/978-3-642-30662-4_8
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """The probabilities of a multistate system's states."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -11,7 +13,7 @@ from mssig.lifetimes.laws.given import Lifetimes
 from mssig.plot.canvas.arguments import by_name, no_options, with_dims
 from mssig.plot.canvas.bars import draw_bars
 from mssig.plot.canvas.cells import colour_bar, shade
-from mssig.plot.canvas.curves import Curve, Marks, draw_curves, times_for
+from mssig.plot.canvas.curves import Curve, Marks, draw_curves, needed_law, times_for
 from mssig.plot.canvas.layout import panel_on
 from mssig.plot.canvas.text import decimal
 from mssig.systems.probabilistic import AnySystem
@@ -64,9 +66,9 @@ def state_probabilities(
         no_options(lifetimes=lifetimes, t=t)
         result = system
     else:
-        single = t is not None and lifetimes is not None and np.isscalar(t)
-        times = t if single else times_for(by_name([system]), t, lifetimes)
-        result = states.state_probabilities(system, times, lifetimes)
+        law = needed_law(lifetimes)
+        times: Any = t if np.isscalar(t) else times_for(by_name([system]), t, law)
+        result = states.state_probabilities(system, times, law)
     result = with_dims(result, "probabilities over state and t", ("state", "t"), ("state",))
     with panel_on(ax) as panel:
         if result.size == len(result):

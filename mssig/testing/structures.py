@@ -104,6 +104,7 @@ def signatures(*, min_components: int = 1, max_components: int = 6) -> st.Search
     References
     ----------
     Samaniego, F. J. (2007). *System Signatures and their Applications in Engineering Reliability*. Springer.
+    doi:10.1007/978-0-387-71797-5
     """
     return sizes(min_components, max_components).flatmap(_signatures)
 

@@ -10,6 +10,8 @@ import numpy as np
 
 import mssig as ms
 from mssig.accuracy import Measured
+from mssig.analysis.orders.joint import precedence_of
+from mssig.analysis.orders.stochastic_orders import ORDERS, OrderName
 from mssig.analysis.reliability.paths import minimal_path_count
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
@@ -29,6 +31,7 @@ _LISTED_PATHS = 12  # minimal paths, up to which they are written out
 _COUNTED_NODES = 200_000  # nodes of a diagram, up to which its minimal paths are counted
 _WHOLE_JOINT = 100_000  # entries, up to which three or more systems get their whole joint signature too
 _ALL_PAIRS = 4  # systems; with more, only neighbours are compared
+_ORDERS_ASKED: tuple[OrderName, ...] = ("st", "hr")
 _DRAWN = 6  # systems in one figure
 
 
@@ -116,7 +119,7 @@ def _signatures(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
         )
         for j, (name, level) in enumerate(list(levels.items())[:_DRAWN], 1):
             both = {"structure": ms.signature(level), "probability": under_law(ms.signature, study, level)}
-            caption = f"Structure and probability signatures of {name}. {method_note(both['probability'].attrs)}"
+            caption = f"Structure and probability signatures of {name}. {method_note(both['probability'])}"
             page.figure(f"signature-{j}", caption.strip(), partial(ms.plot.signature, both), columns=columns)
     else:
         drawn = {name: ms.signature(level) for name, level in list(levels.items())[:_DRAWN]}
@@ -137,20 +140,16 @@ def _joint(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
         for kind, stem, setting in kinds:
             joint = under_law(ms.joint_signature, setting, *pair)
             name = stem + suffix
-            caption = f"The joint {kind} signature. {method_note(joint.attrs)}".strip()
+            caption = f"The joint {kind} signature. {method_note(joint)}".strip()
             page.figure(name, caption, partial(ms.plot.joint_signature, joint, names=names), **size)
             page.table(name, table_of(joint, long=bool(Measured.stated_by(joint).samples)), shown=False)
-        before, together, after = (show_number(x) for x in _outcomes(joint.values))
+        before, together, after = (show_number(x) for x in precedence_of(joint).values)
         page.text(
             f"{names[0]!r} fails first with probability {before}, and {names[1]!r} with probability {after}; "
             f"they fail together with probability {together}."
         )
     if len(levels) == 2 or len(study.components) ** len(levels) <= _WHOLE_JOINT:
         page.table("joint-signature-entries", joint_answer(study, Sampling()).tables[0])
-
-
-def _outcomes(joint: Any) -> list[Any]:
-    return [np.triu(joint, 1).sum(), np.trace(joint), np.tril(joint, -1).sum()]
 
 
 def _survival(page: Page, study: Study) -> None:
@@ -168,8 +167,8 @@ def _verdicts(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
             page.text(f"{a!r} and {b!r} have the same signature, so each is smaller than the other in every order.")
         elif above:
             a, b = b, a
-        for order, sense in (("st", "usual stochastic"), ("hr", "hazard rate")):
-            question = f"Is {a!r} smaller than {b!r} in the {sense} order?"
+        for order in _ORDERS_ASKED:
+            question = f"Is {a!r} smaller than {b!r} in the {ORDERS[order].title}?"
             findings.append((question, ms.is_smaller(levels[a], levels[b], order)))
     page.items((question, str(verdict)) for question, verdict in findings)
     rows = [[question, bool(verdict), verdict.reason] for question, verdict in findings]

@@ -47,7 +47,7 @@ def bivariate_section(page: Page, study: Study, levels: dict[str, ms.System]) ->
             verdict = ms.states_exchangeable(as_law(law, study.components), worst["t1"].item(), worst["t2"].item())
             page.text(f"The decomposition fails: the residual reaches {worst.item():.3g} {where}.")
             page.items([("Are the component states exchangeable there?", str(verdict))])
-        note = f" {method_note(parts.attrs)}" if sampled else ""
+        note = f" {method_note(parts)}" if sampled else ""
         draw = partial(ms.plot.joint_reliability, parts, names=names)
         page.figure(f"joint-reliability{suffix}", f"The bivariate reliability.{note}", draw)
         draw = partial(ms.plot.residual, parts, names=names)
@@ -66,7 +66,7 @@ def time_section(page: Page, study: Study, levels: dict[str, ms.System]) -> None
         page.text(f"The mean lifetimes are left out. {error}")
         designs = dict(levels)
     else:
-        notes = dict.fromkeys(method_note(getattr(mean, "attrs", {})) for mean in means.values())
+        notes = dict.fromkeys(method_note(mean) for mean in means.values())
         table = Table("", ["system", "mean lifetime"], list(means.items()), " ".join(notes).strip())
         page.table("mean-lifetimes", table)
     times = np.linspace(0, max(horizon(level, law) for level in levels.values()), 101)
@@ -74,7 +74,7 @@ def time_section(page: Page, study: Study, levels: dict[str, ms.System]) -> None
     rows = np.column_stack([times, *curves]).tolist()
     page.table("survival-functions", Table("", ["t", *designs], rows), shown=False)
     draw = partial(ms.plot.reliability, dict(list(designs.items())[:6]), lifetimes=law, t=times)
-    page.figure("survival-functions", f"The survival functions. {method_note(curves[0].attrs)}".strip(), draw)
+    page.figure("survival-functions", f"The survival functions. {method_note(curves[0])}".strip(), draw)
     for j, (name, system) in enumerate(study.systems.items(), 1):
         if isinstance(system, ms.MultistateSystem):
             draw = partial(ms.plot.state_probabilities, ms.state_probabilities(system, times, law))

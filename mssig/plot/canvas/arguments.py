@@ -8,7 +8,6 @@ import xarray as xr
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.rationals import Number
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System
 
@@ -16,7 +15,6 @@ __all__ = [
     "Named",
     "Result",
     "Several",
-    "SignatureLike",
     "Structure",
     "as_floats",
     "by_name",
@@ -34,8 +32,6 @@ Several: TypeAlias = _Drawn | Iterable[_Drawn] | Mapping[Any, _Drawn]
 Result: TypeAlias = xr.DataArray | xr.Dataset
 #: A system with perfect links. A multistate system stands for its levels.
 Structure: TypeAlias = System | MultistateSystem
-#: A signature as an array, as numbers, or as text such as ``"1/4, 3/4"``.
-SignatureLike: TypeAlias = xr.DataArray | Iterable[Number] | str
 
 Named = list[tuple[str, Any]]
 

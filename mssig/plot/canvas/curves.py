@@ -13,12 +13,13 @@ from mssig.analysis.lifetime.horizon import horizon
 from mssig.analysis.lifetime.times import as_times
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.lifetimes.laws.given import Lifetimes
 from mssig.plot.canvas.arguments import Named, as_floats
 from mssig.plot.canvas.layout import Panel
 from mssig.plot.canvas.style import line_style
 from mssig.plot.canvas.text import number, width_of
 
-__all__ = ["RELIABILITIES", "Curve", "Marks", "draw_curves", "pairs_of", "seen_crossings", "times_for"]
+__all__ = ["RELIABILITIES", "Curve", "Marks", "draw_curves", "needed_law", "pairs_of", "seen_crossings", "times_for"]
 
 # Closer together at the ends, where the curves of large systems are steep. Short binary fractions evaluate quickly.
 RELIABILITIES = np.unique(np.round(np.sin(np.linspace(0, np.pi / 2, 301)) ** 2 * 2**16)) / 2**16
@@ -73,16 +74,22 @@ def seen_crossings(first: Curve, second: Curve) -> list[tuple[float, float]]:
     return [(float(place), first.at(place)) for place in zeros]
 
 
-def times_for(named: Named, t: Any, lifetimes: Any, points: int = 201) -> Array:
-    """The times given, or else even steps until every system has nearly surely failed."""
+def needed_law(lifetimes: Lifetimes | None) -> Lifetimes:
+    """The argument, without which a system cannot be drawn over time."""
     if lifetimes is None:
         raise InputError("A figure over time needs lifetimes=, a law or a scipy.stats distribution.")
+    return lifetimes
+
+
+def times_for(named: Named, t: Any, lifetimes: Lifetimes | None, points: int = 201) -> Array:
+    """The times given, or else even steps until every system has nearly surely failed."""
+    law = needed_law(lifetimes)
     if t is not None:
         times = np.unique(as_times(t, finite=True))
         if times.size < 2:
             raise InputError("A curve needs several times, such as t=np.linspace(0, 5, 200). Or leave t out.")
         return times
-    return np.linspace(0, max(horizon(system, lifetimes) for _, system in named), points)
+    return np.linspace(0, max(horizon(system, law) for _, system in named), points)
 
 
 def draw_curves(panel: Panel, curves: Sequence[Curve], marks: Marks, variable: str) -> None:
