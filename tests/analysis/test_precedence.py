@@ -54,8 +54,10 @@ def test_joint_signatures_may_be_given_as_arrays():
 
 
 def test_a_sampled_precedence_has_the_standard_error_of_its_own_shares():
-    law = ms.IID(stats.expon(), 5)
+    law = ms.IID(stats.expon(), 6)
     rows = 4000
-    chances = ms.precedence(ms.bridge(), ms.k_out_of_n(3, 5), lifetimes=ms.Empirical(law.sample(rows, seed=1)))
+    chances = ms.precedence(
+        ms.series([1, 2, 3]), ms.series([4, 5, 6]), lifetimes=ms.Empirical(law.sample(rows, seed=1))
+    )
     binomial = max(float(share * (1 - share) / rows) ** 0.5 for share in chances.values)
     assert chances.attrs["standard_error"] == pytest.approx(binomial, rel=0.01)

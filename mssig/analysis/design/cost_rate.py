@@ -47,8 +47,7 @@ def cost_rate(system: System | MultistateSystem, lifetimes: Lifetimes) -> float 
 
     References
     ----------
-    Samaniego, F. J. (2007). *System Signatures and their Applications in Engineering Reliability*. Springer.
-    doi:10.1007/978-0-387-71797-5
+    The comparison of two communication systems in doi:10.3233/JIFS-234456 ranks designs by this rate.
 
     Examples
     --------

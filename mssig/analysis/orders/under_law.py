@@ -46,7 +46,7 @@ def by_law(a: SystemOrSignature, b: SystemOrSignature, order: Order, lifetimes: 
         # A continuous lifetime passes through every reliability, so one i.i.d. law is as good as all of them.
         breach = order.on_curves.breach(*curves_of(*signature_pair(a, b)))
         witness = None if breach is None else times_at(margin, breach.witness)
-        fails = (order.in_time or order.on_curves).fails
+        fails = "its criterion fails" if order.in_time is None else order.in_time.fails
         grounds = "as under every i.i.d. law"
     else:
         criterion = order.require_in_time()
