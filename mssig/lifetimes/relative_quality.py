@@ -1,59 +1,117 @@
 """The relative quality functions q(A) and q(A, B) of Marichal et al., as labelled tensors."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from fractions import Fraction
-from itertools import combinations, combinations_with_replacement, permutations
-from math import comb, factorial, prod
+from itertools import combinations, permutations
 from string import ascii_uppercase
 
 import numpy as np
 import xarray as xr
 
 from mssig import limits
-from mssig.accuracy import EPSILON, Measured
+from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label, natural_key
-from mssig.lifetimes.failure_orders.walk import Listed, Steps, check_rational, listed_orders, walked
-from mssig.lifetimes.law import Law
+from mssig.lifetimes.law import Law, route_of
 from mssig.lifetimes.laws.given import named_law
-from mssig.lifetimes.working_sets import Level, chain_sets
+from mssig.lifetimes.working_sets import chain_sets
 from mssig.rationals import as_whole
 
 __all__ = ["joint_relative_quality", "labelled_sets", "relative_quality"]
 
 _WITHOUT_Q = "pass lifetimes= to a signature function, which needs no such tensor"
+_BYTES_PER_OBJECT = 200  # an allowance for the label of a set, or for a fraction
 
 
 def relative_quality(lifetimes: Law, *, exact: bool = False) -> xr.DataArray:
-    """The probability q(A) that the components in A outlive all the others. It is 1 for the empty and the full set.
+    r"""The probability q(A) that the components in A outlive all the others.
 
-    The dimension `A` lists the 2^n sets by size, with labels such as ``"{1,3}"`` and the further coordinate
-    `size`. The values are floats, or fractions with ``exact=True`` if the law is rational.
+    .. math:: q(A) = \Pr\left(\max_{i \notin A} T_i < \min_{j \in A} T_j\right)
+
+    It is 1 for the empty and the full set.
+
+    Parameters
+    ----------
+    lifetimes : Law
+        A law without ties.
+    exact : bool, default False
+        Give fractions. The law must be rational.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over ``A``, which lists the sets by size, with labels such as ``"{1,3}"`` and the further coordinate
+        ``size``. Its ``attrs`` state the method and the error.
+
+    Raises
+    ------
+    InputError
+        If the law has ties or no route to its failure orders, or if fractions are asked of one that has none.
+
+    Notes
+    -----
+    All :math:`2^n` sets are visited. Signatures under a law do not need this tensor.
+
+    References
+    ----------
+    Marichal, J.-L. and Mathonet, P. (2011). Extensions of system signatures to dependent lifetimes: explicit
+    expressions and interpretations. Journal of Multivariate Analysis 102, 931–936.
 
     Examples
     --------
     >>> ms.relative_quality(ms.Exponential([1, 2, 3]), exact=True).sel(A="{1}").item()
     Fraction(7, 12)
     """
-    return _dense(named_law(lifetimes), 1, exact)
+    return joint_relative_quality(lifetimes, sets=1, exact=exact)
 
 
 def joint_relative_quality(lifetimes: Law, *, sets: int = 2, nested: bool = False, exact: bool = False) -> xr.DataArray:
-    """The probability q(A, B) that A and B each outlive their complement (Marichal et al., Definition 1).
+    r"""The probability q(A, B) that A and B each outlive their complement.
 
-    It is 0 unless one set holds the other, and q(A, B) = q(A) if B is empty or full. Exchangeable laws give the
-    closed form q0 of equation (2). Labels and values are as in `relative_quality`; the sizes are `size_A`, ...
+    .. math::
+
+        q(A, B) = \Pr\left(\max_{i \notin A} T_i < \min_{j \in A} T_j,\;
+                           \max_{i \notin B} T_i < \min_{j \in B} T_j\right)
+
+    It is 0 unless one set holds the other, and q(A, B) = q(A) if B is empty or full.
 
     Parameters
     ----------
-    sets
-        The number m of sets, over the dimensions `A`, `B`, `C`, ... The tensor has 2^(mn) entries, which for
-        pairs serves up to 12 components.
-    nested
-        Keep only the (m + 1)^n entries with ``A ⊇ B ⊇ ...``, which for pairs serves up to 15 components. They lie
-        along one dimension, `chain`, and are still selected by ``.sel(A=..., B=...)``.
+    lifetimes : Law
+        A law without ties.
+    sets : int, default 2
+        The number m of sets. The tensor has :math:`2^{mn}` entries, which for pairs serves up to 12 components.
+    nested : bool, default False
+        Keep only the :math:`(m + 1)^n` entries with ``A ⊇ B ⊇ ...``, which for pairs serves up to 15 components.
+        They lie along one dimension, ``chain``, and are still selected by ``.sel(A=..., B=...)``.
+    exact : bool, default False
+        Give fractions. The law must be rational.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over ``A``, ``B``, ``C``, ..., labelled as in `relative_quality`, with the sizes ``size_A``, ``size_B``, ...
+
+    Raises
+    ------
+    InputError
+        If the law has ties or no route to its failure orders, or if fractions are asked of one that has none.
+
+    Notes
+    -----
+    For :math:`B \subseteq A`, an exchangeable law gives :math:`(n - |A|)!\,(|A| - |B|)!\,|B|!\,/\,n!`, and
+    independent lifetimes give
+
+    .. math:: q(A, B) = \int \prod_{j \in B} (1 - F_j(t)) \, dG(t),
+
+    where G(t) is the probability that the components outside A, and then those in A but not in B, have all
+    failed by t. Each of the :math:`(m + 1)^n` nested entries takes up to n steps, at each point in time.
+
+    References
+    ----------
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems made
+    up of two-state components. Definition 1 and equation (2).
 
     Examples
     --------
@@ -61,14 +119,21 @@ def joint_relative_quality(lifetimes: Law, *, sets: int = 2, nested: bool = Fals
     >>> q.sel(A="{1,2}", B="{1}").item()
     Fraction(1, 3)
     """
-    law, m = named_law(lifetimes), as_whole(sets, "sets", 1, len(ascii_uppercase))
-    return _nested(law, m, exact) if nested else _dense(law, m, exact)
+    law = named_law(lifetimes)
+    m = as_whole(sets, "sets", 1, len(ascii_uppercase))
+    route = route_of(law, exact=exact)
+    if nested:
+        _check_nested_size(law.n, m, exact)
+        return _along_chains(route.qualities(m, exact=exact), law.components, m)
+    _check_full_size(law.n, m)
+    return _full_tensor(route.qualities(m, exact=exact), law.components, m)
 
 
 def labelled_sets(components: Sequence[Label]) -> tuple[Array, Array]:
     """The labels of all the sets, by size and then in natural order, and their masks."""
     ordered = sorted(range(len(components)), key=lambda i: natural_key(components[i]))
-    names, bits = [str(components[i]) for i in ordered], [1 << i for i in ordered]
+    names = [str(components[i]) for i in ordered]
+    bits = [1 << i for i in ordered]
     sizes = range(len(components) + 1)
     labels = ["{" + ",".join(chosen) + "}" for size in sizes for chosen in combinations(names, size)]
     if len(set(labels)) < len(labels):
@@ -77,78 +142,49 @@ def labelled_sets(components: Sequence[Label]) -> tuple[Array, Array]:
     return np.array(labels, dtype=object), np.array(masks)
 
 
-def _dense(law: Law, m: int, exact: bool) -> xr.DataArray:
+def _check_full_size(n: int, m: int) -> None:
     instead = _WITHOUT_Q if m == 1 else f"keep the nested sets alone with nested=True, or {_WITHOUT_Q}"
-    limits.check("tensor_entries", 2 ** (m * law.n), "The relative quality has {} entries", instead)
-    limits.check_memory(8 * 2 ** (m * law.n) + 200 * 2**law.n, "The relative quality", instead)
-    chains, (labels, masks) = _of_chains(law, m, exact), labelled_sets(law.components)
-    tensor = np.full((len(masks),) * m, Fraction(0) if exact else 0.0)
-    place = masks.argsort()
-    for index in permutations([place[sets] for sets in chain_sets(law.n, m)]):
-        tensor[index] = chains.values
-    dims, sizes = list(ascii_uppercase[:m]), np.bitwise_count(masks).astype(int)
-    coords = dict.fromkeys(dims, labels) | {f"size_{dim}" if m > 1 else "size": (dim, sizes) for dim in dims}
-    return xr.DataArray(tensor, coords, dims, _name(m), chains.attrs)
+    entries = 2 ** (m * n)
+    limits.check("tensor_entries", entries, "The relative quality has {} entries", instead)
+    limits.check_memory(8 * entries + _BYTES_PER_OBJECT * 2**n, "The relative quality", instead)
 
 
-def _nested(law: Law, m: int, exact: bool) -> xr.DataArray:
+def _check_nested_size(n: int, m: int, exact: bool) -> None:
+    entries = (m + 1) ** n
+    # A float with its copies, and for each set a mask, a position and a size.
+    bytes_each = _BYTES_PER_OBJECT if exact else 40 + 10 * m
+    limits.check("tensor_entries", entries, "The relative quality has {} nested entries", _WITHOUT_Q)
+    limits.check_memory(entries * bytes_each, "The relative quality", _WITHOUT_Q)
+
+
+def _full_tensor(qualities: Measured, components: Sequence[Label], m: int) -> xr.DataArray:
+    """q over all m-tuples of sets: it is symmetric, and 0 unless the sets form a chain."""
+    labels, masks = labelled_sets(components)
+    position_of_mask = masks.argsort()
+    positions = [position_of_mask[sets] for sets in chain_sets(len(components), m)]
+    tensor = np.full((len(masks),) * m, Fraction(0) if qualities.exact else 0.0)
+    for index in permutations(positions):
+        tensor[index] = qualities.values
+
+    dims = list(ascii_uppercase[:m])
+    sizes = np.bitwise_count(masks).astype(int)
+    size_coords = {"size": ("A", sizes)} if m == 1 else {f"size_{dim}": (dim, sizes) for dim in dims}
+    return xr.DataArray(tensor, dict.fromkeys(dims, labels) | size_coords, dims, _name(m), qualities.attrs)
+
+
+def _along_chains(qualities: Measured, components: Sequence[Label], m: int) -> xr.DataArray:
+    """q over the chains alone, indexed by their sets."""
     import pandas as pd
 
-    limits.check("tensor_entries", (m + 1) ** law.n, "The relative quality has {} nested entries", _WITHOUT_Q)
-    limits.check_memory((m + 1) ** law.n * (200 if exact else 40 + 10 * m), "The relative quality", _WITHOUT_Q)
-    chains, (labels, masks) = _of_chains(law, m, exact), labelled_sets(law.components)
-    dims, sets, place = list(ascii_uppercase[:m]), chain_sets(law.n, m), masks.argsort().astype(np.int32)
-    index = pd.MultiIndex([labels] * m, [place[own] for own in sets], names=dims, verify_integrity=False)
-    tensor = xr.DataArray(chains.values, xr.Coordinates.from_pandas_multiindex(index, "chain"), ["chain"], _name(m))
-    sizes = {
-        f"size_{dim}": ("chain", np.bitwise_count(own).astype(np.int8)) for dim, own in zip(dims, sets, strict=True)
-    }
-    return tensor.assign_coords(sizes).assign_attrs(chains.attrs)
+    labels, masks = labelled_sets(components)
+    position_of_mask = masks.argsort().astype(np.int32)
+    sets_by_dim = dict(zip(ascii_uppercase, chain_sets(len(components), m), strict=False))
+    positions = [position_of_mask[sets] for sets in sets_by_dim.values()]
+    index = pd.MultiIndex([labels] * m, positions, names=list(sets_by_dim), verify_integrity=False)
+    tensor = xr.DataArray(qualities.values, xr.Coordinates.from_pandas_multiindex(index, "chain"), ["chain"], _name(m))
+    sizes = {f"size_{dim}": ("chain", np.bitwise_count(sets).astype(np.int8)) for dim, sets in sets_by_dim.items()}
+    return tensor.assign_coords(sizes).assign_attrs(qualities.attrs)
 
 
 def _name(m: int) -> str:
     return "relative_quality" if m == 1 else "joint_relative_quality"
-
-
-def _of_chains(law: Law, m: int, exact: bool) -> Measured:
-    """q for every chain of m sets, by its code."""
-    n = law.n
-    if exact:
-        check_rational(law)
-    if law.exchangeable:
-        return _closed_form(n, m, exact)
-
-    def walk(lattice: Iterable[Level], steps: Steps) -> Array:
-        values, table = steps.start(), None
-        for k, level in enumerate(lattice, 1):
-            values, reached = steps.advance(k, level, values)
-            if table is None:
-                table = np.zeros(((m + 1) ** n, reached.shape[-1]), dtype=reached.dtype)
-            table[level.codes] = reached[:, 0]
-        assert table is not None
-        return table
-
-    if (chains := walked(law, m, walk, max(comb(n, k) * m**k for k in range(n + 1)), exact)) is None:
-        listed = listed_orders(law)
-        return listed.probabilities(_weights_of_chains(listed, m), exact)
-    # Chains of empty and full sets are certain.
-    chains.values[np.arange(m + 1) * (((m + 1) ** n - 1) // m)] = Fraction(1) if exact else 1
-    return replace(chains, values=chains.values if exact else np.minimum(chains.values, 1))
-
-
-def _closed_form(n: int, m: int, exact: bool) -> Measured:
-    by_sizes = np.zeros((n + 1,) * m, dtype=object)
-    for sizes in combinations_with_replacement(range(n, -1, -1), m):
-        by_sizes[sizes] = Fraction(prod(factorial(gap) for gap in -np.diff([n, *sizes, 0])), factorial(n))
-    table = by_sizes if exact else by_sizes.astype(float)
-    return Measured(table[tuple(np.bitwise_count(sets) for sets in chain_sets(n, m))], EPSILON, "closed form")
-
-
-def _weights_of_chains(listed: Listed, m: int) -> Array:
-    n = listed.ranks.shape[1]
-    # The code of a chain is the sum of those of its sets.
-    sets = [(listed.ranks >= k) @ (m + 1) ** np.arange(n) for k in range(n + 1)]
-    totals = np.zeros((m + 1) ** n, dtype=listed.weights.dtype)
-    for chain in combinations_with_replacement(sets, m):
-        np.add.at(totals, sum(chain), listed.weights)
-    return totals

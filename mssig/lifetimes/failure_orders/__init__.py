@@ -1,1 +1,1 @@
-"""The law of the order in which the components fail, and the relative quality function."""
+"""The law of the order in which the components fail: the questions in `route`, and one file for each route."""

@@ -1,169 +1,176 @@
-"""The law of the failure order, in the two forms that computations use: a list of orders, or a walk over sets."""
+"""Walks that follow the failures through all the working sets, one stage to a failure.
 
-from collections.abc import Callable, Iterable
+A walk says which ways through the sets are kept apart: `ChainWalk` for q, and `HistoryWalk` for the failure numbers
+of systems. Its `Steps` say what a way weighs, and come from the law's route.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from math import lcm
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from functools import cached_property
+from math import comb, prod
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from mssig import limits
-from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured, shares
-from mssig.diagrams.diagram import Array
-from mssig.errors import InputError
-from mssig.lifetimes.failure_orders.time_grid import Panels, Table, panels_of
-from mssig.lifetimes.law import Law
-from mssig.lifetimes.laws.coupled import Coupled
-from mssig.lifetimes.laws.empirical import Empirical, ranks_of
-from mssig.lifetimes.laws.exponential import Exponential
-from mssig.lifetimes.laws.failure_order import FailureOrder
-from mssig.lifetimes.laws.load_sharing import LoadSharing
-from mssig.lifetimes.working_sets import Level, levels, weighed_states
-from mssig.progress import Progress
+from mssig.accuracy import SAMPLE_INSTEAD, Measured
+from mssig.diagrams.diagram import Array, Diagram
+from mssig.labels import Label
+from mssig.lifetimes.working_sets import Stage, rows_of, stages, truth_table
 
-__all__ = ["Listed", "Steps", "affordable_panels", "check_rational", "listed_orders", "walked"]
+__all__ = ["ChainWalk", "HistoryWalk", "Steps", "Walk", "possible_numbers"]
 
-_SAMPLES, _SAMPLED_NUMBERS = 2**19, 2**24
-_QUADRATURE_BUDGET = 5e9  # operations, past which a copula is sampled
-
-
-class Listed(NamedTuple):
-    """Orders as rows of ranks, with whole-number weights. `samples` is None unless they are a sample."""
-
-    ranks: Array
-    weights: Array
-    samples: int | None
-
-    def probabilities(self, totals: Array, exact: bool) -> Measured:
-        """The probabilities of events with these total weights."""
-        whole = int(self.weights.sum())
-        values: Any = np.frompyfunc(Fraction, 2, 1)(totals, whole) if exact else (totals / whole).astype(float)
-        return shares(values, self.samples) if self.samples else Measured(values, EPSILON, "sum over the orders")
+#: For each system, the number of the failure that failed it, or 0 while it works.
+History: TypeAlias = tuple[int, ...]
 
 
 class Steps(Protocol):
-    """Carries values over (chain, column, ...) from one level to the next."""
+    """Carries values over (chain, column, ...) from one stage to the next. Columns do not mix."""
 
     def start(self) -> Array:
         """The value before any failure."""
 
-    def advance(self, k: int, level: Level, values: Array) -> tuple[Array, Array]:
-        """The values after failure number k, and the probabilities that they add, over (chain, column, rule)."""
+    def advance(self, k: int, stage: Stage, values: Array) -> tuple[Array, Array]:
+        """The values after failure number k, and the probability of coming so far, over (chain, column, rule).
+
+        The rules are those of a `Mixture`. Steps that need no quadrature have one.
+        """
 
 
-Walk: TypeAlias = Callable[[Iterable[Level], Steps], Array]
+class Walk(ABC):
+    """A walk over the chains of m sets of n components, which holds up to `widest` values in a stage."""
+
+    def __init__(self, n: int, m: int, widest: int) -> None:
+        self.n = n
+        self.m = m
+        self.widest = widest
+        self.chains = (m + 1) ** n
+
+    def check_size(self) -> None:
+        """Raise `TooLargeError` if there are too many chains to visit."""
+        limits.check("tensor_entries", self.chains, "The walk over the working sets has {} places", SAMPLE_INSTEAD)
+
+    def stages(self) -> Iterator[Stage]:
+        """The stages, each built when it is reached."""
+        return stages(self.n, self.m)
+
+    @abstractmethod
+    def follow(self, stages: Iterable[Stage], steps: Steps) -> Array:
+        """The probabilities that the walk is after, with the rules along a last axis."""
 
 
-def check_rational(law: Law) -> None:
-    """Raise `InputError` unless the orders have rational probabilities that can be computed."""
-    if isinstance(law, Coupled) and not isinstance(law, Exponential) and not law.exchangeable:
-        raise InputError(
-            f"This {type(law).__name__} law gives no exact fractions, so leave out exact=True. Exchangeable laws, "
-            "Exponential, LoadSharing, FailureOrder and Empirical do."
-        )
+class ChainWalk(Walk):
+    """q of a chain is the probability that the working set passes through all of its sets."""
+
+    def __init__(self, n: int, m: int) -> None:
+        # After k failures: which components have failed, and a digit below m for each of them.
+        super().__init__(n, m, max(comb(n, k) * m**k for k in range(n + 1)))
+
+    def follow(self, stages: Iterable[Stage], steps: Steps) -> Array:
+        values = steps.start()
+        qualities = None
+        for k, stage in enumerate(stages, 1):
+            values, reached = steps.advance(k, stage, values)
+            if qualities is None:
+                qualities = np.zeros((self.chains, reached.shape[-1]), dtype=reached.dtype)
+            qualities[stage.codes] = reached[:, 0]
+        assert qualities is not None
+        return qualities
+
+    def completed(self, qualities: Measured) -> Measured:
+        """The result of the walk, with 1 at the chains of only full and empty sets, and nothing above 1."""
+        all_digits_one = (self.chains - 1) // self.m
+        certain = np.arange(self.m + 1) * all_digits_one
+        if qualities.exact:
+            qualities.values[certain] = Fraction(1)
+            return qualities
+        qualities.values[certain] = 1
+        return replace(qualities, values=np.minimum(qualities.values, 1))
 
 
-def listed_orders(law: Law) -> Listed:
-    """The law's own orders if it lists them, and otherwise a sample with a fixed seed."""
-    if isinstance(law, FailureOrder):
-        scale = lcm(*(chance.denominator for chance in law._chances))
-        weights = np.array(
-            [int(chance * scale) for chance in law._chances], dtype=np.int64 if scale < 2**53 else object
-        )
-        return Listed(law._ranks, weights, None)
-    if isinstance(law, Empirical):
-        ranks = law._ranks
-    else:
-        ranks = ranks_of(law._draw(min(_SAMPLES, _SAMPLED_NUMBERS // law.n), rng := np.random.default_rng(0)), rng)
-    return Listed(ranks, np.ones(len(ranks), dtype=np.int64), len(ranks))
+class HistoryWalk(Walk):
+    """The masses of the failure numbers: a walk over single sets, with a column for each `History`.
 
-
-def affordable_panels(law: Coupled, work: float) -> Panels | None:
-    """The grid for `work` operations at each point, or None for a copula that has to be sampled."""
-    independent = law._coupling.independent
-    if (not independent and 1000 * work > _QUADRATURE_BUDGET) or (panels := panels_of(law._joined)) is None:
-        return None
-    if not independent and work * panels.points > _QUADRATURE_BUDGET:
-        return None
-    limits.check("operations", 10 * work * panels.points, "The quadrature takes {} operations", SAMPLE_INSTEAD)
-    return panels
-
-
-def walked(law: Law, m: int, walk: Walk, widest: int, exact: bool) -> Measured | None:
-    """The result of a walk over the chains of m sets, or None if the law's orders have to be listed.
-
-    The walk gives probabilities with the rules along the last axis, and holds up to `widest` values in a level.
-    """
-    n, chains = law.n, (m + 1) ** law.n
-    work, panels = min(n * n * widest // 2, 10**300), None
-    markov = isinstance(law, Exponential | LoadSharing)
-    if not markov and (not isinstance(law, Coupled) or (panels := affordable_panels(law, work)) is None):
-        return None
-    limits.check("tensor_entries", chains, "The walk over the working sets has {} places", SAMPLE_INSTEAD)
-    if isinstance(law, Exponential | LoadSharing):
-        limits.check_memory((widest + n * 2**n // 2 + chains) * (300 if exact else 32), "The walk", SAMPLE_INSTEAD)
-        with Progress("Following the failures", n) as progress:
-            values = walk(levels(n, m), _Jumps(law, exact, progress))[..., 0]
-        if exact:
-            values = np.frompyfunc(lambda x: Fraction(int(x.numerator), int(x.denominator)), 1, 1)(values)
-        return Measured(values, 4 * n * EPSILON, "Markov chain on the working sets")
-    assert panels is not None
-    limits.check_memory(600 * (widest + 2**n) + 8 * n * chains, "The walk over the working sets", SAMPLE_INSTEAD)
-    lattice = list(levels(n, m))
-
-    def compute(table: Table) -> Array:
-        total, carried = np.zeros(()), dict[int, Array]()
-        for afresh, part in table.parts(widest, 2**18):
-            carried = {} if afresh else carried
-            total = total + walk(lattice, _Integrals(part, carried))
-        return total
-
-    return panels.integrate(compute)
-
-
-class _Jumps:
-    """A value is the probability of coming this way."""
-
-    def __init__(self, law: Exponential | LoadSharing, exact: bool, progress: Progress) -> None:
-        self.law, self.exact, self.progress = law, exact, progress
-        self.working = np.array([2**law.n - 1], dtype=np.int32)
-
-    def start(self) -> Array:
-        return np.ones((1, 1), dtype=object if self.exact else float)
-
-    def advance(self, k: int, level: Level, values: Array) -> tuple[Array, Array]:
-        sets, place = np.unique(self.working, return_inverse=True)
-        jumps = self.law._rates_in(sets, self.exact)
-        jumps = jumps / jumps.sum(axis=1, keepdims=True)
-        moved = np.zeros((len(level.codes), values.shape[1]), dtype=values.dtype)
-        for i, (targets, sources) in enumerate(level.moves):
-            moved[targets] += values[sources] * jumps[place[sources], i][:, None]
-        self.working = level.working
-        self.progress.advance()
-        return moved, moved[..., None]
-
-
-class _Integrals:
-    """A value is a function of time: the probability that the failed components have come this way by then.
-
-    It leaves out the working components, which enter only by outliving the latest failure. `carried` holds each
-    level's values at the end of the panels before these.
+    A way leaves the walk when its last system fails, and its probability is then the mass of its history.
     """
 
-    def __init__(self, table: Table, carried: dict[int, Any]) -> None:
-        self.table, self.carried = table, carried
-        self.outliving = weighed_states(np.stack([np.ones_like(table.working), table.working], axis=1))
-        self.outliving *= table.integral[-1]
+    def __init__(self, components: Sequence[Label], diagrams: Sequence[Diagram]) -> None:
+        self.components = components
+        self.diagrams = diagrams
+        n = len(components)
+        possible = [possible_numbers(diagram) for diagram in diagrams]
+        # The sets are most numerous at k = n/2 and the histories grow with k, so the peak is sought from there on.
+        crowded = n // 2, (n + 1) // 2, 2 * n // 3
+        super().__init__(n, 1, max(comb(n, k) * _open_histories(possible, k) for k in crowded))
 
-    def start(self) -> Array:
-        return np.ones((1, 1, *self.table.failed.shape[1:]))
+    @cached_property
+    def _failed_systems(self) -> Array:
+        """For every working set, the mask of the systems that are failed with it."""
+        masks = np.zeros(2**self.n, dtype=np.int32)
+        for j, diagram in enumerate(self.diagrams):
+            works = truth_table(diagram, rows_of(self.components, diagram))
+            masks[~works] |= 1 << j
+        return masks
 
-    def advance(self, k: int, level: Level, values: Array) -> tuple[Array, Array]:
-        table, density = self.table, np.zeros((len(level.codes), *values.shape[1:]))
-        for own, (targets, sources) in zip(table.density, level.moves, strict=True):
-            moving = values.take(sources, axis=0)
-            moving *= own
-            moving += density.take(targets, axis=0)
-            density[targets] = moving
-        self.carried[k], moved = table.accumulated(density, self.carried.get(k, 0))
-        return moved, np.einsum("rcfpt,rfpt->rcf", density, self.outliving[level.working]) @ table.weights.T
+    def follow(self, stages: Iterable[Stage], steps: Steps) -> Array:
+        values = steps.start()
+        histories: list[History] = [(0,) * len(self.diagrams)]
+        masses = None
+        for k, stage in enumerate(stages, 1):
+            values, reached = steps.advance(k, stage, values)
+            if masses is None:
+                shape = (self.n,) * len(self.diagrams) + reached.shape[-1:]
+                masses = np.full(shape, Fraction(0) if reached.dtype == object else 0.0)
+
+            unfinished = []
+            for history, rows, column in _continuations(histories, self._failed_systems[stage.working], k):
+                if all(history):
+                    masses[tuple(number - 1 for number in history)] = reached[rows, column].sum(axis=0)
+                else:
+                    unfinished.append((history, rows, column))
+            if not unfinished:
+                break
+
+            histories = [history for history, _, _ in unfinished]
+            regrouped = np.zeros((len(values), len(histories), *values.shape[2:]), dtype=values.dtype)
+            for new_column, (_, rows, column) in enumerate(unfinished):
+                regrouped[rows, new_column] = values[rows, column]
+            values = regrouped
+        assert masses is not None
+        return masses
+
+
+def _continuations(histories: list[History], failed_systems: Array, k: int) -> Iterator[tuple[History, Array, int]]:
+    """Each history after failure number k, the rows of the sets that give it, and the column that it continues."""
+    for mask in np.unique(failed_systems).tolist():
+        rows = np.flatnonzero(failed_systems == mask)
+        for column, history in enumerate(histories):
+            systems = [(number, mask >> j & 1) for j, number in enumerate(history)]
+            if any(number and not failed for number, failed in systems):
+                continue  # A system that has failed cannot work again.
+            yield tuple(k if failed and not number else number for number, failed in systems), rows, column
+
+
+def _open_histories(possible: list[Array], k: int) -> int:
+    """A bound on the number of ways in which some of the systems, but not all, can have failed by failure k."""
+    ways = [int(numbers[:k].sum()) for numbers in possible]
+    return prod(count + 1 for count in ways) - prod(ways)
+
+
+def possible_numbers(diagram: Diagram) -> Array:
+    """Whether failure number k can fail the system, for k = 1..n."""
+    # After it the k failed components hold a cut, and before it the n - k + 1 working ones held a path.
+    n = len(diagram.layers)
+    k = np.arange(1, n + 1)
+    return (k >= _smallest_path(diagram.dual())) & (n - k + 1 >= _smallest_path(diagram))
+
+
+def _smallest_path(diagram: Diagram) -> int:
+    """The fewest working components with which the system works."""
+    never = len(diagram.layers) + 1
+    sizes = np.array([never, 0])  # from the terminals FALSE and TRUE
+    for low, high in reversed(diagram.layers):
+        sizes = np.minimum(sizes[low], sizes[high] + 1)
+    return int(sizes[diagram.root])

@@ -1,33 +1,37 @@
 """Lifetimes whose survival functions are joined by a copula."""
 
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, one_of
-from mssig.labels import Label
-from mssig.lifetimes.copulas.clayton import Clayton
+from mssig.labels import ByComponent, Label
 from mssig.lifetimes.copulas.coupling import Coupling
-from mssig.lifetimes.copulas.fgm import FGM
-from mssig.lifetimes.copulas.frank import Frank
-from mssig.lifetimes.copulas.gaussian import Gaussian
-from mssig.lifetimes.copulas.gumbel import Gumbel
+from mssig.lifetimes.copulas.families import FAMILIES
 from mssig.lifetimes.laws.coupled import Coupled, margins_of
-from mssig.rationals import as_number
+from mssig.lifetimes.margins import Distribution
+from mssig.rationals import Number, as_number
 
-__all__ = ["Copula"]
+__all__ = ["Copula", "FamilyName"]
 
-_FAMILIES = {"clayton": Clayton, "gumbel": Gumbel, "frank": Frank, "fgm": FGM, "gaussian": Gaussian}
+FamilyName: TypeAlias = Literal["clayton", "gumbel", "frank", "fgm", "gaussian"]
+
+_ROUNDING = 1e-12  # by which a computed correlation matrix may miss its symmetry and its diagonal of ones
 
 
 class Copula(Coupled):
-    """The law with ``Pr(T_1 > t_1, ..., T_n > t_n) = C(sf_1(t_1), ..., sf_n(t_n))``.
+    r"""Lifetimes whose survival functions are joined by a copula C.
+
+    .. math:: \Pr(T_1 > t_1, \dots, T_n > t_n) = C(\bar F_1(t_1), \dots, \bar F_n(t_n))
 
     Parameters
     ----------
-    family, parameter
-        The copula C. A parameter outside its range raises `InputError`.
+    family : {"clayton", "gumbel", "frank", "fgm", "gaussian"}
+        The family of C.
+    parameter : number or matrix
+        Its parameter θ. One outside its range raises `InputError`.
 
         - ``"clayton"``: ``(sum u_i^-θ - n + 1)^(-1/θ)``, for θ >= -1/(n - 1).
         - ``"gumbel"``: ``exp(-(sum (-log u_i)^θ)^(1/θ))``, for θ >= 1.
@@ -35,15 +39,25 @@ class Copula(Coupled):
         - ``"fgm"``: ``prod u_i (1 + θ prod (1 - u_i))``, for -1 <= θ <= 1.
         - ``"gaussian"``: one correlation, between -1/(n - 1) and 1, or a positive definite correlation matrix in
           component order.
-    dists
+    dists : mapping or sequence
         The margins, as in `Independent`.
 
     Attributes
     ----------
-    family
+    family : str
         Its name, in lower case.
-    parameter
+    parameter : float or numpy.ndarray
         A float, or a read-only matrix.
+
+    Notes
+    -----
+    Where the components are independent given one common factor, results are those of `Independent`, averaged over
+    the factor. Signatures under other copulas, or past a budget of work, come from a sample with a fixed seed, and
+    state its size and their standard error.
+
+    References
+    ----------
+    Nelsen, R. B. (2006). An Introduction to Copulas, second edition. Springer.
 
     Examples
     --------
@@ -56,30 +70,39 @@ class Copula(Coupled):
     family: str
     parameter: Any
 
-    def __init__(self, family: str, parameter: Any, dists: Any) -> None:
-        family, margins = one_of(family, _FAMILIES, "The copula family"), margins_of(dists)
+    def __init__(self, family: FamilyName, parameter: Number | ArrayLike, dists: ByComponent[Distribution]) -> None:
+        name = one_of(family, FAMILIES, "The copula family")
+        margins = margins_of(dists)
         n = len(margins)
-        if family == "gaussian" and (isinstance(parameter, list | tuple) or getattr(parameter, "ndim", 0) > 0):
-            parameter = _matrix(parameter, tuple(margins))
+        is_table = isinstance(parameter, list | tuple) or getattr(parameter, "ndim", 0) > 0
+        checked: Array | float
+        if name == "gaussian" and is_table:
+            checked = _correlation_matrix(parameter, tuple(margins))
         else:
-            parameter = float(as_number(parameter, f"The parameter of the {family} copula"))
-        coupling = _FAMILIES[family](parameter, n)
-        super().__init__(margins, Coupling() if n == 1 or coupling.independent else coupling)
-        vars(self).update(family=family, parameter=parameter)
+            checked = float(as_number(parameter, f"The parameter of the {name} copula"))
+        coupling = FAMILIES[name](checked, n)
+        if n == 1 or coupling.independent:
+            coupling = Coupling()
+        super().__init__(margins, coupling)
+        vars(self).update(family=name, parameter=checked)
 
     def __repr__(self) -> str:
         return f"ms.Copula({self.family!r}, {np.asarray(self.parameter).tolist()}, {self._by_label()})"
 
-    def _content(self) -> Any:
+    def _content(self) -> object:
+        # A matrix is read in component order.
         order = self.components if np.ndim(self.parameter) else None
         return self.family, np.asarray(self.parameter).tolist(), order, self._by_label()
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
-        levels = self._coupling.draw(size, self.n, rng)
-        return np.column_stack([margin.time_at(logsf) for margin, logsf in zip(self._margins, levels, strict=True)])
+        # T_i solves sf_i(T_i) = U_i, for uniforms with the copula C.
+        log_uniforms = self._coupling.draw(size, self.n, rng)
+        columns = [margin.time_at(logsf) for margin, logsf in zip(self._margins, log_uniforms, strict=True)]
+        return np.column_stack(columns)
 
 
-def _matrix(given: Any, labels: tuple[Label, ...]) -> Array:
+def _correlation_matrix(given: Any, labels: tuple[Label, ...]) -> Array:
+    """The matrix in component order, read-only. A DataFrame with the components' labels is read by label."""
     n = len(labels)
     if hasattr(given, "columns") and set(given.columns) == set(given.index) == set(labels):
         given = given.loc[list(labels), list(labels)]
@@ -87,7 +110,7 @@ def _matrix(given: Any, labels: tuple[Label, ...]) -> Array:
     if cells.shape != (n, n):
         raise InputError(f"The correlation matrix of {n} components must be {n} by {n}; its shape is {cells.shape}.")
     matrix = np.array([as_number(cell, "A correlation") for cell in cells.flat], dtype=float).reshape(n, n)
-    if abs(matrix - matrix.T).max() > 1e-12 or abs(matrix.diagonal() - 1).max() > 1e-12:
+    if abs(matrix - matrix.T).max() > _ROUNDING or abs(matrix.diagonal() - 1).max() > _ROUNDING:
         raise InputError("A correlation matrix must be symmetric, with ones on its diagonal.")
     matrix.flags.writeable = False
     return matrix

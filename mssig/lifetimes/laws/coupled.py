@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from mssig.diagrams.diagram import Array
-from mssig.labels import Label, keyed
+from mssig.labels import ByComponent, Label, keyed
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
+from mssig.lifetimes.failure_orders.given_factor import MarginsGivenFactor
+from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.in_time.given_factor import ConditionalProcess
 from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
-from mssig.lifetimes.margins import Margin
+from mssig.lifetimes.margins import Distribution, Margin
 
 __all__ = ["Coupled", "margins_of"]
 
@@ -25,21 +27,31 @@ class Coupled(Law):
     _coupling: Coupling
 
     def __init__(self, margins: Mapping[Label, Margin], coupling: Coupling) -> None:
-        vars(self).update(components=tuple(margins), _margins=tuple(margins.values()), _coupling=coupling)
-        vars(self)["exchangeable"] = coupling.exchangeable and len(set(self._margins)) == 1
+        vars(self).update(
+            components=tuple(margins),
+            exchangeable=coupling.exchangeable and len(set(margins.values())) == 1,
+            _margins=tuple(margins.values()),
+            _coupling=coupling,
+        )
 
     @property
     def dists(self) -> Mapping[Label, Any]:
         """The scipy.stats distribution of each component."""
         return MappingProxyType({label: margin.dist for label, margin in self._by_label().items()})
 
-    @property
-    def _joined(self) -> JoinedMargins:
-        return JoinedMargins(self.components, self._margins, self._coupling)
-
     def process(self) -> Process:
         """The component states in time."""
         return ConditionalProcess(self._joined)
+
+    def failure_orders(self) -> FailureOrders:
+        """The law of the order in which the components fail."""
+        if self.exchangeable:
+            return super().failure_orders()
+        return MarginsGivenFactor(self._joined, self._draw)
+
+    @property
+    def _joined(self) -> JoinedMargins:
+        return JoinedMargins(self.components, self._margins, self._coupling)
 
     def _by_label(self) -> dict[Label, Margin]:
         return dict(zip(self.components, self._margins, strict=True))
@@ -47,11 +59,11 @@ class Coupled(Law):
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return np.column_stack([margin.sample(size, rng) for margin in self._margins])
 
-    def _content(self) -> Any:
+    def _content(self) -> object:
         return self._by_label()
 
 
-def margins_of(dists: Any) -> dict[Label, Margin]:
+def margins_of(dists: ByComponent[Distribution]) -> dict[Label, Margin]:
     """The checked distribution of each component."""
     given = keyed(dists, "The distributions")
     return {label: Margin(dist, f"The distribution of component {label!r}") for label, dist in given.items()}

@@ -1,45 +1,58 @@
 """The law of a table of observed or simulated lifetimes."""
 
+from collections.abc import Iterable, Mapping
+from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, one_of
 from mssig.labels import Components, Label, as_components, show_set
+from mssig.lifetimes.failure_orders.listed import ListedOrders, ranks_of
+from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.in_time.observed import ObservedProcess
 from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
-from mssig.seeds import as_generator
+from mssig.seeds import Seed, as_generator
 
-__all__ = ["Empirical", "ranks_of"]
+__all__ = ["Empirical", "tie_ranks", "with_tie_ranks"]
+
+_MOST_SHOWN = 60  # lifetimes that the repr spells out: a few lines
 
 
 class Empirical(Law):
-    """The law that gives each row of a table of lifetimes the same probability.
+    r"""The law that gives each row of a table of lifetimes the same probability.
+
+    .. math:: \Pr(T \in E) = \frac{1}{N} \, \#\{r : (t_{r1}, \dots, t_{rn}) \in E\}
 
     Results state the number of rows, and their standard error as estimates of the law behind the table.
 
     Parameters
     ----------
-    samples
+    samples : table
         One row to an observation and one column to a component: an array, nested lists, a mapping of columns, a
         DataFrame, or a DataArray such as `sample` returns. Lifetimes are finite and not negative.
-    components
+    components : int or iterable of labels, optional
         The labels of the columns: by default the table's own, or else 1..n. If the table has these labels, its
         columns are picked by name.
-    ties
+    ties : {"error", "random"}, default "error"
         ``"error"`` refuses a row with two equal lifetimes. ``"random"`` keeps the times and puts the tied
         components in a random order.
-    seed
+    seed : int or numpy.random.Generator, default 0
         For breaking ties. The default is fixed, so that results repeat.
 
     Attributes
     ----------
-    samples
+    samples : numpy.ndarray
         The lifetimes, as a read-only array in component order.
+
+    Notes
+    -----
+    A signature takes about :math:`\log_2 n` passes through the diagram for each of the N rows.
 
     Examples
     --------
@@ -53,29 +66,30 @@ class Empirical(Law):
     _tie_ranks: Array | None
 
     def __init__(
-        self, samples: Any, components: Components | None = None, *, ties: str = "error", seed: Any = 0
+        self,
+        samples: ArrayLike | Mapping[Any, ArrayLike] | Iterable[Iterable[float]],
+        components: Components | None = None,
+        *,
+        ties: Literal["error", "random"] = "error",
+        seed: Seed = 0,
     ) -> None:
-        ties, rng = one_of(ties, ["error", "random"], "ties"), as_generator(seed)
+        refuse_ties = one_of(ties, ["error", "random"], "ties") == "error"
+        rng = as_generator(seed)
         table, labels = _labelled_table(samples, None if components is None else as_components(components))
-        if len(bad := np.argwhere(~(np.isfinite(table) & (table >= 0)))):
-            row, column = bad[0]
+        _check_lifetimes(table, labels)
+        tie = _first_tie(table)
+        if tie and refuse_ties:
+            row, time = tie
+            tied = [labels[i] for i in np.flatnonzero(table[row] == time)]
             raise InputError(
-                f"In {_row(row)}, component {labels[column]!r} has the lifetime {table[row, column]}. "
-                "Lifetimes must be finite and not negative."
-            )
-        ascending = np.sort(table, axis=1)
-        tied = np.argwhere(ascending[:, 1:] == ascending[:, :-1])
-        if len(tied) and ties == "error":
-            row, time = tied[0, 0], ascending[tuple(tied[0])]
-            raise InputError(
-                f"In {_row(row)}, the components {show_set(labels[i] for i in np.flatnonzero(table[row] == time))} "
-                f"tie at {time}. Signatures need distinct lifetimes; pass ties='random' to break ties at random."
+                f"In {_row(row)}, the components {show_set(tied)} tie at {time}. "
+                "Signatures need distinct lifetimes; pass ties='random' to break ties at random."
             )
         table.flags.writeable = False
-        vars(self).update(components=labels, samples=table, _tie_ranks=ranks_of(table, rng) if len(tied) else None)
+        vars(self).update(components=labels, samples=table, _tie_ranks=ranks_of(table, rng) if tie else None)
 
     def __repr__(self) -> str:
-        if self.samples.size > 60 or self._tie_ranks is not None:
+        if self.samples.size > _MOST_SHOWN or self._tie_ranks is not None:
             return f"<Empirical law of {len(self.samples)} samples on the components {show_set(self.components, 6)}>"
         return f"ms.Empirical({self.samples.tolist()}, components={list(self.components)})"
 
@@ -83,21 +97,51 @@ class Empirical(Law):
         """The component states in time."""
         return ObservedProcess(self.components, self.samples)
 
+    def failure_orders(self) -> FailureOrders:
+        """The law of the order in which the components fail."""
+        return ListedOrders.of_sample(self.components, self._ranks)
+
     @cached_property
     def _ranks(self) -> Array:
         return ranks_of(self.samples) if self._tie_ranks is None else self._tie_ranks
 
-    def _content(self) -> Any:
+    def _content(self) -> object:
         return {c: (self.samples[:, i].tobytes(), self._ranks[:, i].tobytes()) for i, c in enumerate(self.components)}
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return self.samples[rng.integers(len(self.samples), size=size)]
 
 
-def ranks_of(lifetimes: Array, rng: np.random.Generator | None = None) -> Array:
-    """How many components fail before each one, row by row. `rng` breaks ties."""
-    orders = lifetimes.argsort(axis=1) if rng is None else np.lexsort([rng.random(lifetimes.shape), lifetimes])
-    return orders.argsort(axis=1).astype(np.int32)
+def tie_ranks(law: Empirical) -> Array | None:
+    """How the ties were broken: the number of earlier failures, over (row, component). None if there were none."""
+    return law._tie_ranks
+
+
+def with_tie_ranks(law: Empirical, ranks: Array) -> Empirical:
+    """The same table, with its ties broken as `tie_ranks` once said."""
+    restored = copy(law)
+    vars(restored).update(_tie_ranks=ranks, _ranks=ranks)
+    return restored
+
+
+def _check_lifetimes(table: Array, labels: tuple[Label, ...]) -> None:
+    valid = np.isfinite(table) & (table >= 0)
+    if not valid.all():
+        row, column = np.argwhere(~valid)[0]
+        raise InputError(
+            f"In {_row(row)}, component {labels[column]!r} has the lifetime {table[row, column]}. "
+            "Lifetimes must be finite and not negative."
+        )
+
+
+def _first_tie(table: Array) -> tuple[int, float] | None:
+    """The first row that has a lifetime twice, and that lifetime."""
+    ascending = np.sort(table, axis=1)
+    repeats = np.argwhere(ascending[:, 1:] == ascending[:, :-1])
+    if not len(repeats):
+        return None
+    row, place = repeats[0]
+    return row, ascending[row, place]
 
 
 def _row(index: int) -> str:
@@ -105,27 +149,35 @@ def _row(index: int) -> str:
 
 
 def _labelled_table(samples: Any, labels: tuple[Label, ...] | None) -> tuple[Array, tuple[Label, ...]]:
-    names, by_column = None, False
+    """The lifetimes over (row, component), and the labels: those asked for, or else the table's, or else 1..n."""
+    names = None
+    by_column = False
     if isinstance(samples, xr.DataArray) and samples.ndim == 2:
-        samples = samples.transpose(..., "component") if "component" in samples.dims else samples
-        names = samples[samples.dims[1]].values.tolist() if samples.dims[1] in samples.coords else None
+        if "component" in samples.dims:
+            samples = samples.transpose(..., "component")
+        if samples.dims[1] in samples.coords:
+            names = samples[samples.dims[1]].values.tolist()
     elif hasattr(samples, "columns"):
         # A DataFrame without names numbers its columns from 0.
-        names = None if type(samples.columns).__name__ == "RangeIndex" and 0 in samples.columns else samples.columns
+        unnamed = type(samples.columns).__name__ == "RangeIndex" and 0 in samples.columns
+        names = None if unnamed else samples.columns
     elif hasattr(samples, "keys") and callable(getattr(samples, "values", None)):
-        names, samples, by_column = list(samples), list(samples.values()), True
-    own = None if names is None else as_components(list(names))
+        names = list(samples)
+        samples = list(samples.values())
+        by_column = True
+    headings = None if names is None else as_components(list(names))
     try:
         cells = np.asarray(list(samples) if hasattr(samples, "__next__") else samples)
-        cells = cells.T if by_column else cells
-        if own and labels and set(labels) <= set(own):
-            cells = cells[:, [own.index(label) for label in labels]]
+        if by_column:
+            cells = cells.T
+        if headings and labels and set(labels) <= set(headings):
+            cells = cells[:, [headings.index(label) for label in labels]]
         table = np.array(cells, dtype=float, order="C")
     except (TypeError, ValueError, IndexError) as error:
         raise InputError(f"The sample must be a table of numbers with rows of one length: {error}") from None
     if table.ndim != 2 or not table.size:
         raise InputError(f"The sample needs rows of lifetimes, one column to a component; its shape is {table.shape}.")
-    labels = labels or own or as_components(table.shape[1])
+    labels = labels or headings or as_components(table.shape[1])
     if len(labels) != table.shape[1]:
         raise InputError(f"The sample has {table.shape[1]} columns for {len(labels)} components.")
     return table, labels

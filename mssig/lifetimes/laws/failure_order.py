@@ -10,17 +10,34 @@ import numpy as np
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label, as_labels, in_natural_order, show_set
+from mssig.lifetimes.failure_orders.listed import ListedOrders
+from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.law import Law
-from mssig.rationals import as_fraction, as_number, written
+from mssig.rationals import Number, as_fraction, as_number, written
 
 __all__ = ["FailureOrder"]
 
+_ROUNDING = 1e-9  # by which floats may miss the sum 1; they are then scaled to it
+
 
 class FailureOrder(Law):
-    """The probability of each order of failure. Signatures need no more; whatever needs times raises `InputError`.
+    r"""The probability of each order of failure, without times.
 
-    `orders` maps tuples of all the components, the first to fail first, to probabilities that sum to 1. Orders
-    that are left out have probability 0. `sample` gives each component's rank in the order, from 1 to n.
+    .. math:: p_\sigma = \Pr(T_{\sigma(1)} < \dots < T_{\sigma(n)})
+
+    Signatures need no more. Whatever needs times raises `InputError`, and ``sample`` gives each component's rank
+    in the order, from 1 to n.
+
+    Parameters
+    ----------
+    orders : mapping
+        From tuples of all the components, the first to fail first, to probabilities that sum to 1. Orders that are
+        left out have probability 0.
+
+    Notes
+    -----
+    Results are sums over the listed orders, so the cost of a signature grows with their number and not with
+    :math:`2^n`.
 
     Examples
     --------
@@ -31,40 +48,54 @@ class FailureOrder(Law):
 
     rational = True
     _orders: dict[tuple[Label, ...], int | Fraction | float]
-    _ranks: Array
-    _chances: Array
+    _ranks: Array  # over (order, component)
+    _probabilities: list[Fraction]
 
-    def __init__(self, orders: Mapping[Any, Any]) -> None:
+    def __init__(self, orders: Mapping[Any, Number]) -> None:
         if not isinstance(orders, Mapping) or not orders:
             raise InputError("Give the failure orders as a mapping, such as {(1, 2): '1/3', (2, 1): '2/3'}.")
-        own = {
+        given = {
             tuple(as_labels(order, "A failure order")): as_number(chance, f"The probability of the order {order}")
             for order, chance in orders.items()
         }
-        components = in_natural_order(label for order in own for label in order)
-        for order, chance in own.items():
+        components = in_natural_order(label for order in given for label in order)
+        for order, chance in given.items():
             if not order or len(order) != len(components) or len(set(order)) != len(order):
                 raise InputError(f"The order {order} must list each of {show_set(components)} exactly once.")
             if chance < 0:
                 raise InputError(f"The order {order} has the negative probability {chance}.")
-        chances = np.array([as_fraction(chance, "A probability") for chance in own.values()], dtype=object)
-        slack = 1e-9 if any(isinstance(chance, float) for chance in own.values()) else 0
-        if abs((total := chances.sum()) - 1) > slack:
-            raise InputError(f"The probabilities of the orders sum to {float(total) if slack else total}, not 1.")
+        probabilities = _summing_to_one(list(given.values()))
         position = {label: i for i, label in enumerate(components)}
-        ranks = np.argsort([[position[label] for label in order] for order in own], axis=1)
-        vars(self).update(components=components, _orders=own, _ranks=ranks, _chances=chances / total)
+        ranks = np.argsort([[position[label] for label in order] for order in given], axis=1)
+        vars(self).update(components=components, _orders=given, _ranks=ranks, _probabilities=probabilities)
 
     @property
     def orders(self) -> Mapping[tuple[Label, ...], int | Fraction | float]:
         """The probability of each order."""
         return MappingProxyType(self._orders)
 
-    def __repr__(self) -> str:
-        return f"ms.FailureOrder({ {order: written(chance) for order, chance in self._orders.items()} })"
+    def failure_orders(self) -> FailureOrders:
+        """The law of the order in which the components fail."""
+        return ListedOrders.with_probabilities(self.components, self._ranks, self._probabilities)
 
-    def _content(self) -> Any:
+    def __repr__(self) -> str:
+        orders = {order: written(chance) for order, chance in self._orders.items()}
+        return f"ms.FailureOrder({orders})"
+
+    def _content(self) -> object:
         return {order: chance for order, chance in self._orders.items() if chance}
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
-        return self._ranks[rng.choice(len(self._ranks), size, p=self._chances.astype(float))] + 1
+        drawn = rng.choice(len(self._ranks), size, p=np.array(self._probabilities, dtype=float))
+        return self._ranks[drawn] + 1
+
+
+def _summing_to_one(chances: list[int | Fraction | float]) -> list[Fraction]:
+    """The probabilities as fractions whose sum is exactly 1."""
+    fractions = [as_fraction(chance, "A probability") for chance in chances]
+    total = sum(fractions, Fraction(0))
+    rounded = any(isinstance(chance, float) for chance in chances)
+    slack = _ROUNDING if rounded else 0
+    if abs(total - 1) > slack:
+        raise InputError(f"The probabilities of the orders sum to {float(total) if rounded else total}, not 1.")
+    return [fraction / total for fraction in fractions]

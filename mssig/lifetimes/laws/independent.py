@@ -1,18 +1,32 @@
 """Independent lifetimes, each with its own distribution."""
 
-from typing import Any
-
+from mssig.labels import ByComponent
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.laws.coupled import Coupled, margins_of
+from mssig.lifetimes.margins import Distribution
 
 __all__ = ["Independent"]
 
 
 class Independent(Coupled):
-    """Independent lifetimes, each with its own continuous scipy.stats distribution, frozen or new-style.
+    r"""Independent lifetimes, each with its own distribution.
 
-    `dists` is a mapping by component, or a sequence for the components 1..n. A discrete distribution raises
-    `InputError`.
+    .. math:: \Pr(T_1 > t_1, \dots, T_n > t_n) = \prod_i \bar F_i(t_i)
+
+    Parameters
+    ----------
+    dists : mapping or sequence
+        Continuous scipy.stats distributions, frozen or new-style: by component, or for the components 1..n.
+
+    Raises
+    ------
+    InputError
+        If a distribution is discrete, or its parameters are missing or out of range.
+
+    Notes
+    -----
+    The signature of one system is an integral over time of a sweep of its diagram. Relative qualities visit all
+    :math:`2^n` working sets.
 
     Examples
     --------
@@ -21,7 +35,7 @@ class Independent(Coupled):
     ms.Independent({'pump': stats.weibull_min(2, scale=10), 'valve': stats.expon()})
     """
 
-    def __init__(self, dists: Any) -> None:
+    def __init__(self, dists: ByComponent[Distribution]) -> None:
         super().__init__(margins_of(dists), Coupling())
 
     def __repr__(self) -> str:

@@ -1,6 +1,6 @@
-"""Laws whose failure rates depend only on the working set, which is then a Markov chain."""
+"""Laws whose failure rates depend only on the working set, which is then a Markov process."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property, partial
 from types import MappingProxyType
@@ -12,6 +12,7 @@ from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import (
+    ByComponent,
     Components,
     Label,
     as_components,
@@ -22,12 +23,15 @@ from mssig.labels import (
     keyed,
     show_set,
 )
+from mssig.lifetimes.failure_orders.markov_jumps import MarkovJumps
+from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.in_time.markov_chain import ChainProcess
 from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
-from mssig.lifetimes.laws.rates import Rate, as_rate, members_of, rate_numbers
+from mssig.lifetimes.laws.rates import Rate, as_rate, in_range, rate_numbers
+from mssig.lifetimes.working_sets import members_of
 from mssig.progress import Progress
-from mssig.rationals import written
+from mssig.rationals import Number, written
 
 __all__ = ["LoadSharing"]
 
@@ -36,18 +40,22 @@ _CHECKED_AT_ONCE = 10  # components; the rates of a larger law are checked as th
 
 
 class LoadSharing(Law):
-    """Components that fail at constant rates between failures, the rates depending on which still work.
+    r"""Components that fail at constant rates between failures, the rates depending on which still work.
+
+    .. math:: \Pr(i \text{ fails in } (t, t + h] \mid W \text{ works at } t) = \lambda_i(W) \, h + o(h)
 
     Parameters
     ----------
-    rate
+    rate : callable or mapping
         A function ``rate(component, working_set)``, called with the frozenset of working components and one of
         its members. Or a table: ``{component: rates}``, with n rates each, for 0, 1, ..., n - 1 failed
         components; or ``{(component, working_set): rate}``. Rates are positive, and read as in `Exponential`.
-    components
+    components : int or iterable of labels, optional
         The labels, or their number. A table names its own.
 
-    Results visit the 2^n working sets, which serves up to about 20 components.
+    Notes
+    -----
+    Results visit the :math:`2^n` working sets, which serves up to about 20 components.
 
     Examples
     --------
@@ -62,29 +70,30 @@ class LoadSharing(Law):
     _rate: Any
     _by_failures: bool
 
-    def __init__(self, rate: Any, components: Components | None = None) -> None:
+    def __init__(
+        self,
+        rate: Callable[[Any, frozenset[Any]], Number] | Mapping[Any, Number] | ByComponent[Iterable[Number]],
+        components: Components | None = None,
+    ) -> None:
         labels = None if components is None else as_components(components)
-        by_failures = False
         if callable(rate):
             if labels is None:
                 raise InputError("A rate function needs the components: write ms.LoadSharing(rate, components).")
+            vars(self).update(components=labels, _rate=rate, _by_failures=False)
         elif isinstance(rate, Mapping) and any(isinstance(key, tuple) for key in rate):
-            rate = dict(_set_entry(key, value) for key, value in rate.items())
-            named = {label for _, working in rate for label in working}
-            check_known(named, labels := labels or as_components(named), "The table of rates")
+            by_set = dict(_set_entry(key, value) for key, value in rate.items())
+            named = {label for _, working in by_set for label in working}
+            labels = labels or as_components(named)
+            check_known(named, labels, "The table of rates")
+            vars(self).update(components=labels, _rate=by_set, _by_failures=False)
         else:
-            labels = labels or tuple(rate := keyed(rate, "rate, unless it is a function,"))
-            rows = zip(labels, by_component(rate, labels, "The table of rates"), strict=True)
-            rate, by_failures = {label: _row(label, row, len(labels)) for label, row in rows}, True
-        vars(self).update(components=labels, _rate=rate, _by_failures=by_failures)
-        if by_failures:
-            vars(self)["exchangeable"] = len(set(rate.values())) == 1
-        elif self.n <= _CHECKED_AT_ONCE or not callable(rate):
-            table, members = self._table, members_of(np.arange(2**self.n), self.n)
-            by_size = (table[members & (members.sum(axis=1, keepdims=True) == k + 1)] for k in range(self.n))
-            vars(self)["exchangeable"] = all((rates == rates[0]).all() for rates in by_size)
+            rows = _rows_by_failures(rate, labels)
+            vars(self).update(components=tuple(rows), _rate=rows, _by_failures=True)
+
+        if callable(rate) and self.n > _CHECKED_AT_ONCE:
+            self._row_in([True] * self.n)  # so that a faulty function fails here
         else:
-            self._row_in([True] * self.n)
+            vars(self)["exchangeable"] = self._depends_only_on_failures()
 
     @property
     def rate(self) -> Any:
@@ -95,23 +104,45 @@ class LoadSharing(Law):
         if callable(self._rate):
             return f"ms.LoadSharing({getattr(self._rate, '__name__', self._rate)}, {list(self.components)})"
         if self._by_failures:
-            return f"ms.LoadSharing({ {label: list(map(written, row)) for label, row in self._rate.items()} })"
-        table = {(c, tuple(x for x in self.components if x in on)): written(r) for (c, on), r in self._rate.items()}
+            rows = {label: list(map(written, row)) for label, row in self._rate.items()}
+            return f"ms.LoadSharing({rows})"
+        table = {}
+        for (label, working), rate in self._rate.items():
+            members = tuple(member for member in self.components if member in working)
+            table[label, members] = written(rate)
         return f"ms.LoadSharing({table}, {list(self.components)})"
 
     def process(self) -> Process:
         """The component states in time."""
         return ChainProcess(self.components, partial(self._rates_in, exact=False))
 
-    def _content(self) -> Any:
+    def failure_orders(self) -> FailureOrders:
+        """The law of the order in which the components fail."""
+        if self.exchangeable:
+            return super().failure_orders()
+        return MarkovJumps(self.components, self._rates_in)
+
+    def _content(self) -> object:
         return frozenset(self.components), self._rate
 
-    def _rates_in(self, sets: Array, exact: bool) -> Array:
-        """Each component's rate, or 0 if it has failed, in the working sets with these bit masks."""
+    def _depends_only_on_failures(self) -> bool:
+        """Whether all components have one rate for each number of failures, which makes the law exchangeable."""
+        if self._by_failures:
+            return len(set(self._rate.values())) == 1
+        table = self._table
+        members = members_of(np.arange(2**self.n), self.n)
+        sizes = members.sum(axis=1, keepdims=True)
+        by_size = (table[members & (sizes == size)] for size in range(1, self.n + 1))
+        return all((rates == rates[0]).all() for rates in by_size)
+
+    def _rates_in(self, masks: Array, exact: bool) -> Array:
+        """The rates over (working set, component), 0 for a component that has failed."""
         if not self._by_failures:
-            return rate_numbers(self._table[sets], exact)
-        members = members_of(sets, self.n)
-        return rate_numbers(self._table, exact)[np.minimum(self.n - members.sum(axis=1), self.n - 1)] * members
+            return rate_numbers(self._table[masks], exact)
+        members = members_of(masks, self.n)
+        # The table has no row for n failures. Any row serves there, as no component works.
+        failures = np.minimum(self.n - members.sum(axis=1), self.n - 1)
+        return rate_numbers(self._table, exact)[failures] * members
 
     @cached_property
     def _table(self) -> Array:
@@ -128,6 +159,7 @@ class LoadSharing(Law):
         return table
 
     def _row_in(self, members: list[bool]) -> list[Rate]:
+        """Each component's rate while these work."""
         working = frozenset(label for label, works in zip(self.components, members, strict=True) if works)
         return [self._one_rate(label, working) if label in working else 0 for label in self.components]
 
@@ -137,30 +169,50 @@ class LoadSharing(Law):
         if not callable(self._rate) and (label, working) not in self._rate:
             raise InputError(f"The table has no rate for component {label!r} while {show_set(working)} work.")
         rate = self._rate(label, working) if callable(self._rate) else self._rate[label, working]
-        if type(rate) in (int, float, Fraction) and 1e-300 < rate < 1e300:
-            return rate
+        if type(rate) in (int, float, Fraction) and in_range(rate):
+            return rate  # the usual case, which is spared the making of a message
         return as_rate(rate, f"The rate of component {label!r} while {show_set(working)} work")
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
-        lifetimes, now = np.empty((size, self.n)), np.zeros(size)
-        working, draws = np.ones((size, self.n), dtype=bool), np.arange(size)
+        # Each working component waits an exponential time at its present rate, and the shortest wait ends in failure.
+        lifetimes = np.empty((size, self.n))
+        working = np.ones((size, self.n), dtype=bool)
+        clock = np.zeros(size)
+        draws = np.arange(size)
         for failures in range(self.n):
-            if self._by_failures:
-                rates = self._table[failures].astype(float) * working
-            else:
-                packed = np.packbits(working, axis=1)
-                _, first, which = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], True, True)
-                rates = np.array([self._row_in(members) for members in working[first].tolist()], dtype=float)[which]
-            waits = np.divide(rng.exponential(size=rates.shape), rates, out=np.full(rates.shape, np.inf), where=working)
+            rates = self._rates_in_draws(working, failures)
+            waits = np.full(rates.shape, np.inf)
+            np.divide(rng.exponential(size=rates.shape), rates, out=waits, where=working)
             failing = waits.argmin(axis=1)
             # A wait too short to move the clock must still not make a tie.
-            now = np.maximum(now + waits[draws, failing], np.nextafter(now, np.inf))
-            lifetimes[draws, failing], working[draws, failing] = now, False
+            clock = np.maximum(clock + waits[draws, failing], np.nextafter(clock, np.inf))
+            lifetimes[draws, failing] = clock
+            working[draws, failing] = False
         return lifetimes
+
+    def _rates_in_draws(self, working: Array, failures: int) -> Array:
+        """The rates over (draw, component), for any n. The rate function is asked once for each distinct set."""
+        if self._by_failures:
+            return self._table[failures].astype(float) * working
+        packed = np.packbits(working, axis=1)
+        keys = packed.view(f"V{packed.shape[1]}")[:, 0]  # each set as one string of bytes
+        _, first_draws, set_of_draw = np.unique(keys, return_index=True, return_inverse=True)
+        rates = [self._row_in(members) for members in working[first_draws].tolist()]
+        return np.array(rates, dtype=float)[set_of_draw]
+
+
+def _rows_by_failures(table: Any, labels: tuple[Label, ...] | None) -> dict[Label, tuple[Rate, ...]]:
+    """Each component's checked rates after 0, ..., n - 1 failures."""
+    if not labels:
+        table = keyed(table, "rate, unless it is a function,")
+        labels = tuple(table)
+    rows = by_component(table, labels, "The table of rates")
+    return {label: _row(label, row, len(labels)) for label, row in zip(labels, rows, strict=True)}
 
 
 def _row(label: Label, rates: object, n: int) -> tuple[Rate, ...]:
-    if isinstance(rates, str | Mapping) or not isinstance(rates, Iterable) or len(listed := list(rates)) != n:
+    listed = list(rates) if isinstance(rates, Iterable) and not isinstance(rates, str | Mapping) else []
+    if len(listed) != n:
         raise InputError(f"Component {label!r} needs a list of {n} rates, for 0 to {n - 1} failures, not {rates!r}.")
     return tuple(as_rate(rate, f"The rate of component {label!r} after {k} failures") for k, rate in enumerate(listed))
 
@@ -168,7 +220,8 @@ def _row(label: Label, rates: object, n: int) -> tuple[Rate, ...]:
 def _set_entry(key: object, rate: object) -> tuple[tuple[Label, frozenset[Label]], Rate]:
     if not isinstance(key, tuple) or len(key) != 2:
         raise InputError(f"A key of the table of rates must be a pair (component, working set), not {key!r}.")
-    label, working = as_label(key[0]), frozenset(as_labels(key[1], "A working set"))
+    label = as_label(key[0])
+    working = frozenset(as_labels(key[1], "A working set"))
     if label not in working:
         raise InputError(f"Component {label!r} has a rate for the working set {show_set(working)}, but is not in it.")
     return (label, working), as_rate(rate, f"The rate of component {label!r} while {show_set(working)} work")

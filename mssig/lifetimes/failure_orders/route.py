@@ -1,0 +1,55 @@
+"""The questions about the order of failures that every law without ties answers, each by its own route."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from mssig.accuracy import Measured
+from mssig.diagrams.diagram import Array, Diagram
+from mssig.labels import Label
+
+__all__ = ["FailureOrders", "tail_from_masses", "tail_sums"]
+
+
+class FailureOrders(ABC):
+    """A route to the law of the failure order. `exact` asks for fractions, and is set only if the law is rational."""
+
+    def __init__(self, components: tuple[Label, ...]) -> None:
+        self.components = components
+        self.n = len(components)
+
+    @abstractmethod
+    def qualities(self, m: int, *, exact: bool) -> Measured:
+        """q(A1, ..., Am) for every chain ``A1 ⊇ ... ⊇ Am``, by its code (see `working_sets`).
+
+        That is the probability that each set outlives its complement (Marichal et al., Definition 1).
+        """
+
+    @abstractmethod
+    def failure_numbers(self, diagrams: Sequence[Diagram], *, tail: bool, exact: bool) -> Measured:
+        """The joint law of the numbers K_j of the failures that fail the systems, with an axis for each system.
+
+        The masses ``Pr(K_j = k_j for all j)`` over k_j = 1..n, or the tail ``Pr(K_j > k_j for all j)`` over 0..n.
+        The diagrams have a layer for each component, in one order.
+        """
+
+
+def tail_sums(masses: Array) -> Array:
+    """The tail, over 0..n on each axis, of masses over 1..n."""
+    # P(k, l) = sum_{i > k} sum_{j > l} p(i, j)   (Marichal et al., Proposition 1)
+    zero = masses.flat[0] * 0  # of the same kind as the masses
+    tail = np.full([size + 1 for size in masses.shape], zero, dtype=masses.dtype)
+    tail[(slice(-1),) * masses.ndim] = masses
+    for axis in range(tail.ndim):
+        tail = np.flip(np.flip(tail, axis).cumsum(axis), axis)
+    return tail
+
+
+def tail_from_masses(masses: Measured) -> Measured:
+    """The tail of computed masses, whose errors add."""
+    tail = tail_sums(masses.values)
+    if not masses.exact:
+        # The masses add up to 1 but for their errors, and a certain event should come out as 1.
+        tail /= tail.flat[0]
+    return masses.with_values(tail, terms=max(np.count_nonzero(masses.values), 1))
