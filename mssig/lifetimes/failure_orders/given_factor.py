@@ -17,7 +17,7 @@ from mssig.lifetimes.copulas.joined_margins import JoinedMargins
 from mssig.lifetimes.failure_orders.listed import ListedOrders, ranks_of
 from mssig.lifetimes.failure_orders.one_time_sweep import sweep_cost, swept_masses
 from mssig.lifetimes.failure_orders.route import FailureOrders, tail_from_masses
-from mssig.lifetimes.failure_orders.time_grid import GridValues, TimeGrid, time_grid_of
+from mssig.lifetimes.failure_orders.time_grid import GridValues, PanelGrid, time_grid_of
 from mssig.lifetimes.failure_orders.walk import ChainWalk, HistoryWalk, Walk, possible_numbers
 from mssig.lifetimes.working_sets import Stage, rows_of, weighed_states
 
@@ -33,7 +33,7 @@ _BYTES_PER_VALUE = 600  # the floats at the 19 points of one panel, in four arra
 
 
 class MarginsGivenFactor(FailureOrders):
-    """Quadrature on a `TimeGrid`. A copula with no affordable grid is sampled by ``draw(size, rng)``.
+    """Quadrature on a `PanelGrid`. A copula with no affordable grid is sampled by ``draw(size, rng)``.
 
     The results are floats. Independent lifetimes are never sampled: past the limits they raise `TooLargeError`.
     """
@@ -86,7 +86,7 @@ class MarginsGivenFactor(FailureOrders):
         limits.check_memory(memory, "The walk over the working sets", SAMPLE_INSTEAD)
         return grid.integrate(partial(_walk_through_time, walk, list(walk.stages())))
 
-    def _affordable_grid(self, cost: float) -> TimeGrid | None:
+    def _affordable_grid(self, cost: float) -> PanelGrid | None:
         """The grid for `cost` operations at each point; None for a copula that has to be sampled."""
         may_sample = not self.law.coupling.independent
         if may_sample and cost * _FEWEST_POINTS > _QUADRATURE_BUDGET:

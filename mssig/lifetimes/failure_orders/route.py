@@ -52,4 +52,4 @@ def tail_from_masses(masses: Measured) -> Measured:
     if not masses.exact:
         # The masses add up to 1 but for their errors, and a certain event should come out as 1.
         tail /= tail.flat[0]
-    return masses.with_values(tail, terms=max(np.count_nonzero(masses.values), 1))
+    return masses.with_values(tail, terms=max(int(np.count_nonzero(masses.values)), 1))

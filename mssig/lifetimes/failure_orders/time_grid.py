@@ -18,7 +18,7 @@ from mssig.lifetimes.quadrature import chebyshev_rule
 from mssig.lifetimes.working_sets import blocks
 from mssig.progress import Progress
 
-__all__ = ["GridValues", "TimeGrid", "time_grid_of"]
+__all__ = ["GridValues", "PanelGrid", "time_grid_of"]
 
 # The result has the higher degree. Its distance from the lower is mostly the lower's error, so it overstates its own.
 _DEGREE = 18
@@ -104,7 +104,7 @@ class GridValues(NamedTuple):
         return GridValues(failed, working, density, self.integral, self.factor_weights[:, nodes])
 
 
-class TimeGrid:
+class PanelGrid:
     """The panels of one law, between the ascending times `edges`. They are halved until every margin is resolved."""
 
     def __init__(self, law: JoinedMargins, mixture: Mixture) -> None:
@@ -170,12 +170,12 @@ class TimeGrid:
         return unresolved
 
 
-def time_grid_of(law: JoinedMargins) -> TimeGrid | None:
+def time_grid_of(law: JoinedMargins) -> PanelGrid | None:
     """The law's grid, or None unless its components are independent given at most one factor."""
     mixture = law.coupling.mixture(np.tile(_LOGSF_RANGE, (law.n, 1)))
     if mixture is None or mixture.sampled or law.coupling.factors > 1:
         return None
-    return TimeGrid(law, mixture)
+    return PanelGrid(law, mixture)
 
 
 def _first_edges(margins: Sequence[Margin]) -> Array:
