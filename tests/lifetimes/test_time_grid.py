@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from mssig.lifetimes.copulas.coupling import Coupling
+from mssig.lifetimes.copulas.families import FAMILIES
+from mssig.lifetimes.copulas.joined_margins import JoinedMargins
+from mssig.lifetimes.failure_orders.time_grid import time_grid_of
+from mssig.lifetimes.margins import Margin
+
+
+def grid_of(dists, coupling=None):
+    margins = tuple(map(Margin, dists))
+    return time_grid_of(JoinedMargins(tuple(range(len(margins))), margins, coupling or Coupling()))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        (stats.expon(scale=1e9), stats.expon(scale=1e3), 1 / (1 + 1e6)),
+        (stats.weibull_min(0.2), stats.weibull_min(0.2, scale=32), 2 / 3),
+        (stats.uniform(0, 2), stats.uniform(1, 2), 7 / 8),
+        (stats.lomax(0.5), stats.lomax(1.5), 1 / 4),
+        (stats.norm(0, 1), stats.norm(1, 1), stats.norm.cdf(0.5**0.5)),
+        (stats.uniform(5, 1e-3), stats.uniform(0, 10), 0.49995),
+    ],
+    ids=["small rates", "infinite densities", "shifted supports", "heavy tails", "negative times", "a narrow law"],
+)
+def test_the_first_fails_first_with_its_known_probability_within_the_stated_error(first, second, expected):
+    found = grid_of([first, second]).integrate(lambda grid: grid.total(grid.density[0] * grid.working[1]))
+    assert abs(found.values - expected) <= found.error < 1e-9
+
+
+def test_averaging_over_the_factor_keeps_each_margin_whole():
+    grid = grid_of([stats.expon(), stats.weibull_min(2)], FAMILIES["clayton"](2.0, 2))
+    found = grid.integrate(lambda values: values.total(values.density))
+    assert abs(found.values - 1).max() <= found.error < 1e-8
+
+
+def test_pieces_accumulate_the_density_to_the_distribution_function():
+    misses = []
+
+    def compute(grid):
+        carried = 0
+        for _, piece in grid.pieces(1, 40):
+            carried, failed = piece.accumulated(piece.density, carried)
+            misses.append(abs(failed - piece.failed).max())
+        return grid.total(grid.density)
+
+    grid_of([stats.gamma(3), stats.lognorm(1)]).integrate(compute)
+    assert len(misses) > 4
+    assert max(misses) < 1e-12
+
+
+def test_a_copula_of_several_factors_has_no_grid():
+    correlations = np.array([[1, 0.5, -0.3, 0.1], [0.5, 1, 0.2, -0.4], [-0.3, 0.2, 1, 0.3], [0.1, -0.4, 0.3, 1]])
+    assert grid_of([stats.expon()] * 4, FAMILIES["gaussian"](correlations, 4)) is None
