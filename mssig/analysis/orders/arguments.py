@@ -8,9 +8,8 @@ import xarray as xr
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.rationals import Number
-from mssig.signatures.mixed import Signature, as_signature
+from mssig.signatures.mixed import Signature, SignatureLike, as_signature
 from mssig.systems.multistate import MultistateSystem
-from mssig.systems.system import System
 from mssig.verdict import Verdict
 
 __all__ = ["SystemOrSignature", "Vector", "check_same_levels", "level_by_level", "signature_pair"]
@@ -18,7 +17,7 @@ __all__ = ["SystemOrSignature", "Vector", "check_same_levels", "level_by_level",
 #: Numbers over k = 1..n: an array, a sequence, or text such as ``"1/4, 3/4"``.
 Vector: TypeAlias = xr.DataArray | Iterable[Number]
 #: A system, or the signature that stands for it.
-SystemOrSignature: TypeAlias = System | MultistateSystem | Vector
+SystemOrSignature: TypeAlias = SignatureLike | MultistateSystem
 
 _LEVELS_SHOWN = 8
 
