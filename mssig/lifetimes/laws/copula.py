@@ -57,7 +57,7 @@ class Copula(Coupled):
 
     References
     ----------
-    Nelsen, R. B. (2006). An Introduction to Copulas, second edition. Springer.
+    Nelsen, R. B. (2006). An Introduction to Copulas, second edition. Springer. doi:10.1007/0-387-28678-0
 
     Examples
     --------
