@@ -155,3 +155,24 @@ def test_results_take_the_shape_of_the_times():
     assert ms.state_probabilities(ms.bridge(), (t for t in (2, 1)), stats.expon()).t.values.tolist() == [2, 1]
     ages = xr.DataArray([1.0, 2.0], coords={"plant": ["old", "new"]})
     assert ms.mean_residual_life(ms.series(2), ages, stats.expon()).sel(plant="new").item() == pytest.approx(0.5)
+
+
+def test_the_errors_stated_for_states_cover_their_closed_forms():
+    # The state is the number of working components, so it is binomial. State j is left at the rate j.
+    counter = ms.MultistateSystem.from_function(len, 6)
+    times = np.array([1e-9, 0.3, 2, 40])
+    working = np.exp(-times)
+    closed_forms = [
+        (ms.state_probabilities(counter, times, stats.expon()), stats.binom.pmf(np.arange(7)[:, None], 6, working)),
+        (ms.expected_state(counter, times, stats.expon()), 6 * working),
+        (ms.mean_time_in_state(counter, stats.expon()), 1 / np.arange(1, 7)),
+    ]
+    for found, expected in closed_forms:
+        assert abs(found.values - expected).max() <= found.attrs["error"] < 1e-8
+
+
+def test_a_sum_over_the_levels_adds_their_errors():
+    counter = ms.MultistateSystem.from_function(len, 3)
+    of_one_level = ms.survival_function(counter, 1, stats.expon()).attrs["error"]
+    assert ms.expected_state(counter, 1, stats.expon()).attrs["error"] == 3 * of_one_level > 0
+    assert ms.state_probabilities(counter, 1, stats.expon()).attrs["error"] == 2 * of_one_level
