@@ -11,6 +11,7 @@ import xarray as xr
 from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.lifetimes.failure_orders.route import tail_sums
 from mssig.rationals import Number, as_fraction, as_whole
 from mssig.signatures.arrays import failure_dims, labelled
 
@@ -186,18 +187,6 @@ def differences(tail: Array) -> Array:
         along = np.moveaxis(masses, axis, 0)
         masses = np.moveaxis(along[:-1] - along[1:], 0, axis)
     return masses
-
-
-def tail_sums(masses: Array) -> Array:
-    """The tail, over 0..n on each axis, of masses over 1..n."""
-    # Marichal et al., Proposition 1, one axis at a time: P_k = p_(k+1) + ... + p_n, and P_n = 0.
-    zero = masses.flat[0] * 0  # of the entries' type, so that fractions stay fractions
-    tail = np.full([size + 1 for size in masses.shape], zero, dtype=masses.dtype)
-    tail[(slice(-1),) * masses.ndim] = masses
-    for axis in range(tail.ndim):
-        from_the_end = np.flip(tail, axis).cumsum(axis)
-        tail = np.flip(from_the_end, axis)
-    return tail
 
 
 def _first_index(array: xr.DataArray, dim: Hashable) -> int | None:
