@@ -1,14 +1,13 @@
 """Results laid out as tables, and shown as plain text or as HTML."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from html import escape
 from itertools import product
 from math import prod
 from numbers import Real
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -115,22 +114,21 @@ def table_of(result: Any, title: str = "", *, long: bool = False) -> Table:
 def statement_of(result: Any) -> Measured:
     """What a finished result says of its method and error. A plain number says nothing."""
     if isinstance(result, Measured):
-        return result
-    if isinstance(result, Mapping) and not hasattr(result, "attrs"):
-        result = SimpleNamespace(attrs=result)
+        return replace(result, error=None) if result.exact and not result.samples else result
     if not hasattr(result, "attrs"):
         return Measured(np.empty(0), None, None)
-    return replace(Measured.stated_by(SimpleNamespace(attrs=result.attrs)), values=np.empty(0))
+    return Measured.stated_by(result)
 
 
 def method_note(result: object) -> str:
     """A sentence on how far a finished result, or a `Measured`, can be trusted; empty if it is exact."""
     stated = statement_of(result)
+    # A single error is shown as it is, even if it is infinite.
     error = stated.error if np.ndim(stated.error) == 0 else stated.largest_error
     if stated.samples:
         bound = "" if error is None else f"; standard error up to {float(error):.2g}"
         return f"Estimated from {stated.samples:,} samples{bound}."
-    if error is None or stated.exact:
+    if error is None:
         return ""
     return f"Numerical ({stated.method or 'floats'}); error up to {float(error):.1g}."
 

@@ -140,8 +140,15 @@ A = "[systems.a]\n"
         (A + "paths = [[1, 2]]\nlinks = { 1 = 0.5, 2 = 1.5 }", "line 3, .*component 2 must lie between 0 and 1"),
         (A + "paths = [[1]]\nlinks = 1e9999", "line 3, .*expected a finite number"),
         (A + "paths = [[1, 2]]\nlinks = { 1 = 0.5 }", r"line 3, .*no value for the components \{2\}"),
-        (A + "paths = [[1, 2]]\n[types]\nx = [1]\ny = [1, 2]", "line 5, .*component 1 already has the type 'x'"),
-        (A + "paths = [[1, 2]]\n[types]\nx = [1]", r"line 3, types: the components \{2\} have no type"),
+        (
+            A + "paths = [[1, 2]]\n[types]\nx = [1]\ny = [1, 2]",
+            "line 5, .*component 1 is in both the types 'x' and 'y'",
+        ),
+        (
+            A + "paths = [[1, 2]]\n[types]\nx = [1, 2, 1]",
+            r"line 4, types.x: The components \{1\} are listed more than once",
+        ),
+        (A + "paths = [[1, 2]]\n[types]\nx = [1]", r"line 3, types: The components \{2\} have no type"),
         (PAIR + "distribution = 'poisson'", "line 7, .*discrete"),
         (PAIR + "distribution = 'describe'", "no continuous distribution 'describe'"),
         (PAIR + "distribution = 'weibul'", "Did you mean 'weibull'"),

@@ -12,7 +12,8 @@ from mssig.io.formats import Format, by_suffix
 from mssig.io.model.entries import Entry, Fault, Names
 from mssig.io.model.systems import references, system_from_entry
 from mssig.io.model.toml_text import line_of, parse_toml
-from mssig.labels import Label, show_set, union_of
+from mssig.labels import Label, as_components, show_set, union_of
+from mssig.signatures.types import assign_type, check_all_typed
 from mssig.systems.probabilistic import AnySystem
 
 if TYPE_CHECKING:
@@ -114,18 +115,18 @@ MODEL_FORMATS: dict[str, Format[Callable[[Path], Model]]] = {".toml": _TOML}
 
 def types_from_entry(table: Entry, components: tuple[Label, ...]) -> dict[str, tuple[Label, ...]]:
     """Types that take each of the components exactly once."""
-    names, types = Names(components), {}
+    names = Names(components)
+    types = {}
     type_of: dict[Label, str] = {}
     for name, entry in table.named().items():
-        types[name] = tuple(names.many(entry))
-        if not types[name]:
+        members = names.many(entry)
+        if not members:
             raise entry.fault("this type has no components.")
-        for label in types[name]:
-            if label in type_of:
-                raise entry.fault(f"the component {label!r} already has the type {type_of[label]!r}.")
-            type_of[label] = name
-    if missing := [label for label in components if label not in type_of]:
-        raise table.fault(f"the components {show_set(missing)} have no type. Each component needs exactly one.")
+        with entry.blamed():
+            types[name] = as_components(members)
+            assign_type(type_of, name, members)
+    with table.blamed():
+        check_all_typed(type_of, components)
     return types
 
 
