@@ -12,7 +12,15 @@ from mssig.errors import InputError
 __all__ = ["Distribution", "Margin", "is_distribution", "log_complement", "log_densities", "log_survivals"]
 
 _NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
-_DENORMAL, _SUBTRACTED = -725.0, -12.0  # logarithms of probabilities that have lost digits
+
+# Where the logarithm of a survival probability may have lost digits.
+_SUBTRACTED = -12.0  # below it, 1 - cdf has fewer than 11 digits
+_DENORMAL = (-750.0, -700.0)  # floats lose digits from exp(-708) on, and end at exp(-745)
+
+# The exp-sinh rule: 129 nodes s in [-4, 4], which reach from 1e-19 to 1e18 times the scale of the decay.
+_STEP = 1 / 16
+_NODES = np.arange(-64, 65) * _STEP
+_NUDGE = 1e-4  # the relative step of the difference quotient that finds that scale, which need only be rough
 
 
 class Distribution(Protocol):
@@ -24,35 +32,22 @@ class Distribution(Protocol):
 
 
 class Margin:
-    """A continuous scipy.stats distribution. Two are equal when they are known to be the same law."""
+    """A continuous scipy.stats distribution. Two are equal when they are known to be the same law.
+
+    Its methods take arrays of any shape and raise no warning. `lowest` and `highest` are the ends of its support.
+    """
 
     def __init__(self, dist: Any, what: str = "The lifetime distribution") -> None:
-        from scipy import stats
-        from scipy.stats._distribution_infrastructure import DiscreteDistribution
-
-        if not is_distribution(dist):
-            raise InputError(f"{what} must be a scipy.stats distribution, such as stats.expon(scale=2), not {dist!r}.")
-        if isinstance(getattr(dist, "dist", dist), stats.rv_discrete | DiscreteDistribution):
-            raise InputError(f"{what} is discrete, so lifetimes could tie. Give a continuous distribution.")
-        if isinstance(dist, stats.rv_continuous):
-            if dist.numargs:
-                raise InputError(f"{what} lacks its parameters. Write stats.{dist.name}({dist.shapes}).")
-            dist = dist()
-        self.dist, self._frozen = dist, hasattr(dist, "kwds")
-        ends = np.asarray(dist.support(), dtype=float)
+        self.dist = _continuous(dist, what)
+        self._frozen = hasattr(self.dist, "kwds")
+        ends = np.asarray(self.dist.support(), dtype=float)
         if ends.size != 2:
             raise InputError(f"{what} has arrays as parameters. Give one distribution for each component.")
         self.lowest, self.highest = ends.ravel().tolist()
         if not self.lowest < self.highest:
             raise InputError(f"{what}, {self!r}, has a parameter outside its range.")
-        # Without a formula of its own, scipy takes the survival function as 1 - cdf.
-        own: Any = type(dist.dist) if self._frozen else None
-        self._subtracts = own and own._sf is stats.rv_continuous._sf and own._logsf is stats.rv_continuous._logsf
-        self._key: Hashable = id(dist)
-        if self._frozen and isinstance(getattr(stats, dist.dist.name, None), own):
-            names = [*(dist.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-            values = {"loc": 0, "scale": 1} | dict(zip(names, dist.args, strict=False)) | dist.kwds
-            self._key = (dist.dist.name, *(np.asarray(values[name], dtype=float).item() for name in names))
+        self._subtracts = self._frozen and _lacks_survival_formula(self.dist.dist)
+        self._key = _name_and_parameters(self.dist) if self._frozen else id(self.dist)
 
     def cdf(self, t: Any) -> Array:
         return self._call("cdf", t)
@@ -73,21 +68,23 @@ class Margin:
     def logsf(self, t: Any) -> Array:
         """The logarithm of the survival function, with all its digits at both ends."""
         t = np.asarray(t, dtype=float)
+        # Before the median the digits are in F(t), and after it in 1 - F(t).
         failed = self.cdf(t)
         logs = np.array(np.log1p(-np.minimum(failed, 0.5)))
-        late = ~(failed < 0.5)
+        late = ~(failed < 0.5)  # NaN counts as late
         logs[late] = self._call("logsf", t[late])
-        # Many distributions take the logarithm of a number that has underflowed.
-        lost = ~np.isfinite(logs) | (logs < _SUBTRACTED if self._subtracts else abs(logs - _DENORMAL) < 25)
+        lost = self._has_lost_digits(logs) & np.isfinite(t) & (t > 0)
         logs[np.isnan(logs)] = -np.inf
-        if self.highest == np.inf and (lost := lost & np.isfinite(t) & (t > 0)).any():
+        if self.highest == np.inf and lost.any():
             logs[lost] = self._log_mass_beyond(t[lost])
         return logs
 
     def time_at(self, logsf: Array) -> Array:
         """The inverse of `logsf`."""
-        times, late = np.empty(logsf.shape), logsf < -np.log(2)
-        times[late], times[~late] = self.isf(np.exp(logsf[late])), self.ppf(-np.expm1(logsf[~late]))
+        times = np.empty(logsf.shape)
+        late = logsf < -np.log(2)
+        times[late] = self.isf(np.exp(logsf[late]))
+        times[~late] = self.ppf(-np.expm1(logsf[~late]))
         return times
 
     def sample(self, size: int, rng: np.random.Generator) -> Array:
@@ -115,15 +112,29 @@ class Margin:
             method = getattr(self.dist, name if self._frozen else _NEW_NAMES.get(name, name))
             return np.asarray(method(x.ravel()), dtype=float).reshape(x.shape)
 
+    def _has_lost_digits(self, logsf: Array) -> Array:
+        """Where scipy may have taken the logarithm of a number that had cancelled or underflowed."""
+        if self._subtracts:
+            return ~np.isfinite(logsf) | (logsf < _SUBTRACTED)
+        least, most = _DENORMAL
+        return ~np.isfinite(logsf) | ((least < logsf) & (logsf < most))
+
     def _log_mass_beyond(self, t: Array) -> Array:
-        """The density integrated from t on, by the exp-sinh rule on the scale over which it decays."""
+        """The logarithm of the density's integral from t on, by the exp-sinh rule of Takahasi and Mori (1974).
+
+        One call of the density serves all the times. scipy's `quad_vec` is as accurate but takes 10 times as long,
+        and a Gauss–Laguerre rule of this size gets only six digits of a tail that falls like a power.
+        """
         from scipy.special import logsumexp
 
+        # ∫ f(t + x) dx over x > 0, with x = scale exp(π/2 sinh s) and so dx = x π/2 cosh s ds.
+        # Axes: node, time.
+        s = _NODES[:, None]
         with np.errstate(all="ignore"):
-            scale = 1e-4 * t / (self.logpdf(t) - self.logpdf(t * (1 + 1e-4)))
-            s = np.arange(-64, 65)[:, None] / 16
-            offsets = scale * np.exp(np.pi / 2 * np.sinh(s))
-            logs = logsumexp(self.logpdf(t + offsets) + np.log(offsets * np.pi / 32 * np.cosh(s)), axis=0)
+            scale = _NUDGE * t / (self.logpdf(t) - self.logpdf(t * (1 + _NUDGE)))  # -f / f'
+            x = scale * np.exp(np.pi / 2 * np.sinh(s))
+            widths = x * np.pi / 2 * _STEP * np.cosh(s)
+            logs = logsumexp(self.logpdf(t + x) + np.log(widths), axis=0)
         return np.where(np.isfinite(logs), logs, -np.inf)
 
 
@@ -146,6 +157,43 @@ def log_densities(margins: Sequence[Margin], t: Array) -> Array:
 
 
 def log_complement(logs: Array) -> Array:
-    """``log(1 - p)`` from ``log(p)``."""
+    """``log(1 - p)`` from ``log(p)``. Each of the two forms keeps the digits on its side of p = 1/2."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(logs > -np.log(2), np.log(-np.expm1(logs)), np.log1p(-np.exp(logs)))
+
+
+def _continuous(dist: Any, what: str) -> Any:
+    """The distribution, if it is continuous and has its parameters. A family that needs none is frozen."""
+    from scipy import stats
+
+    if not is_distribution(dist):
+        raise InputError(f"{what} must be a scipy.stats distribution, such as stats.expon(scale=2), not {dist!r}.")
+    # scipy exports no base class for its new-style discrete distributions, so that one is known by its name.
+    ancestors = {ancestor.__name__ for ancestor in type(dist).__mro__}
+    if isinstance(getattr(dist, "dist", dist), stats.rv_discrete) or "DiscreteDistribution" in ancestors:
+        raise InputError(f"{what} is discrete, so lifetimes could tie. Give a continuous distribution.")
+    if not isinstance(dist, stats.rv_continuous):
+        return dist
+    if dist.numargs:
+        raise InputError(f"{what} lacks its parameters. Write stats.{dist.name}({dist.shapes}).")
+    return dist()
+
+
+def _lacks_survival_formula(family: Any) -> bool:
+    """Whether the family overrides neither of scipy's hooks for the survival function, which is then 1 - cdf."""
+    from scipy.stats import rv_continuous
+
+    return all(getattr(type(family), hook) is getattr(rv_continuous, hook) for hook in ("_sf", "_logsf"))
+
+
+def _name_and_parameters(frozen: Any) -> Hashable:
+    """What fixes a law of one of scipy's families, however it was written. Any other law equals only itself."""
+    from scipy import stats
+
+    family = frozen.dist
+    if not isinstance(getattr(stats, family.name, None), type(family)):
+        return id(frozen)
+    shapes = (family.shapes or "").replace(",", " ").split()
+    names = [*shapes, "loc", "scale"]
+    values = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    return (family.name, *(np.asarray(values[name], dtype=float).item() for name in names))

@@ -1,4 +1,4 @@
-"""The Clayton copula."""
+"""The Clayton copula ``C(u) = max(sum u_i^-θ - n + 1, 0)^(-1/θ)`` (Clayton, 1978)."""
 
 from math import lgamma, log, sqrt
 
@@ -12,9 +12,11 @@ from mssig.lifetimes.margins import log_complement
 
 __all__ = ["Clayton"]
 
+_LARGE_SHAPE = 100  # from here on, a + log Γ(a) - a log a loses two digits or more to cancellation
+
 
 class Clayton(Archimedean):
-    """``φ(u) = (u^-θ - 1) / θ``. The frailty is a gamma variable of mean 1."""
+    """``φ(u) = (u^-θ - 1) / θ``. The frailty is a gamma variable of mean 1 and shape 1/θ."""
 
     def __init__(self, theta: float, n: int) -> None:
         if theta < -1 / max(n - 1, 1):
@@ -22,36 +24,53 @@ class Clayton(Archimedean):
             raise InputError(
                 f"The Clayton copula of {n} components needs a parameter of at least {least}, not {theta}."
             )
-        self.theta, self.independent = theta, theta == 0
+        self.theta = theta
+        self.independent = theta == 0
 
     def phi(self, log_u: Array) -> Array:
-        power = -self.theta * log_u
-        return np.maximum(power, 0) + log_complement(-abs(power)) - log(abs(self.theta))
+        # log |e^x - 1| = max(x, 0) + log(1 - e^-|x|)
+        x = -self.theta * log_u
+        return np.maximum(x, 0) + log_complement(-abs(x)) - log(abs(self.theta))
 
     def psi(self, log_s: Array) -> Array:
+        # ψ(s) = max(1 + θ s, 0)^(-1/θ)
         scaled = log_s + log(abs(self.theta))
-        return -(np.logaddexp(0, scaled) if self.theta > 0 else log_complement(np.minimum(scaled, 0))) / self.theta
+        if self.theta > 0:
+            return -np.logaddexp(0, scaled) / self.theta
+        return -log_complement(np.minimum(scaled, 0)) / self.theta
 
     def slope(self, log_u: Array) -> Array:
         return -(1 + self.theta) * log_u
 
     def frailty(self, least: float, most: float, step: float, depth: float) -> tuple[Array, Array, Array]:
+        # With the shape a, x = log V has the density exp(a (x - e^x + 1)) / (e^a Γ(a) a^-a).
+        # Near its mode 0 that is a bell of variance 1 / a, which the step must resolve too.
         shape = 1 / self.theta
-        step, width = 1 / sqrt(step**-2 + 2 * shape), sqrt(2 * depth / shape)
-        first, last = -depth / shape - width, min(width, log(2 + 2 * depth / shape) + 1)
-        # Below the bend the integrand is nearly constant, and the nodes spread out exponentially.
+        step = 1 / sqrt(step**-2 + 2 * shape)
+        # The ends are where it has fallen by exp(-depth): to the left like exp(a x), to the right like exp(-a e^x).
+        bell = sqrt(2 * depth / shape)
+        first = -depth / shape - bell
+        last = min(bell, log(2 + 2 * depth / shape) + 1)
+        # Below the bend the integrand is nearly constant, and the nodes x = y - exp(bend - y) spread out.
+        # They pass -DEPTH / a within a few units of y.
         bend = min(least, 0) - 2
-        x, widths, checks = trapezoidal_rule(lambda x: x / step, max(first, bend - log(10 + DEPTH / shape)), last)
-        x, widths = x - np.exp(bend - x), widths * (1 + np.exp(bend - x))
-        log_weights = shape * (x - np.expm1(x)) + np.log(widths)
-        total = shape + lgamma(shape) - shape * log(shape) if shape < 100 else np.logaddexp.reduce(log_weights)
-        return x, log_weights - total, checks
+        first = max(first, bend - log(10 + DEPTH / shape))
+        y, widths, checks = trapezoidal_rule(lambda y: y / step, first, last)
+        stretch = np.exp(bend - y)
+        x = y - stretch
+        log_weights = shape * (x - np.expm1(x)) + np.log(widths * (1 + stretch))
+        if shape < _LARGE_SHAPE:
+            log_total = shape + lgamma(shape) - shape * log(shape)
+        else:
+            log_total = np.logaddexp.reduce(log_weights)
+        return x, log_weights - log_total, checks
 
     def draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
-        # Given the earlier ones, each component multiplies 1 + θ sum φ by a power of a uniform.
+        # Given the k earlier ones, a component multiplies 1 + θ sum φ by exp(θ E / (1 + k θ)), for an exponential E.
+        # Its own φ is the increase, over θ. This holds for negative θ too. Axes: component, draw.
         with np.errstate(all="ignore"):
-            growth = (
-                self.theta * rng.exponential(size=(n, size)) / np.maximum(1 + self.theta * np.arange(n), 0)[:, None]
-            )
+            divisors = np.maximum(1 + self.theta * np.arange(n), 0)[:, None]
+            growth = self.theta * rng.exponential(size=(n, size)) / divisors
             before = np.vstack([np.zeros(size), growth[:-1].cumsum(axis=0)])
-            return self.psi(before + np.maximum(growth, 0) + log_complement(-abs(growth)) - log(abs(self.theta)))
+            log_increase = before + np.maximum(growth, 0) + log_complement(-abs(growth))
+            return self.psi(log_increase - log(abs(self.theta)))

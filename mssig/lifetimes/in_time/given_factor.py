@@ -1,8 +1,11 @@
-"""The states in time of a law that is given by margins and a copula."""
+"""The states in time of a law that is given by margins and a copula.
+
+At the instants t_1 <= ... <= t_m, the state of a component is the number b of instants that it outlives. Given the
+copula's factor the states are independent, so an event has the probability ``sum_f w_f Pr(event | node f)``.
+"""
 
 from collections.abc import Sequence
-from itertools import product
-from math import comb
+from itertools import combinations
 
 import numpy as np
 
@@ -11,186 +14,228 @@ from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.products import nested_product
 from mssig.diagrams.weights import weigh
-from mssig.lifetimes.copulas.archimedean import Archimedean
-from mssig.lifetimes.copulas.fgm import FGM
-from mssig.lifetimes.copulas.gumbel import Gumbel
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
-from mssig.lifetimes.copulas.mixture import Mixture
-from mssig.lifetimes.in_time.log_survival import Tail
-from mssig.lifetimes.in_time.process import Process, every_state
+from mssig.lifetimes.copulas.mixture import NEARLY_SURE, Mixture
+from mssig.lifetimes.in_time.failure_counts import Convolution, Multinomial, possible_gaps
+from mssig.lifetimes.in_time.log_survival import SystemLifetime
+from mssig.lifetimes.in_time.process import STANDARD_ERRORS, Asymmetry, Process, every_state
 from mssig.lifetimes.in_time.residual_life import mean_life, residual_life
 from mssig.lifetimes.margins import Margin, log_survivals
-from mssig.lifetimes.working_sets import blocks, chain_sets, digit_sums, rows_of, weighed_states
+from mssig.lifetimes.working_sets import blocks, chain_sets, rows_of, weighed_states
 from mssig.progress import Progress
 
-__all__ = ["ConditionalProcess", "cells_of"]
+__all__ = ["ConditionalProcess"]
+
+# Numbers in one array: 1 or 2 MB, so that a block stays in the processor's cache.
+_SWEEP_BLOCK = 2**18
+_COUNT_BLOCK = 2**17
+
+# Operations charged against the limit.
+_PRODUCT_COST = 4  # a product that is gathered and added
+_EXPONENTIAL_COST = 10
+
+# Rounding that is allowed for.
+_CORNER_ROUNDING = 4 * EPSILON  # each value of the copula in an alternating sum
+_LAYER_ROUNDING = 8 * EPSILON  # each component in a sweep
+_SAME_MARGIN = 1e-12  # relative, between two formulas for one log survival
 
 
 class ConditionalProcess(Process):
     """One sweep for each value of the factor, or inclusion and exclusion if the copula has no factor."""
 
     def __init__(self, law: JoinedMargins) -> None:
-        self.law, self.n = law, law.n
+        self.law = law
+        self.n = law.n
 
     @property
     def common_margin(self) -> Margin | None:
-        identical = len(set(self.law.margins)) == 1
-        return self.law.margins[0] if identical and self.law.coupling.independent else None
+        if self._has_one_margin and self.law.coupling.independent:
+            return self.law.margins[0]
+        return None
 
     def landmarks(self, cumulative_hazards: Array) -> list[Array]:
         return [margin.time_at(-cumulative_hazards) for margin in set(self.law.margins)]
 
     def all_work(self, diagrams: Sequence[Diagram], times: Array) -> Measured:
-        logsf, mixture = self.at(times)
-        nested, rows, m = nested_product(diagrams), rows_of(self.law.components, diagrams[0]), len(times)
+        m, cases = times.shape
+        logsf, mixture = self._margins_at(times)
+        # This diagram has a branch for each state, and is true where system j works at instant j for all j.
+        nested = nested_product(diagrams)
+        rows = rows_of(self.law.components, diagrams[0])
         if mixture is None:
-            holds = np.full((m + 1) ** self._dense(m), nested.root)
-            for layer, row in zip(nested.layers, rows, strict=True):
-                holds = layer[np.arange(len(holds)) // (m + 1) ** row % (m + 1), holds]
-            values = np.array([self._table(case) @ holds for case in np.moveaxis(logsf, 2, 0)])
-            return self._from_table(np.clip(values, 0, 1), m)
+            return self._all_work_by_table(nested, rows, logsf)
         nodes = len(mixture.log_weights)
-        work = nested.size * (m + 1) * nodes * times.shape[1]
-        limits.check("operations", 4 * work, "The joint reliability takes {} operations", SAMPLE_INSTEAD)
-        totals = np.empty((len(mixture.weights), times.shape[1]))
-        with Progress("Sweeping the times", times.shape[1]) as progress:
-            for part in blocks(times.shape[1], nodes * max(self.n * (m + 1) // 8, nested.width), 2**18):
-                totals[:, part] = mixture.weights @ weigh(nested, cells_of(mixture, logsf[rows, :, part])).T
+        work = _PRODUCT_COST * nested.size * (m + 1) * nodes * cases
+        limits.check("operations", work, "The joint reliability takes {} operations", SAMPLE_INSTEAD)
+        totals = np.empty((len(mixture.weights), cases))  # the rule, then the rougher ones
+        # A layer is passed over many times and the cells once, so they count for less in the size of a block.
+        per_case = nodes * max(self.n * (m + 1) // 8, nested.width)
+        with Progress("Sweeping the times", cases) as progress:
+            for part in blocks(cases, per_case, _SWEEP_BLOCK):
+                given_factor = weigh(nested, _cells(mixture, logsf[rows, :, part]))  # case, node
+                totals[:, part] = mixture.weights @ given_factor.T
                 progress.advance(part.stop - part.start)
         return self._from_mixture(totals, mixture)
 
     def failure_counts(self, times: Array) -> Array:
-        (logsf, mixture), n, (m, cases) = self.at(times), self.n, times.shape
-        counts = np.zeros((cases, (n + 1) ** m))
-        if mixture is None:
-            failed = [n - np.bitwise_count(sets) for sets in chain_sets(self._dense(m), m)]
-            places = np.ravel_multi_index(failed, (n + 1,) * m)
-            for case in range(cases):
-                counts[case] = np.bincount(places, self._table(logsf[..., case]), (n + 1) ** m)
-            return counts.reshape(cases, *[n + 1] * m)
-        alike = len(set(self.law.margins)) == 1 and not isinstance(self.law.coupling, FGM)
-        gaps, weights = _gaps(n, m), mixture.weights[0]
-        work = cases * len(weights) * len(gaps) * (10 if alike else 4 * n)
-        limits.check("operations", work, "The law of the order statistics takes {} operations", SAMPLE_INSTEAD)
-        places = np.ravel_multi_index(tuple(gaps.cumsum(axis=1).T), (n + 1,) * m)
-        count = _Multinomial(gaps, n) if alike else _Convolution(gaps, n)
-        with Progress("Counting failures", cases) as progress:
-            for part in blocks(cases, len(weights) * len(gaps), 2**17):
-                cells = cells_of(mixture, logsf[: 1 if alike else n, :, part])
-                for nodes in blocks(len(weights), len(gaps) * cells.shape[2], 2**17):
-                    counts[part, places] += (count(cells[..., nodes]) @ weights[nodes]).T
-                progress.advance(part.stop - part.start)
-        return counts.reshape(cases, *[n + 1] * m)
+        m, cases = times.shape
+        logsf, mixture = self._margins_at(times)
+        counts = self._counts_by_table(logsf) if mixture is None else self._counts_by_mixture(logsf, mixture)
+        return counts.reshape(cases, *[self.n + 1] * m)
 
     def states(self, times: Array) -> tuple[Array, Measured]:
-        (logsf, mixture), m = self.at(times[:, None]), len(times)
-        states = every_state(self._dense(m), m)
+        m = len(times)
+        logsf, mixture = self._margins_at(times[:, None])
+        self._check_table(m)
+        states = every_state(self.n, m)
         if mixture is None:
             return states, self._from_table(self._table(logsf[..., 0]), m)
-        cells, half = cells_of(mixture, logsf)[:, :, 0], self.n // 2
-        limits.check_memory(16 * (len(mixture.weights) * len(states) + cells[0].size * (m + 1) ** half), "The states")
-        low, high = weighed_states(cells[:half]), weighed_states(cells[half:])
-        return states, self._from_mixture(np.stack([(high * w @ low.T).ravel() for w in mixture.weights]), mixture)
+        # Pr(state) = sum_f w_f Pr(later half | f) Pr(earlier half | f): a product of matrices over the nodes.
+        cells = _cells(mixture, logsf)[:, :, 0]
+        half = self.n // 2
+        numbers = len(mixture.weights) * len(states) + cells[0].size * (m + 1) ** half
+        limits.check_memory(16 * numbers, "The states")  # two copies, in floats
+        earlier = weighed_states(cells[:half])
+        later = weighed_states(cells[half:])
+        totals = np.stack([((later * weights) @ earlier.T).ravel() for weights in mixture.weights])
+        return states, self._from_mixture(totals, mixture)
+
+    def known_symmetric(self, times: Array) -> bool:
+        """So they are if the copula is exchangeable, and the margins agree at these instants."""
+        logsf = log_survivals(self.law.margins, times)
+        return self.law.coupling.exchangeable and np.allclose(logsf, logsf[0], rtol=_SAME_MARGIN, atol=0)
+
+    def evident_asymmetry(self, times: Array, tolerance: float) -> Asymmetry | None:
+        """Swap the two most unlike components, while the others are in their likeliest states."""
+        m = len(times)
+        logsf, mixture = self._margins_at(times[:, None])
+        if mixture is None:
+            return None
+        cells = _cells(mixture, logsf)[:, :, 0]  # component, state, node
+        logsf = logsf[..., 0]  # component, instant
+        instant = np.ptp(np.exp(logsf), axis=0).argmax()
+        pair = [logsf[:, instant].argmax(), logsf[:, instant].argmin()]
+
+        chances = cells @ mixture.weights[0]  # component, state
+        likeliest = chances.argmax(axis=1)
+        components = np.arange(self.n)
+        others = set(components) - set(pair)
+        if not others:
+            return None
+        likeliest[max(others, key=lambda i: chances[i, m])] = m  # one must outlive every instant
+
+        for lower, higher in combinations(range(m + 1), 2):
+            state = likeliest.copy()
+            state[pair] = higher, lower
+            swapped = likeliest.copy()
+            swapped[pair] = lower, higher
+            given_factor = np.stack([cells[components, row].prod(axis=0) for row in (state, swapped)], axis=1)
+            totals = mixture.weights @ given_factor  # rule, which of the two
+            larger = totals[0].max()
+            if not larger > 0:
+                continue
+            noise = STANDARD_ERRORS * mixture.error(totals / larger).sum()
+            if np.ptp(totals[0]) / larger > tolerance + noise:
+                return Asymmetry(state, swapped, *totals[0].tolist())
+        return None
 
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
-        tail = Tail(self.law, diagram, links)
-        logs, _, error = tail.at(t, floor=-750)
-        return tail.measured(np.exp(logs), error)
+        return SystemLifetime(self.law, diagram, links).survival(t)
 
     def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
-        tail = Tail(self.law, diagram, links)
-        logs, rates, error = tail.at(t, hazard=True)
-        # Where a density is infinite and a probability 0, as at the start of a Weibull law, take the limit.
-        unsettled = np.isnan(rates) | (t == 0) & isinstance(self.law.coupling, Gumbel)
-        if (unsettled := unsettled & (logs > -np.inf)).any():
-            later = np.maximum(np.nextafter(t[unsettled], np.inf), 1e-200)
-            near, further = (tail.at(s, hazard=True)[1] for s in (later, 2 * later - t[unsettled]))
-            rates[unsettled] = np.select([near > 1.001 * further, near < 0.999 * further], [np.inf, 0], near)
-        return tail.conditional(np.where(logs > -np.inf, rates, np.nan), error)
+        return SystemLifetime(self.law, diagram, links).hazard(t)
 
     def residual_life(self, diagram: Diagram, t: Array, links: Array) -> Measured:
-        return residual_life(Tail(self.law, diagram, links), t)
+        return residual_life(SystemLifetime(self.law, diagram, links), t)
 
     def mean(self, diagram: Diagram, links: Array) -> Measured:
-        return mean_life(Tail(self.law, diagram, links))
+        return mean_life(SystemLifetime(self.law, diagram, links))
 
-    def at(self, times: Array) -> tuple[Array, Mixture | None]:
+    @property
+    def _has_one_margin(self) -> bool:
+        return len(set(self.law.margins)) == 1
+
+    def _margins_at(self, times: Array) -> tuple[Array, Mixture | None]:
         """The margins' log survival over (component, instant, case), and a rule that suits them."""
         distinct, place = np.unique(times, return_inverse=True)
         logsf = log_survivals(self.law.margins, distinct)
-        return logsf[:, place.reshape(times.shape)], self.law.coupling.mixture(np.minimum(logsf, -1e-20))
+        mixture = self.law.coupling.mixture(np.minimum(logsf, NEARLY_SURE))
+        return logsf[:, place.reshape(times.shape)], mixture
 
-    def _dense(self, m: int) -> int:
-        """The number of components, if a table of all their states at m instants is within the limit."""
-        limits.check("tensor_entries", (m + 1) ** self.n, "The components have {} joint states", SAMPLE_INSTEAD)
-        return self.n
-
-    def _table(self, logsf: Array) -> Array:
-        """The probability of every code: the differences of the copula over a box."""
-        copula, (n, m) = self.law.coupling, logsf.shape
-        assert isinstance(copula, Archimedean)
-        with np.errstate(all="ignore"):
-            sums = digit_sums(np.exp(copula.phi(np.column_stack([np.zeros(n), logsf]))))
-            table = np.exp(copula.psi(np.log(sums)))
-        for i in range(n):
-            box = table.reshape(-1, m + 1, (m + 1) ** i)
-            box[:, :-1] -= box[:, 1:]
-        return table
-
-    def _from_table(self, values: Array, m: int) -> Measured:
-        return Measured(values, 4 * EPSILON * (m + 1) ** self.n, "inclusion and exclusion")
+    def _counts_by_mixture(self, logsf: Array, mixture: Mixture) -> Array:
+        """The law of the failure counts, over (case, counts as one index)."""
+        n, m, cases = logsf.shape
+        gaps = possible_gaps(n, m)
+        weights = mixture.weights[0]
+        alike = self._has_one_margin and self.law.coupling.alike_given_factor
+        cost = _EXPONENTIAL_COST if alike else _PRODUCT_COST * n
+        work = cases * len(weights) * len(gaps) * cost
+        limits.check("operations", work, "The law of the order statistics takes {} operations", SAMPLE_INSTEAD)
+        count = Multinomial(gaps, n) if alike else Convolution(gaps, n)
+        if alike:
+            logsf = logsf[:1]
+        # The count at an instant is the sum of the gaps up to it.
+        places = np.ravel_multi_index(tuple(gaps.cumsum(axis=1).T), (n + 1,) * m)
+        counts = np.zeros((cases, (n + 1) ** m))
+        with Progress("Counting failures", cases) as progress:
+            for part in blocks(cases, len(weights) * len(gaps), _COUNT_BLOCK):
+                cells = _cells(mixture, logsf[:, :, part])
+                for nodes in blocks(len(weights), len(gaps) * cells.shape[2], _COUNT_BLOCK):
+                    counts[part, places] += (count(cells[..., nodes]) @ weights[nodes]).T
+                progress.advance(part.stop - part.start)
+        return counts
 
     def _from_mixture(self, totals: Array, mixture: Mixture) -> Measured:
         values = np.clip(totals[0], 0, 1)
-        rounding = 8 * self.n * EPSILON * (values if self.law.coupling.independent else 1)
+        rounding: Array | float = self.n * _LAYER_ROUNDING
+        if self.law.coupling.independent:  # no rule cuts anything off, so the error is relative
+            rounding = rounding * values
         return Measured(values, mixture.error(totals) + rounding, mixture.method, mixture.samples)
 
+    # Without a factor: a table of all (m + 1)^n joint states, each coded as a number in base m + 1.
 
-def cells_of(mixture: Mixture, logsf: Array) -> Array:
+    def _check_table(self, m: int) -> None:
+        limits.check("tensor_entries", (m + 1) ** self.n, "The components have {} joint states", SAMPLE_INSTEAD)
+
+    def _table(self, logsf: Array) -> Array:
+        """The probability of every code, from `logsf` over (component, instant)."""
+        n, m = logsf.shape
+        # Pr(every state is at least b_i) = C(sf_1(t_b1), ..., sf_n(t_bn)), where sf(t_0) = 1.
+        table = np.exp(self.law.coupling.log_values(np.column_stack([np.zeros(n), logsf])))
+        # A difference along each component turns "at least" into "exactly".
+        for i in range(n):
+            by_state = table.reshape(-1, m + 1, (m + 1) ** i)  # a view: higher digits, digit i, lower digits
+            by_state[:, :-1] -= by_state[:, 1:]
+        return table
+
+    def _all_work_by_table(self, nested: Diagram, rows: Sequence[int], logsf: Array) -> Measured:
+        n, m, cases = logsf.shape
+        self._check_table(m)
+        # Follow every code down the diagram, to the constant 0 or 1.
+        codes = np.arange((m + 1) ** n)
+        reached = np.full(len(codes), nested.root)
+        for layer, row in zip(nested.layers, rows, strict=True):
+            digits = codes // (m + 1) ** row % (m + 1)
+            reached = layer[digits, reached]
+        values = np.array([self._table(logsf[..., case]) @ reached for case in range(cases)])
+        return self._from_table(np.clip(values, 0, 1), m)
+
+    def _counts_by_table(self, logsf: Array) -> Array:
+        n, m, cases = logsf.shape
+        self._check_table(m)
+        failed = [n - np.bitwise_count(sets) for sets in chain_sets(n, m)]
+        places = np.ravel_multi_index(failed, (n + 1,) * m)
+        return np.stack([np.bincount(places, self._table(logsf[..., case]), (n + 1) ** m) for case in range(cases)])
+
+    def _from_table(self, values: Array, m: int) -> Measured:
+        return Measured(values, _CORNER_ROUNDING * (m + 1) ** self.n, "inclusion and exclusion")
+
+
+def _cells(mixture: Mixture, logsf: Array) -> Array:
     """The conditional probability of outliving exactly b instants, over (component, b, case, node)."""
-    failed, working = (s.reshape(*logsf.shape, -1) for s in mixture.states(logsf.reshape(len(logsf), -1)))
+    failed, working = mixture.states(logsf.reshape(len(logsf), -1))
+    failed = failed.reshape(*logsf.shape, -1)
+    working = working.reshape(*logsf.shape, -1)
+    # F(t_b+1) - F(t_b) = sf(t_b) - sf(t_b+1); the smaller pair has the digits.
     between = np.where(failed[:, 1:] < 0.5, np.diff(failed, axis=1), -np.diff(working, axis=1))
     return np.concatenate([failed[:, :1], between, working[:, -1:]], axis=1)
-
-
-def _gaps(n: int, m: int) -> Array:
-    """The numbers of failures that m intervals can hold, in ascending order of their total."""
-    gaps = np.array([own for own in product(range(n + 1), repeat=m) if sum(own) <= n])
-    return gaps[gaps.sum(axis=1).argsort(kind="stable")]
-
-
-class _Multinomial:
-    """The probability of each row of gaps, for components with the same cells."""
-
-    def __init__(self, gaps: Array, n: int) -> None:
-        from scipy.special import gammaln
-
-        self.powers = np.column_stack([gaps, n - gaps.sum(axis=1)]).astype(float)
-        self.log_ways = gammaln(n + 1) - gammaln(self.powers + 1).sum(axis=1)
-
-    def __call__(self, cells: Array) -> Array:
-        logs = np.log(cells[0], out=np.full(cells.shape[1:], -1e200), where=cells[0] > 0)
-        return np.exp(np.tensordot(self.powers, logs, 1) + self.log_ways[:, None, None])
-
-
-class _Convolution:
-    """The probability of each row of gaps, adding one component at a time."""
-
-    def __init__(self, gaps: Array, n: int) -> None:
-        m = gaps.shape[1]
-        position = np.full((n + 2,) * m, len(gaps))  # a gap of -1 leads to a spare row of zeros
-        position[tuple(gaps.T)] = np.arange(len(gaps))
-        self.before = [position[tuple((gaps - step).T)] for step in np.eye(m, dtype=int)]
-
-    def __call__(self, cells: Array) -> Array:
-        m = len(self.before)
-        values = np.zeros((len(self.before[0]) + 1, *cells.shape[2:]))
-        values[0] = 1
-        for added, own in enumerate(cells, 1):
-            size = comb(added + m, m)
-            moved = [values.take(before[:size], axis=0) for before in self.before]
-            values[:size] *= own[m]
-            for part, factor in zip(moved, own, strict=False):
-                part *= factor
-                values[:size] += part
-        return values[:-1]

@@ -14,9 +14,13 @@ from mssig.lifetimes.working_sets import rows_of, system_lifetimes
 
 __all__ = ["ObservedProcess"]
 
+# A hazard rate is smoothed over size^0.7 failures. The mean squared error is least at the power 4/5; a little less
+# keeps the bias below the standard error that is stated.
+_WINDOW_POWER = 0.7
+
 
 class ObservedProcess(Process):
-    """Shares and means over the rows."""
+    """Shares and means over the rows. `samples` is over (row, component)."""
 
     is_table = True
 
@@ -29,37 +33,51 @@ class ObservedProcess(Process):
         return [np.unique(self.samples)]
 
     def all_work(self, diagrams: Sequence[Diagram], times: Array) -> Measured:
-        lives = np.stack([self._lives(diagram) for diagram in diagrams])
-        return shares(np.array([(lives > case[:, None]).all(axis=0).mean() for case in times.T]), self.size)
+        lives = np.stack([self._lives(diagram) for diagram in diagrams])  # system, row
+        values = [(lives > instants[:, None]).all(axis=0).mean() for instants in times.T]
+        return shares(np.array(values), self.size)
 
     def failure_counts(self, times: Array) -> Array:
         shape = (len(self.components) + 1,) * len(times)
-        failed = {t: (self.samples <= t).sum(axis=1, dtype=np.int32) for t in np.unique(times)}
-        places = (np.ravel_multi_index([failed[t] for t in case], shape) for case in times.T)
-        return np.stack([np.bincount(own, minlength=np.prod(shape)).reshape(shape) for own in places]) / self.size
+        failed_by = {t: (self.samples <= t).sum(axis=1, dtype=np.int32) for t in np.unique(times)}
+        tallies = []
+        for instants in times.T:
+            places = np.ravel_multi_index([failed_by[t] for t in instants], shape)
+            tallies.append(np.bincount(places, minlength=np.prod(shape)).reshape(shape))
+        return np.stack(tallies) / self.size
 
     def states(self, times: Array) -> tuple[Array, Measured]:
-        states, counts = np.unique(np.searchsorted(times, self.samples), axis=0, return_counts=True)
+        """Only the states that occur are listed."""
+        outlived = np.searchsorted(times, self.samples)
+        states, counts = np.unique(outlived, axis=0, return_counts=True)
         return states, shares(counts / self.size, self.size)
 
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
-        return shares((self.size - np.searchsorted(self._sorted(diagram, links), t, "right")) / self.size, self.size)
+        failed = np.searchsorted(self._sorted(diagram, links), t, "right")
+        return shares((self.size - failed) / self.size, self.size)
 
     def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         """A sample has no density. This is the number of failures near t over the time spent at risk there."""
         lives = self._sorted(diagram, links)
-        exposure = np.append(0, (np.diff(lives, prepend=0) * np.arange(self.size, 0, -1)).cumsum())
-        failed, half = np.searchsorted(lives, t, "right"), ceil(self.size**0.7 / 2)
-        first, last = np.maximum(failed - half, 0), np.minimum(failed + half, self.size)
+        # The total time on test at the k-th failure: sum_{j <= k} (size - j + 1) (T_(j) - T_(j-1)).
+        at_risk = np.arange(self.size, 0, -1)
+        time_on_test = np.append(0, (np.diff(lives, prepend=0) * at_risk).cumsum())
+        failed = np.searchsorted(lives, t, "right")
+        half_window = ceil(self.size**_WINDOW_POWER / 2)
+        first = np.maximum(failed - half_window, 0)
+        last = np.minimum(failed + half_window, self.size)
+        failures = last - first
         with np.errstate(all="ignore"):
-            rates = np.where(failed < self.size, (last - first) / (exposure[last] - exposure[first]), np.nan)
-        method = f"sampling, smoothed over the nearest {min(2 * half, self.size)} failures"
-        return Measured(rates, rates / np.sqrt(last - first), method, self.size)
+            rates = np.where(failed < self.size, failures / (time_on_test[last] - time_on_test[first]), np.nan)
+        method = f"sampling, smoothed over the nearest {min(2 * half_window, self.size)} failures"
+        # A rate that rests on k failures has the relative standard error 1 / sqrt(k).
+        return Measured(rates, rates / np.sqrt(failures), method, self.size)
 
     def residual_life(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         lives = self._sorted(diagram, links)
-        left = zip(t, np.searchsorted(lives, t, "right"), strict=True)
-        values, errors = np.array([_mean_of(lives[failed:] - time) for time, failed in left]).T
+        failed = np.searchsorted(lives, t, "right")
+        means = [_mean_of(lives[count:] - time) for time, count in zip(t, failed, strict=True)]
+        values, errors = np.array(means).T
         return Measured(values, errors, "sampling", self.size)
 
     def mean(self, diagram: Diagram, links: Array) -> Measured:
@@ -76,4 +94,7 @@ class ObservedProcess(Process):
 
 
 def _mean_of(values: Array) -> tuple[float, float]:
-    return (values.mean(), values.std() / np.sqrt(max(len(values) - 1, 1))) if len(values) else (np.nan, np.nan)
+    """The mean and its standard error."""
+    if not len(values):
+        return np.nan, np.nan
+    return values.mean(), values.std() / np.sqrt(max(len(values) - 1, 1))

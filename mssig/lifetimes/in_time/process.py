@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,19 @@ from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.lifetimes.margins import Margin
 
-__all__ = ["Process", "every_state"]
+__all__ = ["STANDARD_ERRORS", "Asymmetry", "Process", "every_state"]
+
+#: Sampled probabilities differ only if by more than so many standard errors. Chance does that once in two million.
+STANDARD_ERRORS = 5
+
+
+class Asymmetry(NamedTuple):
+    """Two rows of `Process.states`, one a permutation of the other, whose probabilities differ."""
+
+    state: Array
+    permuted: Array
+    probability: float
+    permuted_probability: float
 
 
 class Process(ABC):
@@ -30,6 +43,18 @@ class Process(ABC):
         """Times at which things happen: for each distinct margin, where its cumulative hazard takes these values.
 
         A table gives its own times, and a law that does not know its margins gives None.
+        """
+        return None
+
+    def known_symmetric(self, times: Array) -> bool:
+        """Whether the states in a single case are known to be exchangeable, without a table of them all."""
+        return False
+
+    def evident_asymmetry(self, times: Array, tolerance: float) -> Asymmetry | None:
+        """Proof that they are not, if there is one that needs no such table.
+
+        Some component must outlive every instant in it, and its probabilities must differ by more than the relative
+        `tolerance` and their errors.
         """
         return None
 
@@ -64,4 +89,5 @@ class Process(ABC):
 
 def every_state(n: int, m: int) -> Array:
     """The rows of `Process.states` in the order of their codes."""
-    return np.indices((m + 1,) * n, dtype=np.int8).reshape(n, -1)[::-1].T
+    digits = np.indices((m + 1,) * n, dtype=np.int8).reshape(n, -1)
+    return digits[::-1].T  # the first component is the lowest digit
