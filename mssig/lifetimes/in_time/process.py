@@ -12,7 +12,7 @@ from mssig.lifetimes.margins import Margin
 
 __all__ = ["STANDARD_ERRORS", "Asymmetry", "Process", "every_state"]
 
-#: Sampled probabilities differ only if by more than so many standard errors. Chance does that once in two million.
+#: Sampled probabilities differ only if by more than so many standard errors: a wide margin, as many are compared.
 STANDARD_ERRORS = 5
 
 
