@@ -7,6 +7,8 @@ from typing import Any
 
 import mssig as ms
 from mssig.analysis.design.comparison_tables import tables_of
+from mssig.analysis.orders.ageing import preservation
+from mssig.analysis.orders.ageing_classes import preservable_classes
 from mssig.cli.answer import Answer
 from mssig.cli.loading import KINDS, Study, kind_of, load_study, with_law
 from mssig.cli.options import Inputs, Laws
@@ -32,11 +34,12 @@ def ageing_answer(source: Inputs) -> Answer:
         designs = dict(load_study(source, Laws(iid=True)).levels())
     items, rows, paragraphs = [], [], []
     for name, design in designs.items():
-        ifr, dfr = ms.preserves(design, "IFR"), ms.preserves(design, "DFR")
+        verdicts = {ageing.name: preservation(design, ageing) for ageing in preservable_classes()}
         quick = ms.quick_ifr_test(design)
-        items.append({"IFR": ifr, "DFR": dfr, "hazard_falls": ifr.details["ranges"], "quick_ifr_test": quick})
-        rows += [[name, kind, bool(verdict), verdict.reason] for kind, verdict in (("IFR", ifr), ("DFR", dfr))]
-        lines = [f"IFR  {ifr}", f"DFR  {dfr}", f"Quick test of IFR: {quick}"]
+        items.append({**verdicts, "hazard_falls": verdicts["IFR"].details["ranges"], "quick_ifr_test": quick})
+        rows += [[name, kind, bool(verdict), verdict.reason] for kind, verdict in verdicts.items()]
+        lines = [f"{kind}  {verdict}" for kind, verdict in verdicts.items()]
+        lines.append(f"Quick test of IFR: {quick}")
         if len(as_signature(design)) <= _WRITTEN_OUT:
             lines.append(f"h(x) = {ms.samaniego_function(design)}")
         paragraphs.append([name, *(f"  {line}" for line in lines)])
