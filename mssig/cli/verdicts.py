@@ -34,7 +34,7 @@ def ageing_answer(source: Inputs) -> Answer:
         designs = dict(load_study(source, Laws(iid=True)).levels())
     items, rows, paragraphs = [], [], []
     for name, design in designs.items():
-        verdicts = {ageing.name: preservation(design, ageing) for ageing in preservable_classes()}
+        verdicts = {kind: preservation(design, ageing) for kind, ageing in preservable_classes().items()}
         quick = ms.quick_ifr_test(design)
         items.append({**verdicts, "hazard_falls": verdicts["IFR"].details["ranges"], "quick_ifr_test": quick})
         rows += [[name, kind, bool(verdict), verdict.reason] for kind, verdict in verdicts.items()]
