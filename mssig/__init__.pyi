@@ -33,10 +33,10 @@ from .analysis.orders.iid import Crossing as Crossing
 from .analysis.orders.iid import crossings as crossings
 from .analysis.orders.iid import is_smaller as is_smaller
 from .analysis.orders.joint import is_orthant_smaller as is_orthant_smaller
-from .analysis.orders.joint import precedence as precedence
+from .analysis.orders.precedence import precedence as precedence
 from .analysis.reliability.at_probabilities import reliability as reliability
 from .analysis.reliability.at_probabilities import unreliability as unreliability
-from .analysis.reliability.importance import barlow_proschan as barlow_proschan
+from .analysis.reliability.barlow_proschan import barlow_proschan as barlow_proschan
 from .analysis.reliability.importance import birnbaum as birnbaum
 from .analysis.reliability.importance import structural_importance as structural_importance
 from .analysis.reliability.links import split_unreliability as split_unreliability

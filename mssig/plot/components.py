@@ -7,7 +7,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from mssig.analysis.reliability.importance import barlow_proschan, birnbaum
+from mssig.analysis.reliability.barlow_proschan import barlow_proschan
+from mssig.analysis.reliability.importance import birnbaum
 from mssig.labels import ByComponent, Label
 from mssig.plot.canvas.arguments import Several, as_floats, by_name, is_result, named_handles, no_options, with_dims
 from mssig.plot.canvas.layout import panel_on

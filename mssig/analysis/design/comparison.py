@@ -17,7 +17,8 @@ from mssig.analysis.orders.ageing import preservation
 from mssig.analysis.orders.ageing_classes import preservable_classes
 from mssig.analysis.orders.arguments import SystemOrSignature
 from mssig.analysis.orders.iid import Crossing, by_lifetimes, by_signatures, crossings_of, verdict_by_levels
-from mssig.analysis.orders.joint import is_orthant_smaller, precedence
+from mssig.analysis.orders.joint import is_orthant_smaller
+from mssig.analysis.orders.precedence import precedence
 from mssig.analysis.orders.stochastic_orders import ORDERS, USUAL
 from mssig.analysis.orders.under_law import by_law, is_decidable
 from mssig.errors import InputError, TooLargeError

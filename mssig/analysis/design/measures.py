@@ -11,7 +11,8 @@ import xarray as xr
 from mssig.analysis.design.cost_rate import cost_rate
 from mssig.analysis.design.optimal import expected_order_statistics
 from mssig.analysis.lifetime.means import mean_lifetime
-from mssig.analysis.reliability.importance import barlow_proschan, birnbaum
+from mssig.analysis.reliability.barlow_proschan import barlow_proschan
+from mssig.analysis.reliability.importance import birnbaum
 from mssig.analysis.reliability.paths import minimal_path_count, multivariate_polynomial, path_incidence
 from mssig.analysis.reliability.polynomial import polynomial_of, reliability_polynomial
 from mssig.lifetimes.laws.given import Lifetimes

@@ -10,7 +10,7 @@ import numpy as np
 
 import mssig as ms
 from mssig.accuracy import Measured
-from mssig.analysis.orders.joint import precedence_of
+from mssig.analysis.orders.precedence import precedence_of
 from mssig.analysis.orders.stochastic_orders import ORDERS, OrderName
 from mssig.analysis.reliability.paths import minimal_path_count
 from mssig.cli.loading import Study
