@@ -1,10 +1,9 @@
 """The binary system."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias
 
-from mssig.diagrams.bdd import minimal_solutions
 from mssig.diagrams.compiler import compile_together
 from mssig.diagrams.diagram import Diagram
 from mssig.diagrams.formula import Circuit, dual_of
@@ -24,8 +23,10 @@ from mssig.labels import (
 )
 from mssig.systems.automaton import Automaton, Imbedding
 from mssig.systems.blackbox import BlackBox, BlackBoxLevel, subsets
+from mssig.systems.composition import by_label, new_names, relabelled, substituted
 from mssig.systems.display import SPELLED_OUT, described, shortest_first
 from mssig.systems.expression import parse_expression
+from mssig.systems.minimal_sets import MinimalSets
 from mssig.systems.monotone import check_monotone, sample_chains
 
 if TYPE_CHECKING:
@@ -378,19 +379,25 @@ class System(Immutable):
         """Whether every component is relevant."""
         return len(self._diagram.support()) == self.n
 
-    def minimal_paths(self) -> Iterator[frozenset[Label]]:
+    def minimal_paths(self, *, max_size: int | None = None) -> MinimalSets:
         r"""The minimal sets whose working keeps the system working, one at a time.
 
         .. math:: \phi(P) = 1, \qquad \phi(P \setminus \{i\}) = 0 \text{ for every } i \in P.
 
+        Parameters
+        ----------
+        max_size : int, optional
+            Only the sets with at most so many components.
+
         Returns
         -------
-        iterator of frozenset
-            Each minimal path set once, in no promised order.
+        collection of frozenset
+            Each minimal path set once, in no promised order, and all of them on every pass. It has ``len()``,
+            ``in``, ``next()`` and ``.count_by_size()``, a dict that also holds counts too large for ``len()``.
 
         Notes
         -----
-        One diagram of all the sets is built first. Each set then takes time linear in n.
+        One diagram of all the sets is built first, and the counts come from it. Each set then takes time linear in n.
 
         References
         ----------
@@ -402,17 +409,23 @@ class System(Immutable):
         >>> sorted(sorted(path) for path in ms.bridge().minimal_paths())
         [[1, 2], [1, 3, 5], [2, 3, 4], [4, 5]]
         """
-        return minimal_solutions(self._diagram).solutions()
+        return MinimalSets(self._diagram, max_size)
 
-    def minimal_cuts(self) -> Iterator[frozenset[Label]]:
+    def minimal_cuts(self, *, max_size: int | None = None) -> MinimalSets:
         r"""The minimal sets whose failure fails the system, one at a time.
 
         .. math:: \phi(C \setminus K) = 0, \qquad \phi((C \setminus K) \cup \{i\}) = 1 \text{ for every } i \in K.
 
+        Parameters
+        ----------
+        max_size : int, optional
+            Only the sets with at most so many components.
+
         Returns
         -------
-        iterator of frozenset
-            Each minimal cut set once, in no promised order.
+        collection of frozenset
+            Each minimal cut set once, in no promised order, and all of them on every pass. It has ``len()``,
+            ``in``, ``next()`` and ``.count_by_size()``, a dict that also holds counts too large for ``len()``.
 
         Notes
         -----
@@ -427,8 +440,10 @@ class System(Immutable):
         --------
         >>> sorted(sorted(cut) for cut in ms.bridge().minimal_cuts())
         [[1, 3, 5], [1, 4], [2, 3, 4], [2, 5]]
+        >>> len(ms.k_out_of_n(20, 40).minimal_cuts())
+        131282408400
         """
-        return minimal_solutions(self._diagram.dual()).solutions()
+        return MinimalSets(self._diagram.dual(), max_size)
 
     def dual(self) -> "System":
         r"""The system whose paths are this one's cuts.
@@ -483,6 +498,84 @@ class System(Immutable):
         """
         labels = as_components(components)
         return self if labels == self.components else System(self._source, labels)
+
+    def relabel(self, mapping: Mapping[Any, Label]) -> "System":
+        r"""The same structure with other names for its components.
+
+        .. math:: \phi'(\sigma(A)) = \phi(A).
+
+        Parameters
+        ----------
+        mapping : mapping
+            The new label :math:`\sigma(c)` of each component that changes. All change at once, so two may swap.
+
+        Returns
+        -------
+        System
+            The system on the new labels, each in the place of the old one.
+
+        Raises
+        ------
+        InputError
+            If a key is not a component, or two components would get the same label.
+
+        Notes
+        -----
+        No diagram is built.
+
+        Examples
+        --------
+        >>> ms.System.from_expression("1 & (2 | 3)").relabel({1: 3, 3: 1})
+        ms.System.from_paths([[1, 3], [2, 3]], components=[3, 2, 1])
+        """
+        names = new_names(mapping, self.components)
+        return System(relabelled(self._source, names), list(names.values()))
+
+    def substitute(self, modules: Mapping[Any, "System"]) -> "System":
+        r"""The system in which whole systems stand in the place of components.
+
+        .. math:: \phi'(x) = \phi(\chi_1(x), \dots, \chi_n(x)),
+
+        where :math:`\chi_c` is the module that replaces c, or :math:`x_c` if none does.
+
+        Parameters
+        ----------
+        modules : mapping
+            The `System` that replaces each of some components. All are replaced at once. A label that two modules
+            have, or a module and the rest of the system, is one shared component; `relabel` makes separate copies.
+
+        Returns
+        -------
+        System
+            Each module's components stand in the place of the one that it replaces.
+
+        Raises
+        ------
+        InputError
+            If a key is not a component, or a value is not a `System`.
+
+        Notes
+        -----
+        No diagram is built. With modules that share nothing, the widths of the diagrams at most multiply.
+
+        References
+        ----------
+        Birnbaum, Z. W. and Esary, J. D. (1965). Modules of coherent binary systems. *Journal of the Society for
+        Industrial and Applied Mathematics* 13, 444–462.
+
+        Examples
+        --------
+        >>> ms.series(["pump", "valve"]).substitute({"pump": ms.parallel(["a", "b"])})
+        ms.System.from_paths([['a', 'valve'], ['b', 'valve']])
+        """
+        given = by_label(modules, self.components, "The mapping of modules")
+        for label, module in given.items():
+            if not isinstance(module, System):
+                raise InputError(f"The module for component {label!r} must be a binary System, not {module!r}.")
+        parts = (given[label].components if label in given else [label] for label in self.components)
+        components = dict.fromkeys(label for part in parts for label in part)
+        sources = {label: module._source for label, module in given.items()}
+        return System(substituted(self._source, sources), list(components))
 
     def __call__(self, working: Iterable[Label]) -> int:
         labels = frozenset(as_labels(working, "The working set"))

@@ -12,9 +12,7 @@ import xarray as xr
 
 from mssig import limits
 from mssig.analysis.reliability.given import GivenProbabilities, Probabilities
-from mssig.diagrams.bdd import minimal_solutions
 from mssig.diagrams.diagram import Array
-from mssig.diagrams.weights import weigh
 from mssig.labels import Label
 from mssig.latex import latex_text
 from mssig.rationals import as_fraction
@@ -200,8 +198,7 @@ def path_incidence(system: System) -> xr.DataArray:
 
 def minimal_path_count(system: System) -> int:
     """The number of minimal paths, without listing them."""
-    minimal_paths = minimal_solutions(diagram_of(system))
-    return int(weigh(minimal_paths, np.ones((system.n, 2), dtype=object)).item())
+    return sum(system.minimal_paths().count_by_size().values())
 
 
 def _coefficients(system: System) -> dict[tuple[int, ...], int]:

@@ -1,15 +1,22 @@
 """The classical small families."""
 
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from mssig.diagrams.formula import Circuit
 from mssig.errors import InputError
-from mssig.labels import ByComponent, Components, as_components
+from mssig.labels import ByComponent, Label, as_components, as_label, natural_key
 from mssig.rationals import Number, as_fraction, as_whole
-from mssig.systems.system import System
+from mssig.systems.system import System, source_of
 from mssig.systems.threshold import Threshold, read_weights
 
 __all__ = ["bridge", "k_out_of_n", "parallel", "series", "weighted"]
 
+#: A number n for the components 1..n, or labels and whole systems.
+Members: TypeAlias = int | Iterable[Label | System]
 
-def k_out_of_n(k: int, n: Components) -> System:
+
+def k_out_of_n(k: int, n: Members) -> System:
     r"""The system that works when at least k of its n components work (k-out-of-n:G).
 
     .. math:: \phi(A) = 1 \iff |A| \ge k.
@@ -18,8 +25,9 @@ def k_out_of_n(k: int, n: Components) -> System:
     ----------
     k : int
         How many must work, from 1 to n.
-    n : int or iterable of labels
-        The number of components, which are then 1..n, or their labels.
+    n : int or iterable of labels and systems
+        The number of components, which are then 1..n, or the members. A `System` counts as one member, and members
+        that have a label in common share that component.
 
     Returns
     -------
@@ -40,19 +48,27 @@ def k_out_of_n(k: int, n: Components) -> System:
     >>> ms.k_out_of_n(2, 3)
     ms.System.from_paths([[1, 2], [1, 3], [2, 3]])
     """
-    components = as_components(n)
-    return System(Threshold(dict.fromkeys(components, 1), as_whole(k, "k", 1, len(components))))
+    members = _members(n)
+    needed = as_whole(k, "k", 1, len(members))
+    labels = [member for member in members if not isinstance(member, System)]
+    if len(labels) == len(members):
+        return System(Threshold(dict.fromkeys(labels, 1), needed))
+    circuit = Circuit()
+    inputs = [circuit.include(source_of(m)) if isinstance(m, System) else circuit.variable(m) for m in members]
+    components = dict.fromkeys(label for member in members for label in _labels_of(member))
+    return System(circuit.formula(circuit.at_least(needed, inputs)), list(components))
 
 
-def series(n: Components) -> System:
+def series(n: Members) -> System:
     r"""The system that works when all its n components work.
 
     .. math:: \phi(A) = 1 \iff |A| = n.
 
     Parameters
     ----------
-    n : int or iterable of labels
-        The number of components, which are then 1..n, or their labels.
+    n : int or iterable of labels and systems
+        The number of components, which are then 1..n, or the members. A `System` counts as one member, and members
+        that have a label in common share that component.
 
     Returns
     -------
@@ -68,20 +84,23 @@ def series(n: Components) -> System:
     --------
     >>> ms.series(["pump", "valve"])
     ms.System.from_paths([['pump', 'valve']])
+    >>> ms.series([ms.parallel(["a", "b"]), "valve"])
+    ms.System.from_paths([['a', 'valve'], ['b', 'valve']])
     """
-    components = as_components(n)
-    return k_out_of_n(len(components), components)
+    members = _members(n)
+    return k_out_of_n(len(members), members)
 
 
-def parallel(n: Components) -> System:
+def parallel(n: Members) -> System:
     r"""The system that works when any of its n components works.
 
     .. math:: \phi(A) = 1 \iff A \ne \emptyset.
 
     Parameters
     ----------
-    n : int or iterable of labels
-        The number of components, which are then 1..n, or their labels.
+    n : int or iterable of labels and systems
+        The number of components, which are then 1..n, or the members. A `System` counts as one member, and members
+        that have a label in common share that component.
 
     Returns
     -------
@@ -167,3 +186,20 @@ def weighted(weights: ByComponent[Number], threshold: Number) -> System:
             f"The system is constant: the threshold {threshold} must be above 0 and at most the total weight {total}."
         )
     return System(Threshold(exact, needed))
+
+
+def _members(n: Members) -> list[Label | System]:
+    """The checked members, in the order given; those of a set in natural order."""
+    if isinstance(n, str | bytes) or not isinstance(n, Iterable):
+        return list(as_components(n))
+    members = [member if isinstance(member, System) else as_label(member) for member in n]
+    labels = [member for member in members if not isinstance(member, System)]
+    if labels or not members:
+        as_components(labels)  # which refuses none at all, and a label that is listed twice
+    if isinstance(n, set | frozenset):
+        members.sort(key=lambda member: [natural_key(label) for label in _labels_of(member)])
+    return members
+
+
+def _labels_of(member: Label | System) -> tuple[Label, ...]:
+    return member.components if isinstance(member, System) else (member,)
