@@ -1,11 +1,11 @@
 """A yes or a no, with its reason."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Verdict"]
+__all__ = ["Verdict", "explained_on_demand"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,3 +51,28 @@ class Verdict:
     def _answer(self) -> str:
         answer = "Yes" if self.holds else "No"
         return answer if self.exact else f"{answer} (numerical)"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    if not TYPE_CHECKING:  # or a type checker would accept any attribute
+
+        def __getattr__(self, name: str) -> Any:
+            """Python asks here only for what is missing: a field that `explained_on_demand` has left out."""
+            if name not in self.__dataclass_fields__ or "_explain" not in vars(self):
+                raise AttributeError(f"'Verdict' object has no attribute {name!r}")
+            vars(self).update(vars(self._explain()))
+            return vars(self)[name]
+
+
+del Verdict.witness  # the constructor keeps this default, and on the class it would hide a missing field
+
+
+def explained_on_demand(holds: bool, explain: Callable[[], Verdict]) -> Verdict:
+    """The exact verdict that `explain` gives, which is called only when more than the answer is read.
+
+    A search reads thousands of answers and one reason, and the reason costs several times as much.
+    """
+    verdict = object.__new__(Verdict)
+    vars(verdict).update(holds=holds, exact=True, _explain=explain)
+    return verdict

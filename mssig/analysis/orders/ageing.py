@@ -1,18 +1,20 @@
 """Whether a system of i.i.d. components inherits their ageing class."""
 
-from functools import lru_cache
+from functools import partial
 from typing import Literal
 
 from mssig.analysis.orders.ageing_classes import AgeingClass, AgeingName, ageing_class_named, hazard_ratio
 from mssig.analysis.orders.arguments import SystemOrSignature, level_by_level
-from mssig.analysis.orders.on_curves import Breach, OnCurves, curves_of
+from mssig.analysis.orders.on_curves import Curve, curves_of
 from mssig.analysis.orders.root_isolation import Polynomial
 from mssig.analysis.orders.wording import show_ranges, show_witness
 from mssig.signatures.generating.rational_function import RationalFunction, in_lowest_terms, ring
 from mssig.signatures.mixed import Signature, as_signature
-from mssig.verdict import Verdict
+from mssig.verdict import Verdict, explained_on_demand
 
 __all__ = ["preservation", "preserves", "quick_ifr_test", "samaniego_function"]
+
+_SMALL_ORDER = 20  # up to here a reason can wait until it is read: it takes milliseconds, and passes no limit
 
 
 def preserves(system: SystemOrSignature, ageing: AgeingName = "IFR") -> Verdict:
@@ -147,8 +149,16 @@ def preservation(system: SystemOrSignature, ageing: AgeingClass) -> Verdict:
 
 
 def _of_signature(signature: Signature, ageing: AgeingClass) -> Verdict:
+    (curve,) = curves_of(signature)
+    explain = partial(_explained, curve, ageing)
+    if curve.n > _SMALL_ORDER:
+        return explain()
+    return explained_on_demand(ageing.require_on_curves().is_met(curve), explain)
+
+
+def _explained(curve: Curve, ageing: AgeingClass) -> Verdict:
     criterion = ageing.require_on_curves()
-    breach = _breach(signature, criterion)
+    breach = criterion.breach(curve)
     if breach is None:
         return Verdict(True, f"The system preserves {ageing.name}: {criterion.holds}.", details={"ranges": ()})
     in_order_of_time = breach.witness[::-1]
@@ -157,11 +167,6 @@ def _of_signature(signature: Signature, ageing: AgeingClass) -> Verdict:
         f"{show_ranges(breach.ranges)}, such as {show_witness(in_order_of_time)}."
     )
     return Verdict(False, reason, witness=breach.witness, details={"ranges": breach.ranges})
-
-
-@lru_cache(maxsize=128)  # neighbours in the catalogue share a few signatures
-def _breach(signature: Signature, criterion: OnCurves) -> Breach | None:
-    return criterion.breach(*curves_of(signature))
 
 
 def _in_failure_odds(polynomial: Polynomial, n: int) -> Polynomial:

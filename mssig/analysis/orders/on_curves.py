@@ -7,21 +7,59 @@ odds ``x = p / (1 - p)``, which rise with p and so fall with time.
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from mssig.analysis.orders.root_isolation import Polynomial, Ranges, negative_ranges, stretches
+from mssig.analysis.orders.root_isolation import (
+    Polynomial,
+    Ranges,
+    Stretch,
+    is_never_negative,
+    negative_ranges,
+    stretches,
+)
 from mssig.signatures.mixed import Signature, path_polynomial
 
-__all__ = ["Breach", "Curve", "OnCurves", "curves_of", "ratio_falls"]
+__all__ = ["Breach", "Curve", "GivenCurve", "OnCurves", "PolynomialCurve", "curves_of", "in_odds", "ratio_falls"]
+
+
+class Curve(Protocol):
+    """A reliability curve h, as functions of the odds that carry one positive weight w.
+
+    A margin reads only these. So it serves any h that some weight turns into polynomials, provided that the curves
+    compared share the weight. It serves the power series of any other h at one point just as well.
+    """
+
+    @property
+    def survival(self) -> Polynomial:
+        """``h w``."""
+
+    @property
+    def distribution(self) -> Polynomial:
+        """``(1 - h) w``."""
+
+    @property
+    def density(self) -> Polynomial:
+        """``h'(p) (1 - p) w``."""
+
+    @property
+    def density_in_time(self) -> Polynomial:
+        """``p h'(p) w``: the density of the system's lifetime, when p is ``exp(-t)``."""
+
+
+class GivenCurve(NamedTuple):
+    """A `Curve` whose parts have been worked out."""
+
+    survival: Polynomial
+    distribution: Polynomial
+    density: Polynomial
+    density_in_time: Polynomial
 
 
 @dataclass(frozen=True)
-class Curve:
-    """A reliability curve h, as polynomials in the odds that carry one positive weight w.
+class PolynomialCurve:
+    """The `Curve` of a polynomial h of degree n at most, with ``w = (1 + x)^n``.
 
-    A margin reads only `survival`, which is ``h w``, `distribution` and `density`. So it serves any h that some
-    weight turns into polynomials, provided that the curves compared share the weight. For n i.i.d. components
-    ``w = (1 + x)^n``, and `survival` is ``sum r_i x^i``, with r_i path sets of size i.
+    For n i.i.d. components `survival` is ``sum r_i x^i``, with r_i path sets of size i.
     """
 
     survival: Polynomial
@@ -40,11 +78,38 @@ class Curve:
         slope = self.survival.derivative()
         return slope + slope.left_shift(1) - self.n * self.survival
 
+    @property
+    def density_in_time(self) -> Polynomial:
+        """``p h'(p) w``."""
+        return self.density.left_shift(1)  # p = x (1 - p)
 
-def curves_of(*signatures: Signature) -> list[Curve]:
+    @property
+    def integral(self) -> Polynomial:
+        """``H w`` for ``H(p) = ∫ h(u) / u du`` from 0: the integral of the survival from t on, when p is exp(-t)."""
+        in_p = _substituted(self.survival, self.n, -1).coeffs()
+        return in_odds([c / power if power else 0 for power, c in enumerate(in_p)], self.n)
+
+
+def curves_of(*signatures: Signature) -> list[PolynomialCurve]:
     """The curves for i.i.d. components, with one weight: that of the largest order."""
     n = max(map(len, signatures))
-    return [Curve(path_polynomial(signature, n), n) for signature in signatures]
+    return [PolynomialCurve(path_polynomial(signature, n), n) for signature in signatures]
+
+
+def in_odds(polynomial: Polynomial, n: int) -> Polynomial:
+    """``f(p) (1 + x)^n`` as a polynomial in the odds, for f of degree n at most."""
+    return _substituted(polynomial, n, 1)
+
+
+def _substituted(polynomial: Polynomial, n: int, sign: int) -> Polynomial:
+    """``f(y / (1 ± y)) (1 ± y)^n``. The sign 1 leads from p to the odds, and -1 back."""
+    from flint import fmpq_poly
+
+    def mirrored(f: Polynomial) -> Polynomial:
+        """``y^n f(1 / y)``."""
+        return fmpq_poly([f[n - power] for power in range(n + 1)])
+
+    return mirrored(mirrored(fmpq_poly(polynomial))(fmpq_poly([sign, 1])))
 
 
 def ratio_falls(above: Polynomial, below: Polynomial) -> Polynomial:
@@ -84,11 +149,14 @@ class OnCurves:
 
     def is_met(self, *curves: Curve) -> bool:
         """The answer alone, which spares the narrowing of the roots."""
-        return all(stretch.sign >= 0 for stretch in stretches(self.margin(*curves)))
+        return is_never_negative(self.margin(*curves))
 
     def breach(self, *curves: Curve) -> Breach | None:
         """Where the criterion fails, or None."""
-        found = stretches(self.margin(*curves))
+        return self.breach_among(stretches(self.margin(*curves)))
+
+    def breach_among(self, found: list[Stretch]) -> Breach | None:
+        """The same, from the stretches on which the margin has one sign."""
         negative = [stretch for stretch in found if stretch.sign < 0]
         if not negative:
             return None

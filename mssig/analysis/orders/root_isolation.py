@@ -1,7 +1,7 @@
 """The sign of a polynomial over the component reliabilities 0 < p < 1, decided exactly.
 
-Polynomials are FLINT's, in the odds ``x = p / (1 - p)``. Their coefficients are then those of the Bernstein
-form, whose sign changes bound the number of roots (Descartes' rule), and halving an interval is a Taylor shift.
+Polynomials are FLINT's, in the odds ``x = p / (1 - p)``. Their coefficients then have the signs of the Bernstein
+form, so a polynomial without a negative coefficient is nowhere negative.
 """
 
 from dataclasses import dataclass
@@ -10,11 +10,19 @@ from itertools import groupby, pairwise
 from math import floor, prod
 from typing import Any, TypeAlias
 
-from mssig import limits
-from mssig.progress import Progress
+from mssig.analysis.orders.subdivision import brackets, trimmed, variations
 from mssig.rationals import to_flint
 
-__all__ = ["Polynomial", "Ranges", "Root", "Stretch", "negative_ranges", "simplest_between", "stretches"]
+__all__ = [
+    "Polynomial",
+    "Ranges",
+    "Root",
+    "Stretch",
+    "is_never_negative",
+    "negative_ranges",
+    "simplest_between",
+    "stretches",
+]
 
 #: A polynomial of FLINT's, whose own annotations leave out operations that exist.
 Polynomial: TypeAlias = Any
@@ -22,7 +30,8 @@ Polynomial: TypeAlias = Any
 Ranges: TypeAlias = tuple[tuple[Fraction, Fraction], ...]
 
 _PRECISION = Fraction(1, 10**12)  # the 12 digits that a `Crossing` promises
-# These two affect only the speed, since a sign that no ball proves is found in fractions.
+# These affect only the speed, since a sign that no shortcut proves is found in fractions.
+_POLYA_FACTORS = 16
 _SMALL_DEGREE = 20  # up to here the fractions stay short
 _BALL_BITS = (128, 1024, 8192)
 
@@ -79,6 +88,22 @@ class Stretch:
         return min(second, self.simplest), max(second, self.simplest)
 
 
+def is_never_negative(polynomial: Polynomial) -> bool:
+    """Whether the polynomial is at least 0 throughout. The coefficients alone settle most cases."""
+    from flint import fmpq_poly, fmpz_poly
+
+    whole = fmpq_poly(polynomial).numer()
+    is_positive = [c > 0 for c in whole.coeffs() if c]
+    if all(is_positive):
+        return True
+    if not (is_positive[0] and is_positive[-1]):  # these are the signs next to p = 0 and to p = 1
+        return False
+    # A polynomial that is positive throughout has no negative coefficient after enough factors 1 + x (Pólya, 1928).
+    if min((whole * fmpz_poly([1, 1]) ** _POLYA_FACTORS).coeffs()) >= 0:
+        return True
+    return all(stretch.sign >= 0 for stretch in stretches(whole))
+
+
 def stretches(polynomial: Polynomial) -> list[Stretch]:
     """The stretches into which the roots cut (0, 1), ascending. The zero polynomial has one, of sign 0."""
     from flint import fmpq_poly
@@ -132,63 +157,16 @@ def _simplest(start: Root, end: Root) -> Fraction:
 
 
 def _roots(polynomial: Polynomial) -> list[Root]:
-    """The distinct roots, ascending, by bisection (Vincent, Collins and Akritas)."""
+    """The distinct roots, ascending."""
     from flint import fmpz_poly
 
-    if not _variations(polynomial.coeffs()):
+    if not variations(polynomial.coeffs()):
         return []
     # The roots x = 0 and x = -1 are often of a high order, and say nothing about 0 < p < 1.
-    polynomial = fmpz_poly(_trimmed(polynomial.coeffs()))
+    polynomial = fmpz_poly(trimmed(polynomial.coeffs()))
     polynomial //= polynomial.gcd(fmpz_poly([1, 1]) ** polynomial.degree())
-    simple = prod(factor for factor, _ in polynomial.factor_squarefree()[1])
-    roots = []
-    # Each interval comes with the polynomial in its own odds, (p - low) / (high - p).
-    pending = [(Fraction(0), Fraction(1), fmpz_poly(simple).coeffs())]
-    with Progress("Isolating roots", 1) as progress:
-        while pending:
-            low, high, coefficients = pending.pop()
-            # Descartes: the roots number the sign changes, less an even number.
-            most = _variations(coefficients)
-            if most == 1:
-                roots.append(Root(low, high, simple, _sign(coefficients[0])))
-            if most <= 1:
-                progress.advance(float(high - low))
-                continue
-            middle = (low + high) / 2
-            above = _upper_half(coefficients)
-            if not above[0]:
-                roots.append(Root(middle, middle))
-            pending.append((middle, high, _trimmed(above)))
-            # The halves have no more sign changes together than the whole, so the other may be known to have none.
-            if _variations(above) < most:
-                # Reversing the coefficients mirrors the interval.
-                mirrored = _trimmed(_upper_half(coefficients[::-1]))
-                pending.append((low, middle, mirrored[::-1]))
-            else:
-                progress.advance(float(middle - low))
-    return sorted(roots, key=lambda root: (root.lower, root.upper))
-
-
-def _upper_half(coefficients: list[Any]) -> list[Any]:
-    """The coefficients of f(2x + 1): the same polynomial in the odds of the upper half of its interval."""
-    from flint import fmpz_poly
-
-    polynomial = fmpz_poly(coefficients)
-    size = len(coefficients)
-    # The shift and the doubling each add up to `size` bits to a coefficient.
-    limits.check_memory(2 * size * (polynomial.height_bits() + 2 * size), "Isolating the roots", None)
-    shifted = polynomial(fmpz_poly([1, 1]))
-    return [c << power for power, c in enumerate(shifted.coeffs())]
-
-
-def _trimmed(coefficients: list[Any]) -> list[Any]:
-    """The coefficients with every root at x = 0 divided out."""
-    return coefficients[next(k for k, c in enumerate(coefficients) if c) :]
-
-
-def _variations(coefficients: list[Any]) -> int:
-    """The number of sign changes."""
-    return sum(a != b for a, b in pairwise(c > 0 for c in coefficients if c))
+    simple = fmpz_poly(prod(factor for factor, _ in polynomial.factor_squarefree()[1]))
+    return [Root(lower, upper, simple, sign_below) for lower, upper, sign_below in brackets(simple.coeffs())]
 
 
 def _sign_at(polynomial: Polynomial, p: Fraction) -> int:
