@@ -5,12 +5,13 @@ import numpy as np
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.copulas.linked_system import LinkedSystem, LogSurvival
 from mssig.lifetimes.copulas.mixture import DEPTH, NEARLY_SURE, Mixture, no_factor
-from mssig.lifetimes.copulas.over_factor import mean_over_factor
+from mssig.lifetimes.copulas.over_factor import failure_over_factor, mean_over_factor
 
 __all__ = ["Coupling"]
 
 _DIGITS = 30.0  # a rule must reach this far, in logarithms, below the probability that it measures: to 1e-13 of it
 _FIRST_DEPTH = DEPTH + 10  # which serves probabilities down to exp(-18) in one pass
+_UNDERFLOW = -750.0  # exp of anything less is 0
 _DEEPENING = 3  # the most by which a pass multiplies the depth, since a shallow rule understates a probability
 
 
@@ -67,6 +68,28 @@ class Coupling:
             if rule.sampled:  # a sample has no depth
                 break
             needed = _DIGITS - np.maximum(result.logs[cases], floor[cases])
+            cases = cases[needed > depth]
+            depth = min(_DEEPENING * depth, needed.max() + 1)
+        return result
+
+    def system_failure(self, system: LinkedSystem, logsf: Array) -> LogSurvival:
+        """As `system_survival`, for the logarithm of the probability that the system has failed."""
+        result = failure_over_factor(system, no_factor(), logsf)
+        if self.independent:
+            return result
+        cases = np.arange(logsf.shape[1])
+        depth = _FIRST_DEPTH
+        while len(cases):
+            rule = self.mixture(logsf[:, cases], depth)
+            if rule is None:
+                survival = self.system_survival(system, logsf, None, np.full(len(cases), _UNDERFLOW))
+                failed = -np.expm1(np.minimum(survival.logs, -1e-17))
+                error = np.nan_to_num(survival.error * np.exp(survival.logs))
+                return LogSurvival(np.log(failed), survival.rates, error / failed)
+            result.overwrite(cases, failure_over_factor(system, rule, logsf[:, cases]))
+            if rule.sampled:
+                break
+            needed = _DIGITS - np.maximum(result.logs[cases], _UNDERFLOW)
             cases = cases[needed > depth]
             depth = min(_DEEPENING * depth, needed.max() + 1)
         return result

@@ -5,13 +5,14 @@ from math import log
 
 import numpy as np
 
+from mssig.accuracy import EPSILON
 from mssig.diagrams.diagram import Array
 from mssig.diagrams.weights import weigh
 from mssig.errors import InputError
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.linked_system import LinkedSystem, LogSurvival
 from mssig.lifetimes.copulas.mixture import DEPTH, Mixture, no_factor
-from mssig.lifetimes.copulas.over_factor import mean_over_factor
+from mssig.lifetimes.copulas.over_factor import failure_over_factor, mean_over_factor
 from mssig.lifetimes.margins import log_complement
 
 __all__ = ["FGM"]
@@ -49,9 +50,7 @@ class FGM(Coupling):
         where F_i = 1 - u_i, and d is the signed domination: the last entry of the minimal signature.
         """
         plain = mean_over_factor(system, no_factor(), logsf, logpdf)
-        # Two cases in one sweep: the weights (-1, 1) give d, and (1, 1) count the path sets.
-        weights = np.array([[[-1, 1], [1, 1]]] * system.n, dtype=object)
-        domination, path_sets = weigh(system.diagram, weights)
+        domination, path_sets = _domination_and_path_sets(system)
         if not domination:
             return plain
         is_series = path_sets == 1
@@ -79,6 +78,29 @@ class FGM(Coupling):
                 rates = rates * np.exp(-log_factor)
             rates = rates - sign * np.where(logsf > -np.inf, terms, 0).sum(axis=0)
         return LogSurvival(plain.logs + log_factor, rates, plain.error, plain.rule)
+
+    def system_failure(self, system: LinkedSystem, logsf: Array) -> LogSurvival:
+        """Likewise ``Pr(T <= t) = (1 - h) - θ d prod link_i u_i F_i = (1 - h) (1 + ε)``."""
+        plain = failure_over_factor(system, no_factor(), logsf)
+        domination, path_sets = _domination_and_path_sets(system)
+        if not domination:
+            return plain
+        # For a parallel system prod F_i / (1 - h) is 1, and rounding it would spoil the complement below.
+        is_parallel = path_sets == 2**system.n - 1 and (system.links == 1).all()
+        log_ratio = 0 if is_parallel else log_complement(logsf).sum(axis=0) + np.log(system.links).sum() - plain.logs
+        log_size = log(abs(self.theta)) + log(abs(domination)) + logsf.sum(axis=0)
+        log_epsilon = np.where(plain.logs > -np.inf, np.minimum(log_size + log_ratio, 0), -np.inf)
+        is_raised = (self.theta > 0) != (domination > 0)
+        log_factor = np.logaddexp(0, log_epsilon) if is_raised else log_complement(log_epsilon)
+        cancelled = 0 if is_parallel else np.nan_to_num(EPSILON * (1 - plain.logs) * np.exp(log_epsilon - log_factor))
+        return LogSurvival(plain.logs + log_factor, plain.rates, plain.error + system.n * cancelled, plain.rule)
+
+
+def _domination_and_path_sets(system: LinkedSystem) -> tuple[int, int]:
+    """Two cases in one sweep: the weights (-1, 1) give the signed domination, and (1, 1) count the path sets."""
+    weights = np.array([[[-1, 1], [1, 1]]] * system.n, dtype=object)
+    domination, path_sets = weigh(system.diagram, weights)
+    return domination, path_sets
 
 
 @dataclass(frozen=True)

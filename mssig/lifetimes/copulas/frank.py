@@ -74,7 +74,7 @@ class Frank(Archimedean):
         def index(x: Array) -> Array:
             return x / step + _NODES_AT_WINDOW * np.arcsinh(2 * (x - log(_MIDDLE)))
 
-        x, widths, checks = trapezoidal_rule(index, _FIRST_NODE, max(log(DEPTH / decay), 1))
+        x, widths, checks = trapezoidal_rule(index, _FIRST_NODE, max(log(depth / decay), 1))
         of_integral = log_ndtr((np.exp(x) - _MIDDLE) / _BLUR) + np.log(widths)
 
         nodes = np.append(np.log(k), x)

@@ -7,13 +7,15 @@ import numpy as np
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.copulas.archimedean import Archimedean, trapezoidal_rule
+from mssig.lifetimes.copulas.mixture import DEPTH
 from mssig.lifetimes.quadrature import integrate_logs
 
 __all__ = ["Gumbel"]
 
 _LOGIT_REACH = 40.0  # the logit of a uniform passes it with probability 4e-18
 _FIRST_PANELS = 8  # of the integral over that logit, which refines them as it needs
-_LEAST_MASS = 1e-300  # keeps the logarithm of a remainder finite, if rounding makes it 0 or less
+_SERIES_FROM = 2.0  # αx, from which the terms of the series for the density fall by e² each
+_SERIES_TERMS = 22
 
 # Further nodes, for the shape of the stable density. Tuned: the tests hold the rule to the Laplace transform ψ.
 _NODES_AT_MODE = 6
@@ -55,14 +57,18 @@ class Gumbel(Archimedean):
             return x / step + at_mode - in_left_tail
 
         first = spread * (mode - log(depth + 5))
-        last = max(most, spread * mode + 1)
-        x, widths, checks = trapezoidal_rule(index, first, last)
-        log_weights = self._log_density(x / spread, x / self.theta) + np.log(widths / spread)
+        last = max(most, spread * mode + 1, _SERIES_FROM * self.theta)
+        x, widths, checks = trapezoidal_rule(index, first, last + DEPTH * self.theta)
+        far = x > _SERIES_FROM * self.theta
+        near_density = self._log_density(x[~far] / spread, x[~far] / self.theta) - log(spread)
+        log_weights = np.append(near_density, self._log_far_density(x[far])) + np.log(widths)
 
-        # Past the last node every component has failed, so one more node can carry the rest of the mass.
-        masses = np.exp(log_weights) @ np.vstack([np.ones(len(x)), checks]).T
-        rest, rough_rest = np.maximum(1 - masses, _LEAST_MASS)
-        return np.append(x, x[-1] + 1), np.append(log_weights, log(rest)), np.append(checks, rough_rest / rest)[None]
+        # Past `last` every component has failed, so one node can carry the mass of all that lie there.
+        kept = x <= last
+        rest = np.logaddexp.reduce(log_weights[~kept])
+        rough_share = np.exp(log_weights[~kept] - rest) @ checks[0, ~kept]
+        nodes = np.append(x[kept], last + 1)
+        return nodes, np.append(log_weights[kept], rest), np.append(checks[0, kept], rough_share)[None]
 
     def draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
         # U_i = ψ(E_i / V), for exponentials E_i.
@@ -83,6 +89,17 @@ class Gumbel(Archimedean):
         edges = np.linspace(-_LOGIT_REACH, np.maximum(peaks, 0) + _LOGIT_REACH, _FIRST_PANELS + 1, axis=1)
         logs, _ = integrate_logs(integrand, edges)
         return logs
+
+    def _log_far_density(self, x: Array) -> Array:
+        """The log density of log V for a large x: ``sum_k Γ(αk + 1) sin(πk (1 - α)) exp(-αkx) / (π k!)``.
+
+        That is the series of Pollard (1946) for the stable density.
+        """
+        from scipy.special import gamma
+
+        k = np.arange(1, _SERIES_TERMS + 1)
+        coefficients = gamma(k / self.theta + 1) / gamma(k + 1) * np.sin(np.pi * k * (self.theta - 1) / self.theta)
+        return np.log(np.polyval(coefficients[::-1], np.exp(-x / self.theta)) / np.pi) - x / self.theta
 
     def _log_kanter(self, logit: Array) -> Array:
         """log A at the U with this logit: ``A = (sin αw / sin w)^(α/β) sin βw / sin w``, for w = πU and β = 1 - α."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mssig import limits
-from mssig.diagrams.diagram import Array, Diagram
+from mssig.diagrams.diagram import FALSE, Array, Diagram
 from mssig.diagrams.weights import weigh
 from mssig.lifetimes.copulas.linked_system import LinkedSystem, LogSurvival
 from mssig.lifetimes.copulas.mixture import Mixture
@@ -11,7 +11,7 @@ from mssig.lifetimes.margins import log_complement
 from mssig.lifetimes.quadrature import LEAST_LOG
 from mssig.lifetimes.working_sets import blocks
 
-__all__ = ["mean_over_factor"]
+__all__ = ["failure_over_factor", "mean_over_factor"]
 
 _NODE_COST = 100  # operations charged for a node of the diagram, which takes several logarithms
 _BLOCK = 2**20  # numbers in one array: 8 MB
@@ -51,6 +51,21 @@ def mean_over_factor(system: LinkedSystem, rule: Mixture, logsf: Array, logpdf: 
         result.logs[part] = mean_survival
         result.rates[part] = np.exp(mean_density - mean_survival)
         result.error[part] = survival_error + density_error
+    return result
+
+
+def failure_over_factor(system: LinkedSystem, rule: Mixture, logsf: Array) -> LogSurvival:
+    """``Pr(T <= t) = sum_f w_f (1 - h(p_1f, ..., p_nf))``, as the weight of the paths to false."""
+    diagram = system.diagram
+    nodes = len(rule.log_weights)
+    cases = logsf.shape[1]
+    limits.check("operations", _NODE_COST * diagram.size * nodes * cases, "The sweep takes {} operations")
+    result = LogSurvival.blank(cases, rule)
+    for part in blocks(cases, nodes * max(system.n, diagram.width), _BLOCK):
+        log_given, _ = rule.given(logsf[:, part])
+        serving = (log_given + np.log(system.links)[:, None, None])[system.rows]
+        failed = weigh(diagram, np.stack([-np.expm1(serving), np.exp(serving)], axis=1), FALSE)
+        result.logs[part], result.error[part] = _log_mean(rule, np.log(failed))
     return result
 
 

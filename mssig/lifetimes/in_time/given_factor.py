@@ -142,6 +142,9 @@ class ConditionalProcess(Process):
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         return SystemLifetime(self.law, diagram, links).survival(t)
 
+    def failure(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        return SystemLifetime(self.law, diagram, links).failure(t)
+
     def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         return SystemLifetime(self.law, diagram, links).hazard(t)
 

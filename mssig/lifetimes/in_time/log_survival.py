@@ -49,6 +49,14 @@ class SystemLifetime:
         found = self.at(t, floor=_UNDERFLOW)
         return found.measured(np.exp(found.logs), found.error)
 
+    def failure(self, t: Array) -> Measured:
+        """``Pr(T <= t)``."""
+        logsf = log_survivals(self.law.margins, t)
+        with np.errstate(all="ignore"):
+            found = self.law.coupling.system_failure(self.system, logsf)
+            rounding = self.law.n * _ROUNDING * (1 - np.maximum(found.logs, _UNDERFLOW))
+        return found.measured(np.exp(np.minimum(found.logs, 0)), found.error + rounding)
+
     def hazard(self, t: Array) -> Measured:
         """The density of T over its survival function; NaN where the system has surely failed."""
         found = self.at(t, hazard=True)

@@ -84,6 +84,11 @@ class ChainProcess(Process):
             logs = np.log(scaled) - chain.slowest * t
         return self._measured(np.exp(np.minimum(logs, 0)))
 
+    def failure(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        # Pr(T <= t) = E (1 - φ(X(t))), a sum in which nothing cancels
+        fails = _with_links(1.0 - self._table(diagram), links)
+        return self._measured(np.minimum(self._whole.means(fails[None], t)[0], 1))
+
     def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         # In the set A, the system fails at the rate sum_i rate_i(A) (φ(A) - φ(A - {i})).
         chain, works = self._until_failure(diagram, links)
@@ -118,11 +123,7 @@ class ChainProcess(Process):
 
     def _until_failure(self, diagram: Diagram, links: Array) -> tuple[FailureChain, Array]:
         """The chain on the sets with which the system can work, and the probability that it does with each."""
-        table = self._table(diagram).astype(float)
-        for i, link in enumerate(links):
-            # A component whose link is down counts as failed.
-            halves = table.reshape(-1, 2, 2**i)  # a view: higher bits, bit i, lower bits
-            halves[:, 1] = halves[:, 0] + (halves[:, 1] - halves[:, 0]) * link
+        table = _with_links(self._table(diagram).astype(float), links)
         full_set = len(table) - 1  # the chain starts there, even if the system cannot work
         sets = np.append(np.flatnonzero(table[:full_set]), full_set)
         return FailureChain(self.rates_in, sets), table[sets]
@@ -135,3 +136,12 @@ class ChainProcess(Process):
 
     def _measured(self, values: Array) -> Measured:
         return Measured(values, self.n * _ROUNDING * values, "Markov chain on the working sets")
+
+
+def _with_links(table: Array, links: Array) -> Array:
+    """The mean of a function of the working set, when a component whose link is down counts as failed."""
+    for i, link in enumerate(links):
+        halves = table.reshape(-1, 2, 2**i)  # a view: higher bits, bit i, lower bits
+        mixed = halves[:, 0] * (1 - link) + halves[:, 1] * link
+        halves[:, 1] = np.where(halves[:, 0] == halves[:, 1], halves[:, 0], mixed)
+    return table

@@ -56,6 +56,10 @@ class ObservedProcess(Process):
         failed = np.searchsorted(self._sorted(diagram, links), t, "right")
         return shares((self.size - failed) / self.size, self.size)
 
+    def failure(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        failed = np.searchsorted(self._sorted(diagram, links), t, "right")
+        return shares(failed / self.size, self.size)
+
     def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         """A sample has no density. This is the number of failures near t over the time spent at risk there."""
         lives = self._sorted(diagram, links)

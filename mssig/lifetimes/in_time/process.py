@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mssig.accuracy import Measured
+from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.lifetimes.margins import Margin
 
@@ -73,6 +74,14 @@ class Process(ABC):
     @abstractmethod
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         """``Pr(T > t)``, with its relative accuracy however small it is."""
+
+    def failure(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        """``Pr(T <= t)``, with an error for each entry.
+
+        This default subtracts, so its error is absolute. A process overrides it to keep a small probability's digits.
+        """
+        survival = self.survival(diagram, t, links)
+        return replace(survival, values=1 - survival.values).widened(np.full(t.shape, EPSILON))
 
     @abstractmethod
     def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
