@@ -53,6 +53,10 @@ class ConditionalProcess(Process):
             return self.law.margins[0]
         return None
 
+    @property
+    def independent_margins(self) -> tuple[Margin, ...] | None:
+        return self.law.margins if self.law.coupling.independent else None
+
     def landmarks(self, cumulative_hazards: Array) -> list[Array]:
         return [margin.time_at(-cumulative_hazards) for margin in set(self.law.margins)]
 

@@ -40,6 +40,11 @@ class Process(ABC):
         """The distribution of every component, if they are known to be i.i.d."""
         return None
 
+    @property
+    def independent_margins(self) -> tuple[Margin, ...] | None:
+        """The distribution of each component in the order of the law, if they are known to be independent."""
+        return None
+
     def landmarks(self, cumulative_hazards: Array) -> list[Array] | None:
         """Times at which things happen: for each distinct margin, where its cumulative hazard takes these values.
 
