@@ -93,6 +93,13 @@ class Measured:
         error = None if self.error is None else self.largest_error * terms
         return replace(self, values=values, error=error)
 
+    def with_probabilities(self, values: NDArray[Any], *, terms: float = 1) -> "Measured":
+        """As `with_values`, for probabilities. A sum of shares of one sample is a share, with a share's error."""
+        summed = self.with_values(values, terms=terms)
+        if not self.samples or summed.error is None:
+            return summed
+        return replace(summed, error=np.minimum(summed.error, standard_errors(values, self.samples)))
+
     def widened(self, error: Any) -> "Measured":
         """The same values, with a further error."""
         return replace(self, error=error if self.error is None else self.error + error)

@@ -14,7 +14,7 @@ from mssig.labels import Label
 from mssig.systems.multistate import MultistateSystem, as_system
 from mssig.systems.system import System
 
-__all__ = ["by_level", "component_index", "failure_dims", "indexed", "labelled", "structure_result"]
+__all__ = ["along_levels", "by_level", "component_index", "failure_dims", "indexed", "labelled", "structure_result"]
 
 
 def failure_dims(count: int) -> tuple[str, ...]:
@@ -61,8 +61,12 @@ def by_level(system: object, compute: Callable[[System], xr.DataArray]) -> xr.Da
     """The result for a binary system, or those for a multistate system's levels along a dimension `level`."""
     if not isinstance(system, MultistateSystem):
         return compute(as_system(system))
-    results = [compute(level) for level in system.decompose()]
-    all_levels = xr.concat(results, dim="level").assign_coords(level=np.arange(1, system.m + 1))
+    return along_levels([compute(level) for level in system.decompose()], np.arange(1, system.m + 1))
+
+
+def along_levels(results: Sequence[xr.DataArray], levels: Array | xr.DataArray) -> xr.DataArray:
+    """The results of several levels as one, which states the largest of their errors."""
+    all_levels = xr.concat(results, dim="level").assign_coords(level=np.asarray(levels))
     measured = stacked([Measured.stated_by(result) for result in results])
     if measured.error is not None:
         all_levels.attrs = measured.attrs

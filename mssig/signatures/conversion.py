@@ -13,11 +13,13 @@ from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.failure_orders.route import tail_sums
 from mssig.rationals import Number, as_fraction, as_whole
-from mssig.signatures.arrays import failure_dims, labelled
+from mssig.signatures.arrays import along_levels, failure_dims, labelled
 
 __all__ = [
     "SignatureArray",
+    "as_masses",
     "differences",
+    "is_joint",
     "marginal_signature",
     "signature_from_tail",
     "slack",
@@ -48,7 +50,8 @@ def signature_from_tail(tail: SignatureArray) -> xr.DataArray:
     Returns
     -------
     xarray.DataArray
-        Over `k` = 1..n, or over `k1`, ..., `km`. An error that the tail states is multiplied by 2^m.
+        Over `k` = 1..n, or over `k1`, ..., `km`. An error bound that the tail states is multiplied by 2^m. Shares
+        of a sample stay shares, with their own standard error.
 
     Raises
     ------
@@ -70,8 +73,7 @@ def signature_from_tail(tail: SignatureArray) -> xr.DataArray:
     ['1/3', '2/3', '0']
     """
     if isinstance(tail, xr.DataArray) and "level" in tail.dims:
-        levels = tail.transpose("level", ...)
-        return xr.concat([signature_from_tail(level) for level in levels], tail["level"])
+        return along_levels([signature_from_tail(level) for level in tail.transpose("level", ...)], tail["level"])
     given = _read(tail, first=0)
     m = given.values.ndim
     for axis, dim in enumerate(_dims(m)):
@@ -80,7 +82,7 @@ def signature_from_tail(tail: SignatureArray) -> xr.DataArray:
             raise InputError(f"A tail signature is 0 at {dim} = n, since no system outlives every component.")
     masses = differences(given.values)
     _check_masses(masses, "The signature of this tail")
-    return _result(given.with_values(masses, terms=2**m), tail=False)
+    return _result(given.with_probabilities(masses, terms=2**m), tail=False)
 
 
 def tail_from_signature(signature: SignatureArray) -> xr.DataArray:
@@ -99,7 +101,8 @@ def tail_from_signature(signature: SignatureArray) -> xr.DataArray:
     Returns
     -------
     xarray.DataArray
-        Over `k` = 0..n, or over `k1`, ..., `km`. An error that the signature states is multiplied by n^m.
+        Over `k` = 0..n, or over `k1`, ..., `km`. An error bound that the signature states is multiplied by n^m.
+        Shares of a sample stay shares, with their own standard error.
 
     Raises
     ------
@@ -122,11 +125,11 @@ def tail_from_signature(signature: SignatureArray) -> xr.DataArray:
     """
     if isinstance(signature, xr.DataArray) and "level" in signature.dims:
         levels = signature.transpose("level", ...)
-        return xr.concat([tail_from_signature(level) for level in levels], signature["level"])
+        return along_levels([tail_from_signature(level) for level in levels], signature["level"])
     given = _read(signature, first=1)
     masses = given.values
     _check_masses(masses, "The signature")
-    return _result(given.with_values(tail_sums(masses), terms=masses.size), tail=True)
+    return _result(given.with_probabilities(tail_sums(masses), terms=masses.size), tail=True)
 
 
 def marginal_signature(joint: SignatureArray, *systems: int) -> xr.DataArray:
@@ -165,7 +168,7 @@ def marginal_signature(joint: SignatureArray, *systems: int) -> xr.DataArray:
     """
     if isinstance(joint, xr.DataArray) and "level" in joint.dims:
         raise InputError("These are the signatures of separate levels; select one with .sel(level=...).")
-    is_tail = isinstance(joint, xr.DataArray) and joint.ndim > 0 and _first_index(joint, joint.dims[0]) == 0
+    is_tail = _is_tail(joint)
     given = _read(joint, first=0 if is_tail else 1)
     kept = [as_whole(system, "The number of a system", 1, given.values.ndim) - 1 for system in systems]
     if not kept or len(set(kept)) < len(kept):
@@ -174,9 +177,25 @@ def marginal_signature(joint: SignatureArray, *systems: int) -> xr.DataArray:
     # Axes: one for each system that is kept, then all the others flattened into one.
     by_others = kept_first.reshape(*kept_first.shape[: len(kept)], -1)
     if is_tail:
-        return _result(given.with_values(by_others[..., 0].copy()), tail=True)
+        return _result(given.with_probabilities(by_others[..., 0].copy()), tail=True)
     _check_masses(kept_first, "The joint signature")
-    return _result(given.with_values(by_others.sum(axis=-1), terms=by_others.shape[-1]), tail=False)
+    return _result(given.with_probabilities(by_others.sum(axis=-1), terms=by_others.shape[-1]), tail=False)
+
+
+def as_masses(given: SignatureArray) -> Measured:
+    """A signature or a joint signature, checked. A labelled tail, which starts at 0, stands for its signature."""
+    masses = _read(signature_from_tail(given) if _is_tail(given) else given, first=1)
+    _check_masses(masses.values, "The signature")
+    return masses
+
+
+def is_joint(given: object) -> bool:
+    """Whether the argument has the form of a joint signature: a table, and not one signature for each level."""
+    if isinstance(given, xr.DataArray):
+        return given.ndim > 1 and "level" not in given.dims
+    if isinstance(given, list | tuple):
+        return any(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in given)
+    return isinstance(given, np.ndarray) and given.ndim > 1
 
 
 def differences(tail: Array) -> Array:
@@ -187,6 +206,10 @@ def differences(tail: Array) -> Array:
         along = np.moveaxis(masses, axis, 0)
         masses = np.moveaxis(along[:-1] - along[1:], 0, axis)
     return masses
+
+
+def _is_tail(array: object) -> bool:
+    return isinstance(array, xr.DataArray) and array.ndim > 0 and _first_index(array, array.dims[0]) == 0
 
 
 def _first_index(array: xr.DataArray, dim: Hashable) -> int | None:
