@@ -86,6 +86,7 @@ from .signatures.generating.rational_function import RationalFunction as Rationa
 from .signatures.joint import joint_signature as joint_signature
 from .signatures.joint import joint_tail_signature as joint_tail_signature
 from .signatures.mixed import equivalent_signature as equivalent_signature
+from .signatures.mixed import residual_signature as residual_signature
 from .signatures.realize import realize as realize
 from .signatures.single import maximal_signature as maximal_signature
 from .signatures.single import minimal_signature as minimal_signature
