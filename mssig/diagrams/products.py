@@ -8,7 +8,7 @@ from mssig.diagrams.builder import OPEN, build_in_bulk
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
 from mssig.labels import Label
 
-__all__ = ["counterexample", "decreasing_pair", "nested_product"]
+__all__ = ["counterexample", "decreasing_pair", "nested_product", "product"]
 
 
 def nested_product(diagrams: Sequence[Diagram]) -> Diagram:
@@ -19,12 +19,12 @@ def nested_product(diagrams: Sequence[Diagram]) -> Diagram:
     if len(diagrams) == 1:
         return diagrams[0]
     m = len(diagrams)
-    return _product(diagrams, [[1] * b + [0] * (m - b) for b in range(m + 1)])
+    return product(diagrams, [[1] * b + [0] * (m - b) for b in range(m + 1)])
 
 
 def counterexample(premise: Diagram, conclusion: Diagram) -> frozenset[Label] | None:
     """A set on which `premise` holds and `conclusion` does not, with no such subset; or None."""
-    return next(_product([premise, conclusion.complement()], [[0, 0], [1, 1]]).solutions(), None)
+    return next(product([premise, conclusion.complement()], [[0, 0], [1, 1]]).solutions(), None)
 
 
 def decreasing_pair(diagram: Diagram) -> tuple[frozenset[Label], frozenset[Label]] | None:
@@ -50,7 +50,7 @@ def decreasing_pair(diagram: Diagram) -> tuple[frozenset[Label], frozenset[Label
     return None
 
 
-def _product(diagrams: Sequence[Diagram], patterns: list[list[int]]) -> Diagram:
+def product(diagrams: Sequence[Diagram], patterns: list[list[int]]) -> Diagram:
     """The conjunction in which the value b sends diagram j along its branch ``patterns[b][j]``."""
 
     def step(layer: int, states: Array, value: int) -> tuple[Array, Array]:
