@@ -1,6 +1,6 @@
 """Diagrams that walk several diagrams of one order side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from mssig.diagrams.builder import OPEN, build_in_bulk
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
 from mssig.labels import Label
 
-__all__ = ["counterexample", "decreasing_pair", "nested_product", "product"]
+__all__ = ["counterexample", "crossed_product", "decreasing_pair", "difference", "nested_product", "product"]
 
 
 def nested_product(diagrams: Sequence[Diagram]) -> Diagram:
@@ -22,9 +22,29 @@ def nested_product(diagrams: Sequence[Diagram]) -> Diagram:
     return product(diagrams, [[1] * b + [0] * (m - b) for b in range(m + 1)])
 
 
+def product(diagrams: Sequence[Diagram], pattern: list[list[int]]) -> Diagram:
+    """The conjunction in which the value b sends diagram j along its branch ``pattern[b][j]``."""
+    return _product(diagrams, [pattern] * len(diagrams[0].layers))
+
+
+def crossed_product(first: Diagram, second: Diagram, crossed: Set[Label]) -> Diagram:
+    """Both diagrams hold, each on its own set. A variable has the value b when it lies in b of the two sets.
+
+    One that lies in a single set is in the first, or in the second if it is among the `crossed`.
+    """
+    in_first = [[0, 0], [1, 0], [1, 1]]
+    in_second = [[0, 0], [0, 1], [1, 1]]
+    return _product([first, second], [in_second if variable in crossed else in_first for variable in first.variables])
+
+
+def difference(first: Diagram, second: Diagram) -> Diagram:
+    """The first holds and the second does not."""
+    return product([first, second.complement()], [[0, 0], [1, 1]])
+
+
 def counterexample(premise: Diagram, conclusion: Diagram) -> frozenset[Label] | None:
     """A set on which `premise` holds and `conclusion` does not, with no such subset; or None."""
-    return next(product([premise, conclusion.complement()], [[0, 0], [1, 1]]).solutions(), None)
+    return next(difference(premise, conclusion).solutions(), None)
 
 
 def decreasing_pair(diagram: Diagram) -> tuple[frozenset[Label], frozenset[Label]] | None:
@@ -50,13 +70,13 @@ def decreasing_pair(diagram: Diagram) -> tuple[frozenset[Label], frozenset[Label
     return None
 
 
-def product(diagrams: Sequence[Diagram], patterns: list[list[int]]) -> Diagram:
-    """The conjunction in which the value b sends diagram j along its branch ``patterns[b][j]``."""
+def _product(diagrams: Sequence[Diagram], patterns: list[list[list[int]]]) -> Diagram:
+    """The conjunction in which the value b in layer i sends diagram j along its branch ``patterns[i][b][j]``."""
 
     def step(layer: int, states: Array, value: int) -> tuple[Array, Array]:
-        walks = zip(diagrams, patterns[value], states, strict=True)
+        walks = zip(diagrams, patterns[layer][value], states, strict=True)
         moved = np.stack([diagram.layers[layer][branch][nodes] for diagram, branch, nodes in walks])
         return moved, np.where(moved.min(axis=0) == FALSE, FALSE, np.minimum(moved.max(axis=0), OPEN))
 
     roots = np.array([diagram.root for diagram in diagrams])
-    return build_in_bulk(diagrams[0].variables, roots, step, arity=len(patterns))
+    return build_in_bulk(diagrams[0].variables, roots, step, arity=len(patterns[0]) if patterns else 2)
