@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import xarray as xr
 
 from mssig import limits
+from mssig.lifetimes.failure_orders.walk import TWO_AT_A_TIME
 from mssig.lifetimes.law import diagrams_on, route_of
 from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.signatures.arrays import indexed
@@ -36,7 +37,8 @@ def probability_signature(
         return structural(*systems, exact=exact)
 
     # P(k, l) = sum_{|A| = n-k} sum_{|B| = n-l} q(A, B) φ1(A) φ2(B)   (equation 3), summed by the law's own route.
-    limits.check("tensor_entries", (law.n + 1) ** len(systems), "The joint signature has {} entries", None)
+    instead = TWO_AT_A_TIME if len(systems) > 2 else None
+    limits.check("tensor_entries", (law.n + 1) ** len(systems), "The joint signature has {} entries", instead)
     result = route.failure_numbers(diagrams_on(law, systems), tail=tail, exact=exact)
 
     name = "tail_signature" if tail else "signature"

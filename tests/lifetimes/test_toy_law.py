@@ -61,6 +61,7 @@ NEED_ORDERS = {
     "relative_quality",
     "joint_relative_quality",
     "precedence",
+    "barlow_proschan",
     "plot.signature",
     "plot.joint_signature",
     "plot.quality",

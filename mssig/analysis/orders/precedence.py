@@ -1,31 +1,27 @@
 """Which of two systems on shared components fails first."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
-
-import numpy as np
 import xarray as xr
 
-from mssig.accuracy import Measured, stacked, standard_errors
+from mssig.accuracy import Measured, stacked
+from mssig.analysis.levels import over_levels
 from mssig.analysis.orders.arguments import check_same_levels
+from mssig.lifetimes.failure_orders.route import by_outcome
+from mssig.lifetimes.law import diagrams_on, route_of
+from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.signatures.joint import joint_signature
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System
 
-if TYPE_CHECKING:
-    from mssig.lifetimes.laws.given import Lifetimes
-
 __all__ = ["precedence", "precedence_of"]
 
-# The outcomes, by the sign of k1 - k2.
-_OUTCOMES = {-1: "T1 < T2", 0: "T1 = T2", 1: "T1 > T2"}
+_OUTCOMES = ["T1 < T2", "T1 = T2", "T1 > T2"]
 
 
 def precedence(
     a: System | MultistateSystem,
     b: System | MultistateSystem,
     *,
-    lifetimes: "Lifetimes | None" = None,
+    lifetimes: Lifetimes | None = None,
     exact: bool | None = None,
 ) -> xr.DataArray:
     r"""The probabilities that `a` fails before `b`, at the same moment, and after it.
@@ -50,7 +46,8 @@ def precedence(
 
     Notes
     -----
-    It costs one joint signature for each level.
+    For independent lifetimes in floats, and copulas with one common factor, it is an integral over one time, whose
+    cost follows the width of the diagrams. Otherwise it costs one joint signature for each level.
 
     References
     ----------
@@ -66,29 +63,28 @@ def precedence(
     levels = binary_systems([a, b])
     m = len(binary_systems([a]))
     check_same_levels([m, len(levels) - m])
-    pairs = zip(levels[:m], levels[m:], strict=True)
-    joints = [joint_signature(*pair, lifetimes=lifetimes, exact=exact) for pair in pairs]
-    if not isinstance(a, MultistateSystem) and not isinstance(b, MultistateSystem):
-        return precedence_of(joints[0])
-    chances = stacked([_by_outcome(Measured.stated_by(joint)) for joint in joints])
-    coords = {"level": np.arange(1, m + 1), "outcome": list(_OUTCOMES.values())}
-    return xr.DataArray(chances.values, coords, ["level", "outcome"], "precedence", chances.attrs)
+    pairs = list(zip(levels[:m], levels[m:], strict=True))
+    if lifetimes is None:
+        by_level = [_of_structures(*pair, exact) for pair in pairs]
+    else:
+        by_level = [_under_law(*pair, lifetimes, bool(exact)) for pair in pairs]
+    multistate = b if isinstance(b, MultistateSystem) else a
+    return over_levels(multistate, stacked(by_level), ["outcome"], {"outcome": _OUTCOMES}, "precedence")
 
 
 def precedence_of(joint: xr.DataArray) -> xr.DataArray:
     """`precedence`, from the finished joint signature of two binary systems."""
-    chances = _by_outcome(Measured.stated_by(joint))
-    return xr.DataArray(chances.values, {"outcome": list(_OUTCOMES.values())}, ["outcome"], "precedence", chances.attrs)
+    chances = by_outcome(Measured.stated_by(joint))
+    return xr.DataArray(chances.values, {"outcome": _OUTCOMES}, ["outcome"], "precedence", chances.attrs)
 
 
-def _by_outcome(joint: Measured) -> Measured:
-    """The sums of a joint signature, which is over (k1, k2), above, on and below its diagonal."""
-    n = len(joint.values)
-    k1, k2 = np.indices((n, n))
-    side = np.sign(k1 - k2)
-    zero = joint.values[0, 0] * 0  # a fraction or a float, like the entries
-    sums = np.array([joint.values[side == sign].sum(initial=zero) for sign in _OUTCOMES])
-    if joint.samples and joint.error is not None:
-        # A sum of shares of a sample, for events that exclude each other, is itself such a share.
-        return replace(joint, values=sums, error=standard_errors(sums, joint.samples))
-    return joint.with_values(sums, terms=n * (n + 1) / 2)  # no sum has more entries than a triangle
+def _of_structures(a: System, b: System, exact: bool | None) -> Measured:
+    return by_outcome(Measured.stated_by(joint_signature(a, b, exact=exact)))
+
+
+def _under_law(a: System, b: System, lifetimes: Lifetimes, exact: bool) -> Measured:
+    law = as_law(lifetimes, a.components)
+    route = route_of(law, exact=exact)
+    if law.exchangeable:
+        return _of_structures(a, b, exact)
+    return route.precedence(*diagrams_on(law, [a, b]), exact=exact)

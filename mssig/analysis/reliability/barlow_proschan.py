@@ -14,6 +14,8 @@ from mssig.analysis.levels import over_levels
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.remainders import from_remainders
 from mssig.diagrams.weights import slopes
+from mssig.lifetimes.law import diagrams_on, route_of
+from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.progress import Progress
 from mssig.signatures.arrays import component_index
 from mssig.systems.multistate import MultistateSystem, binary_systems
@@ -29,19 +31,26 @@ _OPERATIONS_PER_NODE = 100
 _PRIME_BITS = 30
 
 
-def barlow_proschan(system: System | MultistateSystem, *, exact: bool = True) -> xr.DataArray:
-    r"""Probability that each component's failure is the one that fails the system, for exchangeable lifetimes.
+def barlow_proschan(
+    system: System | MultistateSystem, *, lifetimes: Lifetimes | None = None, exact: bool | None = None
+) -> xr.DataArray:
+    r"""Probability that each component's failure is the one that fails the system.
 
-    It is the integral of `birnbaum` over a common reliability, and the indices sum to 1:
+    The indices sum to 1. For independent lifetimes each is an integral of `birnbaum`,
 
-    .. math:: \Pr(T = T_i) = \int_0^1 I_i(p, \dots, p) \, dp
+    .. math:: \Pr(T = T_i) = \int I_i\bigl(\bar F_1(t), \dots, \bar F_n(t)\bigr) \, dF_i(t),
+
+    and for exchangeable ones it is :math:`\int_0^1 I_i(p, \dots, p) \, dp`, whatever their law.
 
     Parameters
     ----------
     system
         A binary or multistate system.
+    lifetimes
+        The joint law of the component lifetimes, or one distribution for i.i.d. components. Without it the lifetimes
+        are exchangeable and have no ties.
     exact
-        Whether to give fractions.
+        Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
 
     Returns
     -------
@@ -50,7 +59,9 @@ def barlow_proschan(system: System | MultistateSystem, *, exact: bool = True) ->
 
     Notes
     -----
-    Fractions cost about :math:`n^2 / 20` passes over the decision diagram, and floats :math:`n / 2`.
+    For exchangeable lifetimes, fractions cost about :math:`n^2 / 20` passes over the decision diagram, and floats
+    :math:`n / 2`. Unequal independent lifetimes cost a few thousand passes. Fractions under `Exponential`, and
+    `LoadSharing`, take a walk over the :math:`2^n` working sets.
 
     References
     ----------
@@ -61,11 +72,31 @@ def barlow_proschan(system: System | MultistateSystem, *, exact: bool = True) ->
     --------
     >>> ms.barlow_proschan(ms.bridge()).values.astype(str).tolist()
     ['7/30', '7/30', '1/15', '7/30', '7/30']
+    >>> ms.barlow_proschan(ms.bridge(), lifetimes=ms.Exponential([1, 2, 3, 4, 5])).values.round(3).tolist()
+    [0.227, 0.464, 0.049, 0.095, 0.165]
     """
-    integrals = _exact_integrals if exact else _gauss_integrals
-    indices = stacked([integrals(level) for level in binary_systems([system])])
+    levels = binary_systems([system])
+    if lifetimes is None:
+        indices = stacked([_exchangeable(level, exact is None or exact) for level in levels])
+    else:
+        indices = stacked([_under_law(level, lifetimes, bool(exact)) for level in levels])
     coords = {"component": component_index(system.components)}
     return over_levels(system, indices, ["component"], coords, "barlow_proschan")
+
+
+def _under_law(system: System, lifetimes: Lifetimes, exact: bool) -> Measured:
+    law = as_law(lifetimes, system.components)
+    route = route_of(law, exact=exact)
+    if law.exchangeable:
+        return _exchangeable(system, exact)
+    indices = route.fatal_components(*diagrams_on(law, [system]), exact=exact)
+    # The law's other components are irrelevant, and so never fatal.
+    position = {label: i for i, label in enumerate(law.components)}
+    return indices.with_probabilities(indices.values[[position[label] for label in system.components]])
+
+
+def _exchangeable(system: System, exact: bool) -> Measured:
+    return _exact_integrals(system) if exact else _gauss_integrals(system)
 
 
 def _gauss_integrals(system: System) -> Measured:

@@ -6,26 +6,32 @@ factor. For independent lifetimes the factor has a single value.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from math import inf
 
 import numpy as np
 
 from mssig import limits
 from mssig.accuracy import SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
+from mssig.errors import TooLargeError, warn
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
+from mssig.lifetimes.failure_orders.fatal_failure import Integral, fatal_integral, precedence_integral
 from mssig.lifetimes.failure_orders.listed import ListedOrders, ranks_of
 from mssig.lifetimes.failure_orders.one_time_sweep import sweep_cost, swept_masses
 from mssig.lifetimes.failure_orders.route import FailureOrders, tail_from_masses
-from mssig.lifetimes.failure_orders.time_grid import GridValues, PanelGrid, time_grid_of
-from mssig.lifetimes.failure_orders.walk import ChainWalk, HistoryWalk, Walk, possible_numbers
+from mssig.lifetimes.failure_orders.time_grid import GridValues, PanelGrid, factor_rule
+from mssig.lifetimes.failure_orders.walk import ChainWalk, HistoryWalk, Walk, advice_for, possible_numbers
 from mssig.lifetimes.working_sets import Stage, rows_of, weighed_states
 
 __all__ = ["MarginsGivenFactor"]
 
-_QUADRATURE_BUDGET = 5e9  # operations on array entries, past which a copula is sampled
-_FEWEST_POINTS = 1000  # that a copula's grid is taken to have, so that a hopeless one is never built
-_OPERATIONS_PER_ENTRY = 10  # what one of those counts for against the limit "operations"
+# Costs are in the unit of the limit "operations", of which a core does about 5e9 in a second.
+_OPERATIONS_PER_ENTRY = 10  # for one of numpy's on an entry of an array
+_START_OF_NUMBA = 1e10  # loading it takes 1 s, and compiling the sweep 4 s more, once
+_SLOW = 3e10  # the plain sweep of one system, past which the compiled one takes over
+_QUADRATURE_BUDGET = 5e10  # a walk under a copula, which takes one for each node of its factor
+_MOST_SYSTEMS = 3  # in the compiled sweep. Each further one multiplies its points by 30, and its windows by 20
 _MOST_DRAWS = 2**19  # the standard error of a share is then at most 0.0007
 _MOST_DRAWN_NUMBERS = 2**24  # 128 MB of lifetimes
 _WALK_BLOCK = 2**18  # numbers in one stage of a walk over a piece of the grid: 2 MB
@@ -33,7 +39,7 @@ _BYTES_PER_VALUE = 600  # the floats at the 19 points of one panel, in four arra
 
 
 class MarginsGivenFactor(FailureOrders):
-    """Quadrature on a `PanelGrid`. A copula with no affordable grid is sampled by ``draw(size, rng)``.
+    """Quadrature over time. A copula that has no one factor, or is past the limits, is sampled by ``draw(size, rng)``.
 
     The results are floats. Independent lifetimes are never sampled: past the limits they raise `TooLargeError`.
     """
@@ -42,6 +48,7 @@ class MarginsGivenFactor(FailureOrders):
         super().__init__(law.components)
         self.law = law
         self.draw = draw
+        self.mixture = factor_rule(law)
 
     def qualities(self, m: int, *, exact: bool) -> Measured:
         # q(A, B) = ∫ prod_{j in B} (1 - F_j(t)) dG(t), where G(t) is the probability that those outside A, and then
@@ -52,57 +59,121 @@ class MarginsGivenFactor(FailureOrders):
             return self._sample().qualities(m, exact=False)
         return walk.completed(qualities)
 
-    def has_sweep(self, diagrams: Sequence[Diagram]) -> bool:
-        """Whether the failure numbers of these systems come from a sweep of their diagrams, in polynomial time."""
-        return len(diagrams) == 1
-
     def failure_numbers(self, diagrams: Sequence[Diagram], *, tail: bool, exact: bool) -> Measured:
-        if self.has_sweep(diagrams):
-            masses = self._by_sweep(diagrams)
+        if len(diagrams) == 1:
+            result = self._of_one_system(diagrams[0], tail=tail)
         else:
-            masses = self._by_walk(HistoryWalk(self.components, diagrams))
-        if masses is None:
-            return self._sample().failure_numbers(diagrams, tail=tail, exact=False)
+            result = self._of_several_systems(diagrams, tail=tail)
+        return result or self._sample().failure_numbers(diagrams, tail=tail, exact=False)
+
+    def precedence(self, first: Diagram, second: Diagram, *, exact: bool) -> Measured:
+        chances = self._integral_of(partial(precedence_integral, first, second, rows_of(self.components, first)))
+        return chances or self._sample().precedence(first, second, exact=False)
+
+    def fatal_components(self, diagram: Diagram, *, exact: bool) -> Measured:
+        chances = self._integral_of(partial(fatal_integral, diagram, rows_of(self.components, diagram)))
+        return chances or self._sample().fatal_components(diagram, exact=False)
+
+    def swept(self, diagrams: Sequence[Diagram], *, tail: bool, rival: float) -> Measured | None:
+        """The failure numbers by the compiled sweep, or None if a route of `rival` operations is the better one.
+
+        With no rival, which is infinite, a sweep past the limits raises `TooLargeError`.
+        """
+        if self.mixture is None or rival <= _START_OF_NUMBA or len(diagrams) > _MOST_SYSTEMS:
+            return None
+        try:
+            from mssig.lifetimes.failure_orders.several_times import SweepOverTimes  # loads numba
+
+            grid = PanelGrid(self.law, self.mixture, pointwise=True)
+            sweep = SweepOverTimes(grid, diagrams, rows_of(self.components, diagrams[0]))
+            if sweep.operations > rival:
+                return None
+            advice = advice_for(len(diagrams))
+            limits.check("operations", sweep.operations, "The sweep over the failure times takes {} operations", advice)
+            return sweep.failure_numbers(tail=tail)
+        except TooLargeError:
+            if rival == inf and self.law.coupling.independent:
+                raise
+            return None
+
+    def _of_one_system(self, diagram: Diagram, *, tail: bool) -> Measured | None:
+        """The plain sweep keeps the digits of tiny entries, so it gives way only where it is slow."""
+        if self.mixture is None:
+            return None
+        operations = _OPERATIONS_PER_ENTRY * sweep_cost(diagram) * self._grid.points
+        if operations > min(_SLOW, limits.limit("operations")):
+            return self.swept([diagram], tail=tail, rival=inf)
+        masses = self._grid.integrate(partial(swept_masses, diagram, rows_of(self.components, diagram)))
+        masses = replace(masses, values=np.where(possible_numbers(diagram), masses.values, 0.0))
         return tail_from_masses(masses) if tail else masses
 
-    def _by_sweep(self, diagrams: Sequence[Diagram]) -> Measured | None:
-        """The masses of the failure numbers; None if the law has to be sampled."""
-        (diagram,) = diagrams
-        grid = self._affordable_grid(sweep_cost(diagram))
-        if grid is None:
+    def _of_several_systems(self, diagrams: Sequence[Diagram], *, tail: bool) -> Measured | None:
+        """The walk or the compiled sweep, whichever costs less."""
+        walk = HistoryWalk(self.components, diagrams)
+        rival = self._walk_operations(walk) if self._can_walk(walk) else inf
+        if swept := self.swept(diagrams, tail=tail, rival=rival):
+            return swept
+        masses = self._by_walk(walk)
+        return tail_from_masses(masses) if masses and tail else masses
+
+    def _integral_of(self, prepare: Callable[[], Integral]) -> Measured | None:
+        """An integral over one time; None if the law has to be sampled."""
+        if self.mixture is None:
             return None
-        masses = grid.integrate(partial(swept_masses, diagram, rows_of(self.components, diagram)))
-        return replace(masses, values=np.where(possible_numbers(diagram), masses.values, 0.0))
+        try:
+            integral = prepare()
+            operations = _OPERATIONS_PER_ENTRY * integral.cost * self._grid.points
+            limits.check("operations", operations, "The quadrature takes {} operations", SAMPLE_INSTEAD)
+            return self._grid.integrate(integral.compute)
+        except TooLargeError:
+            if self.law.coupling.independent:
+                raise
+            return None
 
     def _by_walk(self, walk: Walk) -> Measured | None:
         """The result of a walk over all the working sets; None if the law has to be sampled."""
-        n = self.n
-        # There are n stages, and in each a value is reached by about n / 2 moves. The cap keeps this within floats.
-        grid = self._affordable_grid(min(n * n * walk.widest // 2, 10**300))
-        if grid is None:
+        if not self.law.coupling.independent and not self._can_walk(walk):
             return None
-        walk.check_size()
-        memory = _BYTES_PER_VALUE * (walk.widest + 2**n) + 8 * n * walk.chains  # the values, and the stages' moves
-        limits.check_memory(memory, "The walk over the working sets", SAMPLE_INSTEAD)
-        return grid.integrate(partial(_walk_through_time, walk, list(walk.stages())))
+        self._check_walk(walk)
+        return self._grid.integrate(partial(_walk_through_time, walk, list(walk.stages())))
 
-    def _affordable_grid(self, cost: float) -> PanelGrid | None:
-        """The grid for `cost` operations at each point; None for a copula that has to be sampled."""
-        may_sample = not self.law.coupling.independent
-        if may_sample and cost * _FEWEST_POINTS > _QUADRATURE_BUDGET:
-            return None
-        grid = time_grid_of(self.law)
-        if grid is None or (may_sample and cost * grid.points > _QUADRATURE_BUDGET):
-            return None
-        operations = _OPERATIONS_PER_ENTRY * cost * grid.points
-        limits.check("operations", operations, "The quadrature takes {} operations", SAMPLE_INSTEAD)
-        return grid
+    def _can_walk(self, walk: Walk) -> bool:
+        """Whether the walk is within the limits and, for a copula, within its budget."""
+        if self.mixture is None:
+            return False
+        try:
+            self._check_walk(walk)
+        except TooLargeError:
+            return False
+        return self.law.coupling.independent or self._walk_operations(walk) <= _QUADRATURE_BUDGET
+
+    def _check_walk(self, walk: Walk) -> None:
+        walk.check_size()
+        memory = _BYTES_PER_VALUE * (walk.widest + 2**self.n) + 8 * self.n * walk.chains  # the values, and the moves
+        limits.check_memory(memory, "The walk over the working sets", walk.advice)
+        limits.check("operations", self._walk_operations(walk), "The quadrature takes {} operations", walk.advice)
+
+    def _walk_operations(self, walk: Walk) -> float:
+        return _OPERATIONS_PER_ENTRY * walk.moves * self._grid.points
+
+    @cached_property
+    def _grid(self) -> PanelGrid:
+        assert self.mixture is not None
+        return PanelGrid(self.law, self.mixture)
 
     def _sample(self) -> ListedOrders:
         """The orders in a sample with a fixed seed. Its results state their standard error."""
+        size = min(_MOST_DRAWS, _MOST_DRAWN_NUMBERS // self.n)
+        if self.mixture is None:
+            reason = "The components of this copula are not independent given one common factor"
+        else:
+            reason = "The quadrature over this copula's common factor would be too much work"
+        warn(
+            f"{reason}, so the result is estimated from {size:,} sampled failure orders, and states a standard error. "
+            "To choose the size and the seed, pass lifetimes=ms.Empirical(law.sample(size, seed=1))."
+        )
         rng = np.random.default_rng(0)
-        lifetimes = self.draw(min(_MOST_DRAWS, _MOST_DRAWN_NUMBERS // self.n), rng)
-        return ListedOrders.of_sample(self.components, ranks_of(lifetimes, rng))
+        return ListedOrders.of_sample(self.components, ranks_of(self.draw(size, rng), rng))
 
 
 def _walk_through_time(walk: Walk, stages: list[Stage], grid: GridValues) -> Array:

@@ -69,6 +69,12 @@ class ListedOrders(FailureOrders):
         np.add.at(totals, tuple(numbers), self.weights)
         return self._probabilities(tail_sums(totals) if tail else totals, exact)
 
+    def fatal_components(self, diagram: Diagram, *, exact: bool) -> Measured:
+        fatal_ranks = system_lifetimes(diagram, self.ranks, rows_of(self.components, diagram))
+        totals = np.zeros(self.n, dtype=self.weights.dtype)
+        np.add.at(totals, (self.ranks == fatal_ranks[:, None]).argmax(axis=1), self.weights)
+        return self._probabilities(totals, exact)
+
     def _probabilities(self, totals: Array, exact: bool) -> Measured:
         """The probabilities of events with these total weights."""
         whole = int(self.weights.sum())

@@ -6,12 +6,12 @@ from typing import TypeAlias
 import numpy as np
 
 from mssig import limits
-from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
+from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.labels import Label
 from mssig.lifetimes.failure_orders.route import FailureOrders, tail_from_masses
 from mssig.lifetimes.failure_orders.walk import ChainWalk, HistoryWalk, Walk
-from mssig.lifetimes.working_sets import Stage
+from mssig.lifetimes.working_sets import Stage, blocks, rows_of, truth_table
 from mssig.progress import Progress
 from mssig.rationals import from_flint
 
@@ -43,11 +43,31 @@ class MarkovJumps(FailureOrders):
         masses = self._follow(HistoryWalk(self.components, diagrams), exact)
         return tail_from_masses(masses) if tail else masses
 
-    def _follow(self, walk: Walk, exact: bool) -> Measured:
+    def fatal_components(self, diagram: Diagram, *, exact: bool) -> Measured:
+        # Pr(T = T_i) = sum_A q(A) Pr(i fails next | A works) (φ(A) - φ(A - i))
+        qualities = self.qualities(1, exact=exact)
+        works = truth_table(diagram, rows_of(self.components, diagram))
+        path_sets = np.flatnonzero(works).astype(np.int32)
+        totals = np.zeros(self.n, dtype=qualities.values.dtype)
+        for some in blocks(len(path_sets), self.n):
+            masks = path_sets[some]
+            rates = self.rates_in(masks, exact)
+            if exact:
+                rates = np.frompyfunc(from_flint, 1, 1)(rates)
+            fatal = ~works[masks[:, None] & ~(1 << np.arange(self.n))]  # over (set, component)
+            totals += (qualities.values[masks] / rates.sum(axis=1)) @ (rates * fatal)
+        # The errors of q are relative, and the terms add up to 1.
+        return qualities.with_values(totals, terms=2)
+
+    def check_walk(self, walk: Walk, *, exact: bool) -> None:
+        """Raise `TooLargeError` if the walk is past a limit."""
         walk.check_size()
         moves = self.n * 2 ** (self.n - 1)
         bytes_each = _BYTES_PER_FRACTION if exact else _BYTES_PER_FLOAT
-        limits.check_memory((walk.widest + moves + walk.chains) * bytes_each, "The walk", SAMPLE_INSTEAD)
+        limits.check_memory((walk.widest + moves + walk.chains) * bytes_each, "The walk", walk.advice)
+
+    def _follow(self, walk: Walk, exact: bool) -> Measured:
+        self.check_walk(walk, exact=exact)
         with Progress("Following the failures", self.n) as progress:
             values = walk.follow(walk.stages(), _JumpSteps(self, exact, progress))[..., 0]
         if exact:

@@ -8,8 +8,9 @@ import numpy as np
 from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.labels import Label
+from mssig.lifetimes.working_sets import chain_sets, rows_of, truth_table
 
-__all__ = ["FailureOrders", "tail_from_masses", "tail_sums"]
+__all__ = ["FailureOrders", "by_outcome", "tail_from_masses", "tail_sums"]
 
 
 class FailureOrders(ABC):
@@ -34,6 +35,30 @@ class FailureOrders(ABC):
         The diagrams have a layer for each component, in one order.
         """
 
+    def precedence(self, first: Diagram, second: Diagram, *, exact: bool) -> Measured:
+        """Pr(T_1 < T_2), Pr(T_1 = T_2) and Pr(T_1 > T_2)."""
+        return by_outcome(self.failure_numbers([first, second], tail=False, exact=exact))
+
+    def fatal_components(self, diagram: Diagram, *, exact: bool) -> Measured:
+        """Pr(T = T_i) for each component i, in the order of `components`."""
+        # Pr(T = T_i) = sum_{A ∋ i} q(A, A - i) (φ(A) - φ(A - i))
+        qualities = self.qualities(2, exact=exact)
+        works = truth_table(diagram, rows_of(self.components, diagram))
+        before, after = chain_sets(self.n, 2)
+        fatal = works[before] & ~works[after]
+        zero = qualities.values[0] * 0  # a fraction or a float, like the entries
+        sums = [qualities.values[fatal & (before ^ after == 1 << i)].sum(initial=zero) for i in range(self.n)]
+        return qualities.with_probabilities(np.array(sums), terms=2 ** (self.n - 1))
+
+
+def by_outcome(joint: Measured) -> Measured:
+    """The sums of a joint signature, which is over (k1, k2), above, on and below its diagonal."""
+    n = len(joint.values)
+    k1, k2 = np.indices((n, n))
+    zero = joint.values[0, 0] * 0  # a fraction or a float, like the entries
+    sums = np.array([joint.values[side].sum(initial=zero) for side in (k1 < k2, k1 == k2, k1 > k2)])
+    return joint.with_probabilities(sums, terms=n * (n + 1) / 2)  # no sum has more entries than a triangle
+
 
 def tail_sums(masses: Array) -> Array:
     """The tail, over 0..n on each axis, of masses over 1..n."""
@@ -52,4 +77,4 @@ def tail_from_masses(masses: Measured) -> Measured:
     if not masses.exact:
         # The masses add up to 1 but for their errors, and a certain event should come out as 1.
         tail /= tail.flat[0]
-    return masses.with_values(tail, terms=max(int(np.count_nonzero(masses.values)), 1))
+    return masses.with_probabilities(tail, terms=max(int(np.count_nonzero(masses.values)), 1))

@@ -4,41 +4,46 @@ Integrals are taken against those polynomials, so no density is evaluated. Singu
 tails then only cost more panels, and no mass is lost between panels.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from mssig import limits
 from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
 from mssig.lifetimes.copulas.mixture import Mixture
-from mssig.lifetimes.margins import Margin, log_survivals
+from mssig.lifetimes.failure_orders.timeline import Panels, Timeline
 from mssig.lifetimes.quadrature import chebyshev_rule
 from mssig.lifetimes.working_sets import blocks
 from mssig.progress import Progress
 
-__all__ = ["GridValues", "PanelGrid", "time_grid_of"]
+__all__ = ["GridValues", "PanelGrid", "factor_rule", "time_grid_of"]
 
 # The result has the higher degree. Its distance from the lower is mostly the lower's error, so it overstates its own.
 _DEGREE = 18
 _ROUGH_DEGREE = 13
 _CONVERGED = 1e-10  # a distance at which the panels need not be halved
 _PASSES = 3  # of both degrees, with the panels halved in between
+_BYTES_PER_VALUE = 56  # a float in seven arrays
 _ROUNDINGS_PER_COMPONENT = 20  # about one for each point of a panel
 
-_LEFT_OUT = 1e-17  # the mass of a margin beyond each end of the grid: below the rounding error of 1
 _NEGLIGIBLE = 1e-18  # a mass for which a panel is not visited
 _LOGSF_RANGE = -1e-16, -37.0  # log(1 - F) where F, and then 1 - F, is about the rounding error of 1
-_LARGEST = 1e300  # a time whose sums and reciprocal stay within floats
 
 _RESOLVED = 1e-14  # the interpolation error that a panel may add: some fifty roundings
 _LAST_COEFFICIENTS = 4  # stand for that error; one alone could vanish by symmetry
 # Integrands are products of many margins, and stay near a polynomial only while few components fail in a panel.
 _MOST_FAILURES = 1.5
 _LIGHT_NODE = 1e-6  # the weight of a node of the factor below which that is not asked
-_MOST_SPLITS = 400  # in one round, for each component and ten more: ends the refinement of a noisy margin
-_LONG_PANEL = 0.5  # in log |t|; in a shorter one, t and log |t| are nearly proportional
+_GRAINS = 2  # a misfit within so many float spacings of time is rounding, which no split removes
+
+# The bounds on the refinement. What they leave unresolved goes into the error.
+_MOST_ROUNDS = 120  # enough to come down to 1e-300 from an origin, and then to halve those panels
+_PANELS_PER_COMPONENT = 60  # for each component and ten more: a kink takes about 40
+_MOST_VALUES = 2**24  # of all the conditional laws on the grid: 128 MB an array
+_FEWEST_PANELS = 600  # that are allowed all the same
 
 
 class GridValues(NamedTuple):
@@ -105,107 +110,125 @@ class GridValues(NamedTuple):
 
 
 class PanelGrid:
-    """The panels of one law, between the ascending times `edges`. They are halved until every margin is resolved."""
+    """The panels of one law, in the order of time. They are split until every margin is resolved.
 
-    def __init__(self, law: JoinedMargins, mixture: Mixture) -> None:
-        self.margins = law.margins
+    That means well enough for integrals on these panels, or, if `pointwise`, to be read at any time.
+    """
+
+    def __init__(self, law: JoinedMargins, mixture: Mixture, *, pointwise: bool = False) -> None:
+        self.timeline = Timeline(law.margins)
         self.mixture = mixture
-        self.edges = _first_edges(law.margins)
-        low, high = self.edges[:-1], self.edges[1:]
-        while 0 < len(low) < _MOST_SPLITS * (law.n + 10):
-            middle = _middles(low, high)
-            split = self._unresolved(low, high) & (low < middle) & (middle < high)
-            self.edges = np.union1d(self.edges, middle[split])
-            low = np.append(low[split], middle[split])
-            high = np.append(middle[split], high[split])
+        self.n = law.n
+        self.pointwise = pointwise
+        self._values_per_panel = law.n * len(mixture.log_weights) * (_DEGREE + 1)
+        most_panels = _PANELS_PER_COMPONENT * (law.n + 10)
+        if len(mixture.log_weights) > 1:
+            most_panels = min(most_panels, max(_MOST_VALUES // self._values_per_panel, _FEWEST_PANELS))
+
+        open_panels = self.timeline.first_panels()
+        self.panels = open_panels.take(slice(0))
+        self._unresolved_error = 0.0
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
+            wanted, errors = self._shortcomings(open_panels)
+            # Where there is no room for all the splits, the worst panels come first.
+            room = max(most_panels - self.panels.size - open_panels.size, 0) if rounds_left else 0
+            candidates = np.flatnonzero(wanted & open_panels.divisible)
+            split = np.zeros(open_panels.size, dtype=bool)
+            split[candidates[np.argsort(-errors[candidates])[:room]]] = True
+            self.panels = self.panels.joined(open_panels.take(~split))
+            self._unresolved_error += errors[~split].sum()
+            if not split.any():
+                break
+            open_panels = open_panels.take(split).split()
 
     @property
     def points(self) -> int:
         """How many values each function has in one pass of `integrate`."""
         points_per_panel = (_DEGREE + 1) + (_ROUGH_DEGREE + 1)
-        return (len(self.edges) - 1) * points_per_panel * len(self.mixture.log_weights)
+        return self.panels.size * points_per_panel * len(self.mixture.log_weights)
+
+    @property
+    def error(self) -> float:
+        """What any probability can be off by, however well it is integrated on these panels."""
+        # Pr(some lifetime lies in no panel): before the first, after the last, or where the origin changes.
+        ends = np.column_stack([self.panels.low, self.panels.high])
+        working = np.exp(self.timeline.log_survivals(self.panels.origin, ends))
+        gaps = abs(working[:, :-1, 1] - working[:, 1:, 0]).sum(axis=1)
+        off_the_grid = ((1 - working[:, 0, 0]) + gaps + working[:, -1, 1]).sum()
+        return float(off_the_grid + self._unresolved_error + _ROUNDINGS_PER_COMPONENT * self.n * EPSILON)
 
     def integrate(self, compute: Callable[[GridValues], Array]) -> Measured:
         """The probabilities that `compute` gives over (..., rule), with one error for all of them."""
+        panels = self.panels
         for _ in range(_PASSES):
-            low, high = self.edges[:-1], self.edges[1:]
-            fine = compute(self._values(low, high, _DEGREE))
-            rough = compute(self._values(low, high, _ROUGH_DEGREE))
+            limits.check_memory(_BYTES_PER_VALUE * self._values_per_panel * panels.size, "The grid of times")
+            fine = compute(self._values(panels, _DEGREE))
+            rough = compute(self._values(panels, _ROUGH_DEGREE))
             in_time = abs(fine[..., 0] - rough[..., 0]).max()
-            if in_time < _CONVERGED:
+            if in_time < max(_CONVERGED, self._unresolved_error):
                 break
-            self.edges = np.union1d(self.edges, _middles(low, high))
-
-        # Pr(some lifetime lies off the grid) <= sum_i F_i(first) + 1 - F_i(last)
-        at_first, at_last = log_survivals(self.margins, self.edges[[0, -1]]).T
-        off_the_grid = (np.exp(at_last) - np.expm1(at_first)).sum()
+            panels = panels.split()
         in_factor = self.mixture.error(np.moveaxis(fine, -1, 0)).max()
-        rounding = _ROUNDINGS_PER_COMPONENT * len(self.margins) * EPSILON
-        return Measured(np.clip(fine[..., 0], 0, 1), in_time + (off_the_grid + in_factor + rounding), "quadrature")
+        return Measured(np.clip(fine[..., 0], 0, 1), in_time + in_factor + self.error, "quadrature")
 
-    def _values(self, low: Array, high: Array, degree: int) -> GridValues:
+    def polynomials(self) -> Array:
+        """The Chebyshev coefficients of F, over (node of the factor, panel, component, degree)."""
+        size = self.panels.size
+        limits.check_memory(8 * self._values_per_panel * size, "The grid of times")
+        to_coefficients = chebyshev_rule(_DEGREE).coefficients
+        coefficients = np.empty((len(self.mixture.log_weights), size, self.n, _DEGREE + 1))
+        for some in blocks(size, self._values_per_panel):
+            failed = self._values(self.panels.take(some), _DEGREE).failed
+            coefficients[:, some] = np.moveaxis(failed, 0, 2) @ to_coefficients.T
+        return coefficients
+
+    def _values(self, panels: Panels, degree: int) -> GridValues:
         nodes, _, derivative, integral = chebyshev_rule(degree)
-        logsf = log_survivals(self.margins, _points(low, high, nodes).ravel())
+        logsf = self.timeline.log_survivals(panels.origin, panels.offsets_at(nodes)).reshape(self.n, -1)
         # From (component, time, node of the factor) to (component, node of the factor, panel, point).
-        shape = len(logsf), -1, len(low), len(nodes)
+        shape = self.n, -1, panels.size, len(nodes)
         failed, working = (np.moveaxis(states, 2, 1).reshape(shape) for states in self.mixture.states(logsf))
         # F(t) - F(start of the panel), from whichever of F and 1 - F is smaller, and so has more digits.
         rise = np.where(failed[..., :1] < 0.5, failed - failed[..., :1], working[..., :1] - working)
         return GridValues(failed, working, rise @ derivative.T, integral, self.mixture.weights)
 
-    def _unresolved(self, low: Array, high: Array) -> Array:
-        """Whether each of these panels has to be halved."""
-        _, to_coefficients, _, _ = chebyshev_rule(_DEGREE)
+    def _shortcomings(self, panels: Panels) -> tuple[Array, Array]:
+        """Whether each of these panels should be split, and the error that it adds if it is not."""
+        to_coefficients = chebyshev_rule(_DEGREE).coefficients
         weights = abs(self.mixture.weights[0])[:, None]
-        unresolved = np.empty(len(low), dtype=bool)
-        for panels in blocks(len(low), len(self.margins) * len(weights) * _DEGREE):
-            failed = self._values(low[panels], high[panels], _DEGREE).failed
-            # Both over (node of the factor, panel).
-            expected_failures = abs(np.diff(failed)).sum(axis=(0, 3))
-            misfit = abs(failed @ to_coefficients[-_LAST_COEFFICIENTS:].T).max(axis=(0, 3))
-            # An error in one law matters only as far as some component fails in the same panel.
-            inaccurate = misfit * expected_failures * weights > _RESOLVED
+        wanted = np.empty(panels.size, dtype=bool)
+        errors = np.empty(panels.size)
+        for some in blocks(panels.size, self._values_per_panel):
+            # Axes: component, node of the factor, panel.
+            failed = self._values(panels.take(some), _DEGREE).failed
+            masses = abs(np.diff(failed)).sum(axis=-1)
+            misfits = abs(failed @ to_coefficients[-_LAST_COEFFICIENTS:].T).max(axis=-1)
+            rounding = _GRAINS * masses * self.timeline.graininess(panels.take(some))[:, None]
+            expected_failures = masses.sum(axis=0)
+
+            # In an integral, an error in one law matters only as far as some component fails in the same panel.
+            importance = weights if self.pointwise else weights * expected_failures
+            inaccurate = misfits * importance > _RESOLVED
             crowded = (expected_failures > _MOST_FAILURES) & (weights > _LIGHT_NODE)
-            unresolved[panels] = (inaccurate | crowded).any(axis=0)
-        return unresolved
+            wanted[some] = ((inaccurate & (misfits > rounding)).any(axis=0) | crowded).any(axis=0)
+
+            # The order of the failures is in doubt only if two fall in the panel, and only as far as the polynomials
+            # are wrong. A derivative can be wrong by the square of the degree times as much (Markov's inequality).
+            two_failures = expected_failures**2 - (masses**2).sum(axis=0)
+            wrong = _DEGREE**2 * (misfits * inaccurate).sum(axis=0) * expected_failures
+            errors[some] = (weights * np.minimum(abs(two_failures), wrong)).sum(axis=0)
+        return wanted, errors
 
 
-def time_grid_of(law: JoinedMargins) -> PanelGrid | None:
-    """The law's grid, or None unless its components are independent given at most one factor."""
-    mixture = law.coupling.mixture(np.tile(_LOGSF_RANGE, (law.n, 1)))
-    if mixture is None or mixture.sampled or law.coupling.factors > 1:
+def factor_rule(law: JoinedMargins) -> Mixture | None:
+    """The rule for the law's factor, or None unless its components are independent given at most one."""
+    if law.coupling.factors > 1:
         return None
-    return PanelGrid(law, mixture)
+    mixture = law.coupling.mixture(np.tile(_LOGSF_RANGE, (law.n, 1)))
+    return None if mixture is None or mixture.sampled else mixture
 
 
-def _first_edges(margins: Sequence[Margin]) -> Array:
-    """The ends of the grid, and the times between them at which a margin may have a kink or all of its mass."""
-    distinct = list(set(margins))
-    supports = np.array([[margin.lowest, margin.highest] for margin in distinct])
-    quantiles = np.array([[margin.ppf(_LEFT_OUT), margin.isf(_LEFT_OUT)] for margin in distinct])
-    ends = np.where(np.isnan(quantiles), supports, quantiles)
-    first, last = np.clip([ends[:, 0].min(), ends[:, 1].max()], -_LARGEST, _LARGEST)
-    if first >= 0:
-        first = max(first, 1 / _LARGEST)  # so that it has a logarithm
-    # Medians, a few of them, keep a narrow law from hiding between the points of a wide panel.
-    medians = np.quantile([margin.isf(0.5) for margin in distinct], [0, 0.5, 1])
-    edges = np.concatenate([supports.ravel(), medians, [0, first, last]])
-    return np.unique(np.clip(edges, first, last))
-
-
-def _middles(low: Array, high: Array) -> Array:
-    return _points(low, high, np.array([0.5]))[:, 0]
-
-
-def _points(low: Array, high: Array, nodes: Array) -> Array:
-    """Times over (panel, node in [0, 1]): linear in log |t| if the panel is long and does not hold 0, else in t."""
-    low, high = low[:, None], high[:, None]
-    with np.errstate(all="ignore"):
-        log_low, log_high = np.log(abs(low)), np.log(abs(high))
-        one_sign = np.sign(low) * np.sign(high) > 0
-        long = abs(log_high - log_low) > _LONG_PANEL
-        logarithmic = np.sign(low) * np.exp(log_low + (log_high - log_low) * nodes)
-        linear = low + (high - low) * nodes
-    points = np.where(one_sign & long, logarithmic, linear)
-    # Neighbouring panels share their ends to the last bit, so that no mass lies between them.
-    return np.where(nodes == 0, low, np.where(nodes == 1, high, points))
+def time_grid_of(law: JoinedMargins, *, pointwise: bool = False) -> PanelGrid | None:
+    """The law's grid, if it has a `factor_rule`."""
+    mixture = factor_rule(law)
+    return None if mixture is None else PanelGrid(law, mixture, pointwise=pointwise)

@@ -20,7 +20,12 @@ from mssig.diagrams.diagram import Array, Diagram
 from mssig.labels import Label
 from mssig.lifetimes.working_sets import Stage, rows_of, stages, truth_table
 
-__all__ = ["ChainWalk", "HistoryWalk", "Steps", "Walk", "possible_numbers"]
+__all__ = ["TWO_AT_A_TIME", "ChainWalk", "HistoryWalk", "Steps", "Walk", "advice_for", "possible_numbers"]
+
+TWO_AT_A_TIME = (
+    "take two systems or levels at a time, which in floats reaches 100 independent components and more: "
+    "[ms.joint_signature(a, b, lifetimes=law) for a, b in itertools.combinations(plant.decompose(), 2)]"
+)
 
 #: For each system, the number of the failure that failed it, or 0 while it works.
 History: TypeAlias = tuple[int, ...]
@@ -48,9 +53,19 @@ class Walk(ABC):
         self.widest = widest
         self.chains = (m + 1) ** n
 
+    @property
+    def moves(self) -> float:
+        """There are n stages, and in each a value is reached by about n / 2 moves."""
+        return min(self.n * self.n * self.widest // 2, 10**200)  # the cap keeps this within floats
+
+    @property
+    def advice(self) -> str:
+        """What to do if the walk is too large."""
+        return SAMPLE_INSTEAD
+
     def check_size(self) -> None:
         """Raise `TooLargeError` if there are too many chains to visit."""
-        limits.check("tensor_entries", self.chains, "The walk over the working sets has {} places", SAMPLE_INSTEAD)
+        limits.check("tensor_entries", self.chains, "The walk over the working sets has {} places", self.advice)
 
     def stages(self) -> Iterator[Stage]:
         """The stages, each built when it is reached."""
@@ -105,6 +120,10 @@ class HistoryWalk(Walk):
         crowded = n // 2, (n + 1) // 2, 2 * n // 3
         super().__init__(n, 1, max(comb(n, k) * _open_histories(possible, k) for k in crowded))
 
+    @property
+    def advice(self) -> str:
+        return advice_for(len(self.diagrams))
+
     @cached_property
     def _failed_systems(self) -> Array:
         """For every working set, the mask of the systems that are failed with it."""
@@ -140,6 +159,11 @@ class HistoryWalk(Walk):
             values = regrouped
         assert masses is not None
         return masses
+
+
+def advice_for(systems: int) -> str:
+    """What to do if the joint signature of so many systems is too large."""
+    return SAMPLE_INSTEAD if systems <= 2 else f"{TWO_AT_A_TIME}, or {SAMPLE_INSTEAD}"
 
 
 def _continuations(histories: list[History], failed_systems: Array, k: int) -> Iterator[tuple[History, Array, int]]:
