@@ -8,6 +8,7 @@ that multiplying by a variable is a shift. From P(FALSE) = 0 and P(TRUE) = 1 upw
 
 import sys
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from math import ceil, log2, prod
 
 import numpy as np
@@ -24,18 +25,21 @@ _COMPILED_PER_LAYER = 6e-5
 _LOADING_THE_COMPILER = 0.7
 
 
-def count_by_size(diagram: Diagram) -> list[int]:
+def count_by_size(diagram: Diagram, *, executor: Executor | None = None) -> list[int]:
     """How many sets of 0, 1, ..., n true variables make the function true."""
     n = len(diagram.layers)
-    counts = count_by_kind(diagram, [(None, 0)] * n, 1).tolist()
+    counts = count_by_kind(diagram, [(None, 0)] * n, 1, executor=executor).tolist()
     return counts + [0] * (n + 1 - len(counts))
 
 
-def count_by_kind(diagram: Diagram, kinds: Sequence[Sequence[int | None]], dimensions: int) -> Array:
+def count_by_kind(
+    diagram: Diagram, kinds: Sequence[Sequence[int | None]], dimensions: int, *, executor: Executor | None = None
+) -> Array:
     """Counts of the true assignments, as an array of Python integers with one axis for each kind.
 
     The value b of layer i is of the kind ``kinds[i][b]``, or of none. Entry ``[c0, c1, ...]`` counts the
     assignments with ``c0`` values of kind 0, and so on. An axis may end where only zeros would follow.
+    An `executor` gets one task for each modulus.
     """
     shape = [1 + sum(kind in of_layer for of_layer in kinds) for kind in range(dimensions)]
     bits = ceil(sum(log2(len(of_layer)) for of_layer in kinds)) + 1
@@ -44,14 +48,16 @@ def count_by_kind(diagram: Diagram, kinds: Sequence[Sequence[int | None]], dimen
     entries = prod(shape)
     limits.check("tensor_entries", entries, "The table of counts has {} entries")
     limits.check_memory(entries * (bits // 2 + 64), "The table of counts")
-    strides = {kind: prod(shape[kind + 1 :]) for kind in range(dimensions)}
+    # A kind that no true assignment has moves nothing.
+    strides = {kind: prod(shape[kind + 1 :]) if shape[kind] > 1 else 0 for kind in range(dimensions)}
     shifts = [[0 if kind is None else strides[kind] for kind in of_layer] for of_layer in kinds]
-    if _quick(diagram, entries, bits):
+    if executor is None and _quick(diagram, entries, bits):
         counts = _count_in_one_integer(diagram, shifts, entries, bits)
     else:
         from mssig.diagrams.counting_modular import count_by_residues
 
-        counts = count_by_residues(diagram, shifts, entries)
+        columns = shape[-1] if dimensions > 1 else 1
+        counts = count_by_residues(diagram, shifts, entries, columns=columns, executor=executor)
     return np.array(counts, dtype=object).reshape(shape)
 
 

@@ -15,15 +15,21 @@ from mssig.progress import Progress
 __all__ = ["edge_order", "frontier_sizes", "low_width_order"]
 
 _GROWTH = 3.5  # nodes of a layer, for each further vertex of the frontier
+# Until the first terminal is placed, a state need not tell how the frontier is joined to it. On grids, a sweep
+# that meets the terminals halfway has from 1.2 to 10 times fewer nodes than one that starts at a terminal.
+_AFTER_A_TERMINAL = 2
 _WIDEST = 500  # a higher power of the growth would be near overflow
 _HOPELESS = 1e16  # no search will bring this cost within reach
 _COST_OF_A_TRIAL = 40  # one placement tried by the search takes as long as this much diagram cost
 _MOST_TRIALS = 6_000_000
 
 
-def low_width_order(count: int, links: Iterable[tuple[int, int]], *, thorough: bool = True) -> tuple[int, ...]:
+def low_width_order(
+    count: int, links: Iterable[tuple[int, int]], *, terminals: Iterable[int] = (), thorough: bool = True
+) -> tuple[int, ...]:
     """An order of the vertices 0..count-1. A `thorough` search goes on while it is cheaper than the diagram."""
-    return _search(count, frozenset((min(link), max(link)) for link in links if link[0] != link[1]), thorough)
+    distinct = frozenset((min(link), max(link)) for link in links if link[0] != link[1])
+    return _search(count, distinct, frozenset(terminals), thorough)
 
 
 def edge_order(vertices: Sequence[int], links: Sequence[tuple[int, int]]) -> list[int]:
@@ -47,7 +53,9 @@ def frontier_sizes(order: Sequence[int], neighbours: Sequence[list[int]] | Mappi
 
 
 @lru_cache(maxsize=16)
-def _search(count: int, links: frozenset[tuple[int, int]], thorough: bool) -> tuple[int, ...]:
+def _search(
+    count: int, links: frozenset[tuple[int, int]], terminals: frozenset[int], thorough: bool
+) -> tuple[int, ...]:
     neighbours: list[list[int]] = [[] for _ in range(count)]
     for u, v in sorted(links):
         neighbours[u].append(v)
@@ -60,23 +68,31 @@ def _search(count: int, links: frozenset[tuple[int, int]], thorough: bool) -> tu
             placed.update(part)
             local = {v: i for i, v in enumerate(part)}
             within = [[local[other] for other in neighbours[v]] for v in part]
-            order += (part[i] for i in _connected_order(within, thorough))
+            terminals_within = {local[v] for v in part if v in terminals}
+            order += (part[i] for i in _connected_order(within, terminals_within, thorough))
     return tuple(order)
 
 
-def _connected_order(neighbours: list[list[int]], thorough: bool) -> list[int]:
+def _connected_order(neighbours: list[list[int]], terminals: set[int], thorough: bool) -> list[int]:
     if len(neighbours) <= 2:
         return list(range(len(neighbours)))
 
     def cost(order: list[int]) -> float:
-        return sum(_GROWTH ** min(size, _WIDEST) for size in frontier_sizes(order, neighbours))
+        widths = [_GROWTH ** min(size, _WIDEST) for size in frontier_sizes(order, neighbours)]
+        first_terminal = next((i for i, vertex in enumerate(order) if vertex in terminals), 0)
+        return sum(widths[:first_terminal]) / _AFTER_A_TERMINAL + sum(widths[first_terminal:])
 
     def best_of(orders: Iterable[list[int]]) -> list[int]:
         return min((way for order in orders for way in (order, order[::-1])), key=cost)
 
-    one_end = _breadth_first(0, neighbours)[-1]
-    other_end = _breadth_first(one_end, neighbours)[-1]
-    ends = [other_end, _breadth_first(other_end, neighbours)[-1]]
+    def opposite(vertex: int) -> int:
+        return _breadth_first(vertex, neighbours)[-1]
+
+    one_end = opposite(opposite(0))
+    ends = [one_end, opposite(one_end)]
+    if 0 < len(terminals) < len(neighbours):
+        ends.append(opposite(opposite(_farthest_from(terminals, neighbours))))
+    ends = list(dict.fromkeys(ends))
     best = best_of(walk(end, neighbours) for end in ends for walk in (_breadth_first, _depth_first))
     # Sets of vertices are integers, whose operations slow down as the graph grows.
     trials = sum(frontier_sizes(best, neighbours)) * (1 + len(neighbours) // 1000)
@@ -87,6 +103,16 @@ def _connected_order(neighbours: list[list[int]], thorough: bool) -> list[int]:
             break
         beam *= 4
     return best
+
+
+def _farthest_from(vertices: set[int], neighbours: Sequence[Sequence[int]]) -> int:
+    """Of the vertices that lie farthest from all these, one with the fewest neighbours."""
+    seen = set(vertices)
+    ring = vertices
+    while beyond := {other for vertex in ring for other in neighbours[vertex]} - seen:
+        seen |= beyond
+        ring = beyond
+    return min(ring, key=lambda vertex: (len(neighbours[vertex]), vertex))
 
 
 def _breadth_first(start: int, neighbours: Sequence[Sequence[int]]) -> list[int]:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import mssig as ms
 from mssig import testing
-from mssig.diagrams import counting, counting_modular
+from mssig.diagrams import compiled, counting, counting_modular
 from mssig.diagrams.counting_modular import count_by_residues
 from mssig.systems.system import diagram_of
 from tests import oracle
@@ -64,6 +64,26 @@ def test_counts_by_size_have_an_entry_for_every_size(case):
     assert counting.count_by_size(diagram_from(n, table)) == [sizes[size] for size in range(n + 1)]
 
 
+@pytest.mark.parametrize("word", [np.uint16, np.uint32, np.uint64])
+def test_every_word_gives_the_same_table(word, monkeypatch):
+    monkeypatch.setattr(counting, "_quick", lambda *_: False)
+    monkeypatch.setattr(counting_modular, "_word_for", lambda *_: word)
+    monkeypatch.setattr(compiled, "_WORK_OF_A_PART", 5000)
+    kinds = [(None, min(i % 9, 1 + i % 2)) for i in range(81)]
+    sizes = Counter(kind for _, kind in kinds)
+    counts = counting.count_by_kind(diagram_of(ms.k_out_of_n(30, 81)), kinds, 3)
+    assert counts.shape == (sizes[0] + 1, sizes[1] + 1, sizes[2] + 1)
+    for (a, b, c), count in np.ndenumerate(counts):
+        assert count == (comb(sizes[0], a) * comb(sizes[1], b) * comb(sizes[2], c) if a + b + c >= 30 else 0)
+
+
+def test_a_count_that_would_pass_the_memory_limit_takes_narrower_words():
+    diagram = diagram_of(ms.k_out_of_n(100, 200))
+    with ms.set_limits(memory=300_000):  # two layers of 64-bit words would take about 800,000 bytes
+        counts = count_by_residues(diagram, [[0, 10]] * 200, 2001)
+    assert counts[::10] == [comb(200, i) if i >= 100 else 0 for i in range(201)]
+
+
 def test_threads_may_share_every_layer(monkeypatch):
-    monkeypatch.setattr(counting_modular, "_SHARED_FROM", 1)
+    monkeypatch.setattr(compiled, "_WORK_OF_A_PART", 100)
     assert compiled_counts(ms.k_out_of_n(30, 70)) == [comb(70, i) if i >= 30 else 0 for i in range(71)]

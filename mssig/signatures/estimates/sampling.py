@@ -1,9 +1,8 @@
 """Seeded tallies of random samples, spread over an executor."""
 
 import pickle
-from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from math import ceil
@@ -15,6 +14,7 @@ import xarray as xr
 from mssig.accuracy import Measured, standard_errors
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.executors import check_executor, results_of
 from mssig.progress import Progress
 
 __all__ = ["BATCH_NUMBERS", "Sampler", "proportions", "tally"]
@@ -26,7 +26,6 @@ Sampler: TypeAlias = Callable[[np.random.Generator, int], tuple[Array, Array]]
 _BATCHES = 128  # enough for a smooth progress bar and for many workers
 _SMALLEST_BATCH = 256  # samples, so that numpy's cost for each call is shared among many
 BATCH_NUMBERS = 2**20  # held at once, which keeps each array of a batch to a few megabytes
-_IN_FLIGHT = 1024  # batches submitted and not yet collected: work for a large cluster, in bounded memory
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def tally(sampler: Sampler, entries: int, samples: int, width: int, seed: int, e
         results = (batch.draw() for batch in batches)
     else:
         _check_executor(executor, sampler)
-        results = _remotely(executor, batches)
+        results = results_of((batch.draw for batch in batches), executor)
 
     counts = np.zeros(entries, dtype=np.int64)
     with Progress("Sampling", ceil(samples / size)) as progress, closing(results):
@@ -77,11 +76,7 @@ def proportions(counts: xr.DataArray, samples: int, seed: int) -> xr.Dataset:
 
 
 def _check_executor(executor: Executor, sampler: Sampler) -> None:
-    if not isinstance(executor, Executor):
-        raise InputError(
-            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
-            "For a Dask client, pass client.get_executor()."
-        )
+    check_executor(executor)
     if isinstance(executor, ProcessPoolExecutor):
         try:
             pickle.dumps(sampler)
@@ -90,18 +85,3 @@ def _check_executor(executor: Executor, sampler: Sampler) -> None:
                 f"The system cannot be sent to another process ({error}). Define its function at the top level "
                 "of a module, or use a ThreadPoolExecutor or Dask."
             ) from None
-
-
-def _remotely(executor: Executor, batches: Iterator[_Batch]) -> Generator[tuple[Array, Array], None, None]:
-    """The results of the batches, in order. Closing the generator cancels those that have not started."""
-    pending: deque[Future[tuple[Array, Array]]] = deque()
-    try:
-        for batch in batches:
-            pending.append(executor.submit(batch.draw))
-            if len(pending) >= _IN_FLIGHT:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()

@@ -56,7 +56,8 @@ class Flow(Source):
 
     def orders(self) -> Iterator[Order]:
         links = self.network.links
-        yield tuple(self.variables[e] for e in edge_order(low_width_order(len(self.network.nodes), links), links))
+        vertices = low_width_order(len(self.network.nodes), links, terminals=self.ends)
+        yield tuple(self.variables[e] for e in edge_order(vertices, links))
 
     def build(self, order: Order, budget: int | None) -> Diagram:
         """By the max-flow min-cut theorem.
