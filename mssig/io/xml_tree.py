@@ -9,12 +9,13 @@ from mssig import limits
 from mssig.errors import InputError
 from mssig.io.files import decode, read_bytes
 
-__all__ = ["Element", "read_xml"]
+__all__ = ["BYTES_PER_BYTE", "Element", "parse_xml", "read_xml"]
 
 _ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>", re.IGNORECASE)
 _CUSTOM_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[\w.:-]+;")
-_BYTES_PER_BYTE = 55
+#: The memory that reading takes, for each byte of a file.
+BYTES_PER_BYTE = 55
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -41,7 +42,11 @@ class Element:
 
 def read_xml(path: Path, root: str, kind: str) -> Element:
     """The root element, whose tag must be `root`. `kind` names the format in messages."""
-    data = read_bytes(path, _BYTES_PER_BYTE)
+    return parse_xml(read_bytes(path, BYTES_PER_BYTE), path, (root,), kind)
+
+
+def parse_xml(data: bytes, path: Path, roots: tuple[str, ...], kind: str) -> Element:
+    """The root element of a file's contents. Its tag must be one of `roots`, of which the first is the usual one."""
     declared = _ENCODING.match(data[:1000])
     text = decode(data, path, declared[1].decode() if declared else None)
     if declaration := _DECLARATION.match(text):  # It no longer describes the text. Its lines still count.
@@ -82,6 +87,8 @@ def read_xml(path: Path, root: str, kind: str) -> Element:
         raise InputError(
             f"{path}, line {error.lineno}: this is not well-formed XML ({expat.ErrorString(error.code)}{inside})."
         ) from None
-    if (element := document.children[0]).tag != root:
-        raise InputError(f"{element.where}: {kind} starts with <{root}>, but this file starts with <{element.tag}>.")
+    if (element := document.children[0]).tag not in roots:
+        raise InputError(
+            f"{element.where}: {kind} starts with <{roots[0]}>, but this file starts with <{element.tag}>."
+        )
     return element

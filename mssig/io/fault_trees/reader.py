@@ -1,43 +1,48 @@
-"""Fault trees in the Open-PSA Model Exchange Format, as systems."""
+"""Fault trees as systems, with or without the numbers of their events."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from mssig.diagrams.formula import Circuit, Formula, dual_of
-from mssig.errors import InputError, one_of, suggestion, warn
+from mssig.errors import InputError, suggestion, warn
 from mssig.io.dependencies import in_dependency_order, show_cycle
-from mssig.io.fault_trees.open_psa import REFERENCES, Event, Events, contents
+from mssig.io.fault_trees.event_data import EventData
+from mssig.io.fault_trees.names import Definition
+from mssig.io.fault_trees.open_psa import REFERENCES, Events, contents
+from mssig.io.fault_trees.quantities import Quantity
+from mssig.io.fault_trees.schema_values import as_boolean, as_integer
 from mssig.io.files import FilePath, as_path, label_from_text, located, trimmed
 from mssig.io.xml_tree import Element
-from mssig.labels import in_natural_order, show_set
+from mssig.labels import Label, in_natural_order, show_set
 from mssig.rationals import as_whole
 from mssig.systems.monotone import breach_of, culprit
 from mssig.systems.system import System
 
-__all__ = ["read_fault_tree", "read_fault_trees"]
+__all__ = ["Trees", "read_fault_tree", "read_fault_trees", "read_trees"]
 
 _ARGUMENTS = {"not": 1, "imply": 2}
 
 #: An event, or a formula with the scope in which its names are read.
-_Node = Event | tuple[Element, str]
+_Node = Definition | tuple[Element, str]
 
 
 def read_fault_tree(*paths: FilePath, top: str | None = None) -> System:
-    r"""The system of an Open-PSA fault tree: it works while the top event has not occurred.
+    r"""The system of a fault tree: it works while the top event has not occurred.
 
     Its components are the basic events under the top gate, and one works while its event has not occurred. If
     :math:`g(y)` is the top event as a function of the basic events, the structure function is its dual,
 
     .. math:: \phi(x) = 1 - g(1 - x_1, \dots, 1 - x_n).
 
-    Probabilities in the files are not read. Common-cause groups, substitutions and event trees are left out,
-    with a warning that names them.
+    This is the structure alone: `read_model` also gives the events' probabilities and laws, and applies common-cause
+    groups. Here those groups, substitutions and event trees are left out, with a warning that names them.
 
     Parameters
     ----------
     *paths : str or path-like
-        The XML files of one model.
+        The files of one model: Open-PSA XML, or static Galileo trees (``.dft``). Any may be packed with gzip.
     top : str, optional
-        The name of any gate. It may be left out if only one gate is used by no other.
+        The name of any gate. It may be left out if the file names its top, or only one gate is used by no other.
 
     Returns
     -------
@@ -58,72 +63,94 @@ def read_fault_tree(*paths: FilePath, top: str | None = None) -> System:
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "pumps.xml")
-    ...     _ = path.write_text('''<opsa-mef><define-fault-tree name="pumps"><define-gate name="dry">
-    ...         <and><basic-event name="a"/><basic-event name="b"/></and>
-    ...     </define-gate></define-fault-tree></opsa-mef>''')
-    ...     ms.read_fault_tree(path)
-    ms.System.from_paths([['a'], ['b']])
+    >>> ms.read_fault_tree("data/cooling.xml", top="no_flow")
+    ms.System.from_paths([['pump_a'], ['pump_b']])
     """
     (system,) = read_fault_trees(paths, [] if top is None else [top]).values()
     return system
 
 
+class Trees(NamedTuple):
+    """Gates of one model."""
+
+    systems: dict[str, System]
+    probabilities: dict[Label, Quantity]  # of the systems' components, where they were asked for and are given
+    has_data: bool  # whether the files hold any numbers, read or not
+
+
 def read_fault_trees(paths: Sequence[FilePath], tops: Iterable[str] | None = None) -> dict[str, System]:
     """The systems of several gates of one model, by name; with no `tops`, that of its only top gate."""
+    return read_trees(paths, tops, None).systems
+
+
+def read_trees(
+    paths: Sequence[FilePath], tops: Iterable[str] | None, mission_time: float | None, *, every_top: bool = False
+) -> Trees:
+    """With a mission time, the numbers are read, and shocks stand in the place of the members of common-cause groups.
+
+    With no `tops` there must be one top gate, unless `every_top` is asked for.
+    """
     files = [as_path(path) for path in paths]
     if not files:
-        raise InputError("Give the path of at least one Open-PSA file.")
-    tree = _Tree(Events(files), ", ".join(map(str, files)))
-    names = [str(top) for top in tops or ()] or [tree.only_top()]
+        raise InputError("Give the path of at least one fault-tree file.")
+    where = ", ".join(map(str, files))
+    events = Events(files)
+    data = None if mission_time is None else EventData(events, mission_time)
+    tree = _Tree(events, where, data.causes if data else {})
+    names = [str(top) for top in tops or ()] or tree.tops()
+    if len(names) > 1 and not tops and not every_top:
+        raise InputError(
+            f"{where}: there are {len(names)} top gates, {show_set(names)}. "
+            "Choose one with top= (--top on the command line)."
+        )
     gates = {name: tree.gate(name) for name in names}
-    for omission in tree.events.omissions():
+    for omission in events.omissions(groups_are_read=data is not None):
         warn(omission)
-    return {name: tree.system(gate) for name, gate in gates.items()}
+    systems = {name: tree.system(gate) for name, gate in gates.items()}
+    known = data.probabilities if data else {}
+    probabilities = {c: known[c] for system in systems.values() for c in system.components if c in known}
+    return Trees(systems, probabilities, bool(events.with_data or events.groups))
 
 
 class _Tree:
     """Every gate of a model, in one circuit whose variables say that an event has occurred."""
 
-    def __init__(self, events: Events, where: str) -> None:
+    def __init__(self, events: Events, where: str, causes: Mapping[Definition, list[Label]]) -> None:
         self.events = events
+        self._causes = causes
         self._where = where
         self._circuit = Circuit()
-        self._gates = {name: event for name, event in events.by_name.items() if event.kind == "gate"}
+        self._gates = {name: event for name, event in events.names.by_name.items() if event.kind == "gate"}
         self._inputs: dict[_Node, list[_Node]] = {}
         self._numbers: dict[_Node, int] = {}
         for node in self._below(self._gates.values()):
             self._numbers[node] = self._number(node, [self._numbers[needed] for needed in self._inputs[node]])
 
-    def only_top(self) -> str:
+    def tops(self) -> list[str]:
+        """The top events that the files name, or else the gates that no other uses."""
         used = {node for inputs in self._inputs.values() for node in inputs}
-        tops = [name for name, gate in self._gates.items() if gate not in used]
+        tops = self.events.tops or [name for name, gate in self._gates.items() if gate not in used]
         if not tops:
             raise InputError(
                 f"{self._where}: no gate is defined. Give the file that holds the fault tree as well. "
                 f"{' '.join(self.events.omissions())}".rstrip()
             )
-        if len(tops) > 1:
-            raise InputError(
-                f"{self._where}: there are {len(tops)} top gates, {show_set(tops)}. "
-                "Choose one with top= (--top on the command line)."
-            )
-        return tops[0]
+        return tops
 
-    def gate(self, name: str) -> Event:
-        event = self.events.find(trimmed(name))
-        if event is None or event.kind != "gate":
+    def gate(self, name: str) -> Definition:
+        event = self.events.names.find(trimmed(name), kind="gate")
+        if event is not None and event.kind == "basic-event" and name in self.events.tops:
+            self._numbers[event] = self._number(event, [])
+        elif event is None or event.kind != "gate":
             raise InputError(
                 f"{self._where}: there is no gate {name!r}.{suggestion(name, self._gates)} "
                 f"The gates are {show_set(self._gates, 12)}."
             )
         return event
 
-    def system(self, top: Event) -> System:
+    def system(self, top: Definition) -> System:
         failure = self._circuit.formula(self._numbers[top])
-        events = [node for node in self._below([top]) if isinstance(node, Event) and node.kind == "basic-event"]
+        events = [node for node in self._below([top]) if isinstance(node, Definition) and node.kind == "basic-event"]
         with located(f"{top.element.where}, gate {top.name!r}"):
             _check_monotone(failure)
             always = failure.evaluate(set())
@@ -132,14 +159,20 @@ class _Tree:
                     f"the fault tree is constant: its top event {'always' if always else 'never'} occurs, whatever "
                     "the basic events do. Check its house events and constants."
                 )
-            return System(dual_of(failure), in_natural_order(label_from_text(event.name) for event in events))
+            return System(
+                dual_of(failure), in_natural_order(label for event in events for label in self._labels(event))
+            )
+
+    def _labels(self, event: Definition) -> list[Label]:
+        """The components whose failure makes a basic event occur."""
+        return self._causes.get(event) or [label_from_text(event.name)]
 
     def _below(self, gates: Iterable[_Node]) -> Iterator[_Node]:
         return in_dependency_order(gates, self._needs, _cycle_error)
 
     def _needs(self, node: _Node) -> list[_Node]:
         if node not in self._inputs:
-            if isinstance(node, Event):
+            if isinstance(node, Definition):
                 formulas = [] if node.kind == "basic-event" else contents(node.element)
                 scope = node.scope
                 if len(formulas) > 1 or (node.kind == "gate" and not formulas):
@@ -156,21 +189,21 @@ class _Tree:
         return self._inputs[node]
 
     def _number(self, node: _Node, inputs: list[int]) -> int:
-        if not isinstance(node, Event):
+        if not isinstance(node, Definition):
             with located(node[0].where):
                 if node[0].tag in ("atleast", "cardinality") and len(set(self._inputs[node])) < len(inputs):
                     raise InputError(f"<{node[0].tag}> lists an event twice, which makes its count ambiguous.")
                 return _connective(self._circuit, node[0], inputs)
         if node.kind == "basic-event":
-            return self._circuit.variable(label_from_text(node.name))
+            causes = [self._circuit.variable(label) for label in self._labels(node)]
+            return causes[0] if len(causes) == 1 else self._circuit.any_of(causes)
         return inputs[0] if inputs else self._circuit.constant(False)  # the default of a house event
 
 
 def _connective(circuit: Circuit, formula: Element, inputs: list[int]) -> int:
     tag = formula.tag
     if tag in ("constant", "bool"):
-        value = one_of(formula.attributes.get("value"), ("true", "false", "1", "0"), "The value of a constant")
-        return circuit.constant(value in ("true", "1"))
+        return circuit.constant(as_boolean(formula.attributes.get("value")))
     if tag not in _CONNECTIVES:
         raise InputError(f"<{tag}> is not a Boolean formula.{suggestion(tag, [*_CONNECTIVES, *REFERENCES])}")
     if not inputs or len(inputs) != _ARGUMENTS.get(tag, len(inputs)):
@@ -196,7 +229,7 @@ def _equivalence(circuit: Circuit, inputs: list[int], formula: Element) -> int:
 
 
 def _bound(formula: Element, arguments: int, name: str, least: int, most: int | None) -> int:
-    value = label_from_text(formula.attributes.get(name, ""))
+    value = as_integer(trimmed(formula.attributes.get(name, "")))
     return as_whole(value, f"The attribute {name!r} of an <{formula.tag}> with {arguments} arguments", least, most)
 
 
@@ -215,7 +248,7 @@ _CONNECTIVES: dict[str, Callable[[Circuit, list[int], Element], int]] = {
 
 
 def _cycle_error(cycle: list[_Node]) -> InputError:
-    gates = [node for node in cycle if isinstance(node, Event)]
+    gates = [node for node in cycle if isinstance(node, Definition)]
     return InputError(
         f"{gates[0].element.where}: the gates form a cycle, {show_cycle([gate.name for gate in gates])}. "
         "No gate may depend on itself."
