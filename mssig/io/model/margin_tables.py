@@ -1,7 +1,9 @@
 """Laws that a model gives margin by margin: distributions and rates, perhaps joined by a copula."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
+from math import inf
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
@@ -135,8 +137,19 @@ def _margin(table: Entry, given: dict[str, Entry]) -> Any:
     if missing := [name for name in _shape_names(family) if name not in given]:
         raise table.fault(f"the distribution {family.name} needs the parameter {missing[0]!r}.")
     with table.blamed(), np.errstate(all="ignore"):
-        parameters = {name: given[name].rounded() for name in _parameter_names(family) if name in given}
-        return Margin(family(**parameters)).dist
+        shapes = {name: _shape(given[name]) for name in _shape_names(family)}
+        placing = {name: given[name].rounded() for name in ("loc", "scale") if name in given}
+        margin = Margin(family(**shapes, **placing))
+        if np.isinf(list(shapes.values())).any() and not margin.ppf(0.25) < margin.ppf(0.75):
+            raise table.fault(f"{margin!r} is no continuous distribution. Give it finite parameters.")
+        return margin.dist
+
+
+def _shape(entry: Entry) -> float:
+    """A shape parameter may be infinite, as a bound of ``truncnorm`` is."""
+    if isinstance(entry.value, float | Decimal) and abs(entry.value) == inf:
+        return float(entry.value)
+    return entry.rounded()
 
 
 def _family(name: Entry) -> Any:

@@ -1,78 +1,67 @@
-"""Model files: systems, component types and lifetimes in TOML."""
+"""Model files: systems, component types, lifetimes and failure probabilities in TOML."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TypeAlias
 
-from mssig.errors import InputError
+from mssig.errors import InputError, warn
 from mssig.io.dependencies import in_dependency_order, show_cycle
-from mssig.io.files import FilePath, as_path, read_text
+from mssig.io.fault_trees.formats import FAULT_TREE_FORMATS
+from mssig.io.files import FilePath, as_path, first_bytes, read_text
 from mssig.io.formats import Format, by_suffix
+from mssig.io.model.contents import MISSION_TIME, Model, as_mission_time
 from mssig.io.model.entries import Entry, Fault, Names
+from mssig.io.model.failure_data import Reading, probabilities_from_entry, tree_reading, with_data
 from mssig.io.model.systems import references, system_from_entry
 from mssig.io.model.toml_text import line_of, parse_toml
+from mssig.io.model.trees import Gathered, gathering
 from mssig.labels import Label, as_components, show_set, union_of
+from mssig.rationals import Number
 from mssig.signatures.types import assign_type, check_all_typed
 from mssig.systems.probabilistic import AnySystem
 
-if TYPE_CHECKING:
-    from mssig.lifetimes.law import Law
-
-__all__ = ["FORMAT", "MODEL_FORMATS", "Model", "read_model", "types_from_entry"]
+__all__ = ["FORMAT", "MODEL_FORMATS", "Model", "model_reading", "read_model", "types_from_entry"]
 
 #: The newest version of the format. It rises only when an older release would misread a file.
 FORMAT = 1
 
-_KEYS = ("format", "title", "description", "components", "systems", "levels", "types", "lifetimes")
+_KEYS = (
+    "format",
+    "title",
+    "description",
+    "components",
+    "systems",
+    "levels",
+    "types",
+    "lifetimes",
+    "failure_probabilities",
+    "mission_time",
+)
+_TOML_START = re.compile(rb"(\xef\xbb\xbf)?\s*([#\[]|[\w.-]+\s*=)")
 _BYTES_PER_BYTE = 60
 
 
-@dataclass(frozen=True)
-class Model:
-    """What a model file holds.
+def read_model(path: FilePath, *, mission_time: Number | None = None) -> Model:
+    """The systems, types, lifetimes and failure probabilities in a TOML model file or a fault-tree file.
 
-    Parameters
-    ----------
-    systems : mapping
-        The systems by name, in the file's order. Each is a `System`, a `MultistateSystem` or a
-        `ProbabilisticSystem`, as the file says.
-    types : mapping, optional
-        The components of each type.
-    lifetimes : Law or scipy.stats distribution, optional
-        The law of the component lifetimes.
-
-    See Also
-    --------
-    read_model, write_model
-
-    Examples
-    --------
-    >>> ms.Model({"pair": ms.parallel(2)}, types={"pump": (1, 2)})
-    Model(systems={'pair': ms.System.from_paths([[1], [2]])}, types={'pump': (1, 2)}, lifetimes=None)
-    """
-
-    # The kind of a system, and whether there is a law, are known only once the file is read.
-    systems: Mapping[str, Any]
-    types: Mapping[str, Sequence[Label]] | None = None
-    lifetimes: "Law | Any" = None
-
-
-def read_model(path: FilePath) -> Model:
-    """The systems, types and lifetimes in a TOML model file.
-
-    Decimals are exact, and the files that a model names are found relative to it. The manual's page on model files
-    describes the format.
+    In a model file, decimals are exact, and the files that it names are found relative to it. A fault tree gives a
+    system for each top gate, in which the members of a common-cause group are replaced by its shocks. The manual's
+    pages on model files and on fault trees describe the formats.
 
     Parameters
     ----------
     path : str or path-like
-        The model file.
+        A model file, or a fault tree (``.xml``, ``.opsa`` or ``.dft``, perhaps with ``.gz``).
+    mission_time : number, optional
+        The time of the failure probabilities: that of the model file, or else 8760, a year in hours.
 
     Returns
     -------
     Model
-        Its `types` and its `lifetimes` are None if the file gives none.
+        Its `types`, `lifetimes` and `failure_probabilities` are None if the file gives none. The events of a fault
+        tree give `lifetimes` only if every one has a law; a probability alone, or a repair, is none.
 
     Raises
     ------
@@ -85,32 +74,59 @@ def read_model(path: FilePath) -> Model:
     ----------
     Preston-Werner, T., Gedam, P. et al. (2021). TOML, version 1.0.0. https://toml.io/en/v1.0.0
 
+    Epstein, S. and Rauzy, A. (2008). Open-PSA Model Exchange Format, version 2.0d. The Open-PSA Initiative.
+
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "plant.toml")
-    ...     _ = path.write_text('[systems.power]\\nexpression = "1 & (2 | 3)"')
-    ...     ms.read_model(path).systems
-    {'power': ms.System.from_paths([[1, 2], [1, 3]])}
+    >>> model = ms.read_model("data/cooling.xml", mission_time=1000)
+    >>> model.lifetimes
+    ms.Exponential({'pump_a': 2e-05, 'pump_b': 4e-05, 'tank': 1e-06})
+    >>> round(ms.unreliability(model.systems["overheats"], model.failure_probabilities), 6)
+    0.001775
     """
     file = as_path(path)
-    model_format = by_suffix(MODEL_FORMATS, file) or _TOML
-    return model_format.read(file)
-
-
-def _read_toml(file: Path) -> Model:
-    text = read_text(file, _BYTES_PER_BYTE)
+    time = None if mission_time is None else as_mission_time(mission_time)
+    if by_suffix(FAULT_TREE_FORMATS, file) and not _is_toml(file):
+        return tree_reading([file], None, MISSION_TIME if time is None else time, every_top=True).model
     try:
-        return _model(Entry(parse_toml(text, file), (), file.parent))
-    except Fault as fault:
-        line = line_of(text + "\n", fault.keys)
-        place = f"{file}, line {line}" if line else str(file)
-        raise InputError(f"{place}, {fault}" if fault.keys else f"{place}: {fault}") from None
+        return model_reading(file, time, event_data=True).model
+    except _UnusableEventData as error:
+        # A model stays readable whatever the numbers in its trees are, since its structures do not need them.
+        model = model_reading(file, time, event_data=False).model
+        warn(f"The numbers of the fault trees are left unread. {error}")
+        return model
 
 
-_TOML: Format[Callable[[Path], Model]] = Format(_read_toml)
-MODEL_FORMATS: dict[str, Format[Callable[[Path], Model]]] = {".toml": _TOML}
+def model_reading(file: Path, time: float | None, *, event_data: bool) -> Reading:
+    """A model file. Without `event_data`, its fault trees give their structure alone."""
+    model_format = by_suffix(MODEL_FORMATS, file) or _TOML
+    return model_format.read(file, time, event_data)
+
+
+class _UnusableEventData(InputError):
+    """A model failed while the numbers of its fault trees were being read. They may be the cause."""
+
+
+def _is_toml(file: Path) -> bool:
+    """Whether a file with the suffix of a fault tree is a model file all the same."""
+    return bool(_TOML_START.match(first_bytes(file, 4096)))
+
+
+def _read_toml(file: Path, time: float | None, event_data: bool) -> Reading:
+    text = read_text(file, _BYTES_PER_BYTE)
+    with gathering() as gathered:
+        try:
+            return _reading(Entry(parse_toml(text, file), (), file.parent), file, time, gathered, event_data)
+        except Fault as fault:
+            line = line_of(text + "\n", fault.keys)
+            place = f"{file}, line {line}" if line else str(file)
+            kind = _UnusableEventData if gathered.was_asked else InputError
+            raise kind(f"{place}, {fault}" if fault.keys else f"{place}: {fault}") from None
+
+
+_Reader: TypeAlias = Callable[[Path, float | None, bool], Reading]
+_TOML: Format[_Reader] = Format(_read_toml)
+MODEL_FORMATS: dict[str, Format[_Reader]] = {".toml": _TOML}
 
 
 def types_from_entry(table: Entry, components: tuple[Label, ...]) -> dict[str, tuple[Label, ...]]:
@@ -130,11 +146,40 @@ def types_from_entry(table: Entry, components: tuple[Label, ...]) -> dict[str, t
     return types
 
 
-def _model(document: Entry) -> Model:
+def _reading(document: Entry, file: Path, asked: float | None, gathered: Gathered, event_data: bool) -> Reading:
     if (version := document.get("format")) and not 1 <= version.whole() <= FORMAT:
         advice = "Upgrade mssig to read it" if version.whole() > FORMAT else "Formats are numbered from 1"
         raise version.fault(f"the file is in format {version.value}, and this mssig reads up to {FORMAT}. {advice}.")
     given = document.table(_KEYS)
+    written_time = _written_time(given, asked)
+    time = next(time for time in (asked, written_time, MISSION_TIME) if time is not None)
+    if event_data and "lifetimes" not in given:
+        gathered.mission_time = time
+    model = replace(_model(document, given), mission_time=None if written_time is None else time)
+    stated = {}
+    if table := given.get("failure_probabilities"):
+        groups = [system.components for system in model.systems.values()]
+        stated = probabilities_from_entry(table, union_of([*groups, getattr(model.lifetimes, "components", ())]))
+    reading = Reading(model, gathered.has_data and "lifetimes" not in given)
+    return with_data(reading, gathered.probabilities, stated, time, file)
+
+
+def _written_time(given: dict[str, Entry], asked: float | None) -> float | None:
+    """The file's own mission time. Probabilities that stand beside it hold at no other."""
+    if "mission_time" not in given:
+        return None
+    entry = given["mission_time"]
+    with entry.blamed():
+        time = as_mission_time(entry.real())
+    if "failure_probabilities" in given and asked not in (None, time):
+        raise entry.fault(
+            f"the failure probabilities hold at the time {time:g}, not at {asked:g}. "
+            "If they hold at all times, remove this key."
+        )
+    return time
+
+
+def _model(document: Entry, given: dict[str, Entry]) -> Model:
     tables = given["systems"].named() if "systems" in given else {}
     if levels := given.get("levels"):
         if "levels" in tables:

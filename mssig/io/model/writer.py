@@ -6,11 +6,14 @@ from typing import Any
 from mssig import limits
 from mssig.errors import InputError
 from mssig.io.files import FilePath, atomic_path, located
+from mssig.io.model.contents import MISSION_TIME, Model, as_mission_time, stated_probabilities
 from mssig.io.model.entries import Entry, placed_faults
-from mssig.io.model.reader import FORMAT, Model, types_from_entry
-from mssig.io.model.system_tables import system_to_table
+from mssig.io.model.failure_data import probabilities_from_entry
+from mssig.io.model.reader import FORMAT, types_from_entry
+from mssig.io.model.system_tables import keyed_value, number_value, system_to_table
 from mssig.io.model.toml_text import toml_text
-from mssig.labels import as_labels, union_of
+from mssig.labels import Label, as_label, as_labels, union_of
+from mssig.rationals import as_number
 from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["write_model"]
@@ -21,7 +24,8 @@ def write_model(model: Model | AnySystem | Mapping[str, AnySystem], path: FilePa
 
     The file stands alone, and replaces an earlier one only when it is complete. Sets, expressions, fault trees,
     networks and thresholds are written as they were described, so even one too large to solve can be kept. A
-    function or an automaton is written as its decision diagram.
+    function or an automaton is written as its decision diagram. Failure probabilities that do not follow from a
+    law are written as numbers, with their mission time if they depend on it.
 
     Parameters
     ----------
@@ -80,7 +84,25 @@ def _document(model: Model) -> dict[str, Any]:
             from mssig.lifetimes.laws.given import as_law
 
             document["lifetimes"] = law_to_table(as_law(model.lifetimes, components))
+        document |= _failure_data(model, union_of([components, getattr(model.lifetimes, "components", ())]))
     return document
+
+
+def _failure_data(model: Model, components: tuple[Label, ...]) -> dict[str, Any]:
+    """The mission time and the failure probabilities, as far as the default and the law do not give them."""
+    if not isinstance(model.failure_probabilities, Mapping | None):
+        raise InputError("The failure probabilities of a model must be a mapping by component.")
+    time = None if model.mission_time is None else as_mission_time(model.mission_time)
+    stated = stated_probabilities(model)
+    data: dict[str, Any] = {}
+    if time is not None and (stated or time != MISSION_TIME or model.lifetimes is None):
+        data["mission_time"] = time
+    if stated:
+        numbers = {as_label(c): as_number(q, f"The failure probability of {c!r}") for c, q in stated.items()}
+        table = keyed_value({label: number_value(number) for label, number in numbers.items()})
+        probabilities_from_entry(Entry(table, ("failure_probabilities",)), components)
+        data["failure_probabilities"] = table
+    return data
 
 
 def _by_name(values: Any, kind: str) -> dict[str, Any]:

@@ -1,0 +1,93 @@
+"""What a model holds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mssig.errors import InputError
+from mssig.labels import Label
+from mssig.rationals import as_fraction
+
+if TYPE_CHECKING:
+    from mssig.lifetimes.law import Law
+
+__all__ = ["MISSION_TIME", "Model", "as_mission_time", "probabilities_from_law", "stated_probabilities"]
+
+#: The default: a year in hours, as in other tools for fault trees.
+MISSION_TIME = 8760.0
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What a model file or a fault-tree file holds.
+
+    Parameters
+    ----------
+    systems : mapping
+        The systems by name, in the file's order. Each is a `System`, a `MultistateSystem` or a
+        `ProbabilisticSystem`, as the file says.
+    types : mapping, optional
+        The components of each type.
+    lifetimes : Law or scipy.stats distribution, optional
+        The law of the component lifetimes.
+    failure_probabilities : mapping, optional
+        For each component that has one, the probability that it is failed at the mission time. Under a copula
+        these are only the margins: `unreliability` and `importance` would take them for independent.
+    mission_time : float, optional
+        The time at which they hold. It is None if nothing depends on it.
+
+    See Also
+    --------
+    read_model, write_model
+
+    Examples
+    --------
+    >>> ms.Model({"pair": ms.parallel(2)}, types={"pump": (1, 2)})
+    Model(systems={'pair': ms.System.from_paths([[1], [2]])}, types={'pump': (1, 2)}, lifetimes=None)
+    """
+
+    # The kind of a system, and whether there are data, are known only once the file is read.
+    systems: Mapping[str, Any]
+    types: Mapping[str, Sequence[Label]] | None = None
+    lifetimes: "Law | Any" = None
+    _: KW_ONLY
+    failure_probabilities: "Mapping[Label, Any] | Any" = field(default=None, repr=False)
+    mission_time: float | None = field(default=None, repr=False)
+
+    def __eq__(self, other: object) -> bool:
+        """What follows from the law is no difference, so a model equals the one that is read from its file."""
+        if not isinstance(other, Model):
+            return NotImplemented
+        alike = (self.systems, self.types, self.lifetimes) == (other.systems, other.types, other.lifetimes)
+        return alike and _time_of(self) == _time_of(other) and stated_probabilities(self) == stated_probabilities(other)
+
+
+def as_mission_time(value: object) -> float:
+    """A finite time, which may be 0."""
+    time = as_fraction(value, "The mission time")
+    if not 0 <= time < 10**308:
+        raise InputError(f"The mission time must lie between 0 and 1e308, not {value!r}.")
+    return float(time)
+
+
+def probabilities_from_law(law: object, time: float) -> dict[Label, Any]:
+    """``Pr(T_i <= time)`` by component, if the law is given by its margins; else nothing."""
+    dists = getattr(law, "dists", {})
+    distinct = {id(dist): dist for dist in dists.values()}
+    with np.errstate(all="ignore"):
+        values = {key: np.asarray(dist.cdf(time)).item() for key, dist in distinct.items()}
+    return {label: values[id(dist)] for label, dist in dists.items()}
+
+
+def stated_probabilities(model: Model) -> dict[Label, Any]:
+    """The failure probabilities that do not follow from the model's law."""
+    if not model.failure_probabilities:
+        return {}
+    implied = probabilities_from_law(model.lifetimes, _time_of(model))
+    return {label: value for label, value in model.failure_probabilities.items() if implied.get(label) != value}
+
+
+def _time_of(model: Model) -> float:
+    return MISSION_TIME if model.mission_time is None else model.mission_time

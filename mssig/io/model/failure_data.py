@@ -1,0 +1,70 @@
+"""A model's law and failure probabilities, from its own tables or from its fault trees."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from mssig.errors import warn
+from mssig.io.fault_trees.event_data import law_of
+from mssig.io.fault_trees.quantities import Quantity
+from mssig.io.fault_trees.reader import read_trees
+from mssig.io.files import FilePath
+from mssig.io.model.contents import Model, probabilities_from_law
+from mssig.io.model.entries import Entry, Names
+from mssig.labels import Label, show_set, union_of
+
+__all__ = ["Reading", "probabilities_from_entry", "tree_reading", "with_data"]
+
+
+class Reading(NamedTuple):
+    """A model, and what the command says about the numbers of its fault trees."""
+
+    model: Model
+    has_event_data: bool = False  # whether its trees hold numbers that the model's own law does not replace
+    without_law: tuple[Label, ...] = ()  # the components that keep those numbers from making a law
+
+
+def tree_reading(
+    paths: Sequence[FilePath], tops: Sequence[str] | None, time: float | None, *, every_top: bool = False
+) -> Reading:
+    """The model of fault-tree files. With no time it is the structure alone."""
+    trees = read_trees(paths, tops, time, every_top=every_top)
+    reading = Reading(Model(trees.systems), trees.has_data)
+    return reading if time is None else with_data(reading, trees.probabilities, {}, time, paths[0])
+
+
+def with_data(
+    reading: Reading, of_events: Mapping[Label, Quantity], stated: Mapping[Label, Any], time: float, where: object
+) -> Reading:
+    """The model with its numbers at this time. A `stated` probability comes before that of a law or of an event."""
+    model = reading.model
+    components = union_of([system.components for system in model.systems.values()])
+    of_events = {label: of_events[label] for label in components if label in of_events and label not in stated}
+    law = model.lifetimes
+    if law is None and of_events:
+        law = law_of(of_events, components)
+    probabilities = {label: quantity.value for label, quantity in of_events.items()}
+    probabilities |= probabilities_from_law(law, time) | dict(stated)
+    if of_events and (missing := [label for label in components if label not in probabilities]):
+        warn(f"{where}: the events {show_set(missing, 12)} have no probability, though others do.")
+    varies = law is not None or any(quantity.varies for quantity in of_events.values())
+    model = replace(
+        model,
+        lifetimes=law,
+        failure_probabilities=probabilities or None,
+        mission_time=time if varies else model.mission_time,
+    )
+    if law is not None or not probabilities:
+        return reading._replace(model=model)
+    without_law = tuple(label for label in components if label not in of_events or not of_events[label].lifetime)
+    return reading._replace(model=model, without_law=without_law)
+
+
+def probabilities_from_entry(table: Entry, components: tuple[Label, ...]) -> dict[Label, Any]:
+    """The table ``failure_probabilities``: by component, for all or for some."""
+    probabilities = {}
+    for label, entry in Names(components).keyed(table).items():
+        probabilities[label] = entry.real()
+        if not 0 <= probabilities[label] <= 1:
+            raise entry.expected("a probability between 0 and 1")
+    return probabilities
