@@ -10,7 +10,7 @@ from mssig import limits
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
 from mssig.progress import Progress
 
-__all__ = ["ACCEPT", "OPEN", "REJECT", "OverBudget", "build", "build_in_bulk", "reduced"]
+__all__ = ["ACCEPT", "OPEN", "REJECT", "OverBudget", "build", "build_in_bulk", "distinct_columns", "reduced"]
 
 
 class _Decided(Enum):
@@ -102,6 +102,11 @@ def reduced(order: Order, layers: list[Array], root: int) -> Diagram:
             kept, below = _classes(keys)
             layers[depth] = children.take(kept, axis=1)
     return Diagram(order, tuple(layers), int(below[root]))
+
+
+def distinct_columns(columns: Array) -> tuple[Array, Array]:
+    """A position of each distinct column of non-negative integers, and for every column the number of its class."""
+    return _classes(_keys(columns))
 
 
 def _descend(order: Order, states: Any, expand: _Expand, budget: int | None, reduce: bool) -> Diagram:

@@ -7,22 +7,25 @@ that multiplying by a variable is a shift. From P(FALSE) = 0 and P(TRUE) = 1 upw
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from math import ceil, log2, prod
+from math import ceil, comb, log2, prod
 
 import numpy as np
 
 from mssig import limits
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
 
-__all__ = ["count_by_kind", "count_by_size"]
+__all__ = ["count_by_kind", "count_by_size", "forecast_of_chains", "most_of"]
 
 # Rough running times, in seconds, which only choose between two routes to the same integers.
 _PER_NODE = 1e-7
 _PER_BIT = 6e-11
 _COMPILED_PER_LAYER = 6e-5
 _LOADING_THE_COMPILER = 0.7
+# A forecast sees a product before it is reduced, and bounds each node's table from above, so it can be too high.
+_DOUBT = 10
+_SMALL_TABLE = 1000  # entries
 
 
 def count_by_size(diagram: Diagram, *, executor: Executor | None = None) -> list[int]:
@@ -44,7 +47,7 @@ def count_by_kind(
     shape = [1 + sum(kind in of_layer for of_layer in kinds) for kind in range(dimensions)]
     bits = ceil(sum(log2(len(of_layer)) for of_layer in kinds)) + 1
     if not _quick(diagram, prod(shape), bits):
-        shape = [1 + _most_of(kind, diagram, kinds) for kind in range(dimensions)]
+        shape = [1 + most_of(kind, diagram, kinds) for kind in range(dimensions)]
     entries = prod(shape)
     limits.check("tensor_entries", entries, "The table of counts has {} entries")
     limits.check_memory(entries * (bits // 2 + 64), "The table of counts")
@@ -61,6 +64,31 @@ def count_by_kind(
     return np.array(counts, dtype=object).reshape(shape)
 
 
+def forecast_of_chains(diagrams: Sequence[Diagram], *, in_tasks: bool) -> Callable[[int, int], None]:
+    """A watch over the building of a nested product, which refuses as soon as its count is far out of reach.
+
+    It is called with the number and the width of each layer. With `in_tasks`, the limit is that of one modulus.
+    """
+    n = len(diagrams[0].layers)
+    m = len(diagrams)
+    moduli = 1 if in_tasks else ceil(n * log2(m + 1) / 64)
+    allowed = _DOUBT * limits.limit("operations")
+    # With r components left, a node has a term for each way of splitting at most r failures into m gaps.
+    # No gap is longer than the failures that its system can outlive, which is worth finding only for a large table.
+    most_terms = comb(n + m, m)
+    if most_terms > _SMALL_TABLE:
+        most_terms = prod(1 + most_of(0, diagram, [(0, None)] * n) for diagram in diagrams)
+    operations = 0
+
+    def watch(layer: int, width: int) -> None:
+        nonlocal operations
+        operations += moduli * width * min(comb(n - layer + m, m), most_terms)
+        if operations > allowed:
+            limits.check("operations", operations, "Counting would take about {} operations, or more")
+
+    return watch
+
+
 def _quick(diagram: Diagram, entries: int, bits: int) -> bool:
     """Whether Python's integers would finish before the compiled route."""
     overhead = _COMPILED_PER_LAYER * (10 + len(diagram.layers))
@@ -69,7 +97,7 @@ def _quick(diagram: Diagram, entries: int, bits: int) -> bool:
     return diagram.size * (_PER_NODE + _PER_BIT * min(entries * bits, 10**30)) < overhead
 
 
-def _most_of(kind: int, diagram: Diagram, kinds: Sequence[Sequence[int | None]]) -> int:
+def most_of(kind: int, diagram: Diagram, kinds: Sequence[Sequence[int | None]]) -> int:
     """The most values of this kind in any true assignment."""
     most = np.array([-(2**30), 0], dtype=np.int32)
     for layer, of_layer in zip(reversed(diagram.layers), reversed(kinds), strict=True):

@@ -1,6 +1,7 @@
 """Diagrams that walk several diagrams of one order side by side."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,10 +9,13 @@ from mssig.diagrams.builder import OPEN, build_in_bulk
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
 from mssig.labels import Label
 
-__all__ = ["counterexample", "crossed_product", "decreasing_pair", "difference", "nested_product", "product"]
+__all__ = ["Watch", "counterexample", "crossed_product", "decreasing_pair", "difference", "nested_product", "product"]
+
+#: Is told the number and the width of each layer before it is built upon, and may raise to stop the work.
+Watch: TypeAlias = Callable[[int, int], None]
 
 
-def nested_product(diagrams: Sequence[Diagram]) -> Diagram:
+def nested_product(diagrams: Sequence[Diagram], *, watch: Watch | None = None) -> Diagram:
     """All of m diagrams hold, each on its own set of a chain ``A1 ⊇ ... ⊇ Am``.
 
     A variable has the value b, from 0 to m, when it lies in the first b sets.
@@ -19,12 +23,12 @@ def nested_product(diagrams: Sequence[Diagram]) -> Diagram:
     if len(diagrams) == 1:
         return diagrams[0]
     m = len(diagrams)
-    return product(diagrams, [[1] * b + [0] * (m - b) for b in range(m + 1)])
+    return product(diagrams, [[1] * b + [0] * (m - b) for b in range(m + 1)], watch=watch)
 
 
-def product(diagrams: Sequence[Diagram], pattern: list[list[int]]) -> Diagram:
+def product(diagrams: Sequence[Diagram], pattern: list[list[int]], *, watch: Watch | None = None) -> Diagram:
     """The conjunction in which the value b sends diagram j along its branch ``pattern[b][j]``."""
-    return _product(diagrams, [pattern] * len(diagrams[0].layers))
+    return _product(diagrams, [pattern] * len(diagrams[0].layers), watch)
 
 
 def crossed_product(first: Diagram, second: Diagram, crossed: Set[Label]) -> Diagram:
@@ -37,14 +41,14 @@ def crossed_product(first: Diagram, second: Diagram, crossed: Set[Label]) -> Dia
     return _product([first, second], [in_second if variable in crossed else in_first for variable in first.variables])
 
 
-def difference(first: Diagram, second: Diagram) -> Diagram:
+def difference(first: Diagram, second: Diagram, *, watch: Watch | None = None) -> Diagram:
     """The first holds and the second does not."""
-    return product([first, second.complement()], [[0, 0], [1, 1]])
+    return product([first, second.complement()], [[0, 0], [1, 1]], watch=watch)
 
 
-def counterexample(premise: Diagram, conclusion: Diagram) -> frozenset[Label] | None:
+def counterexample(premise: Diagram, conclusion: Diagram, *, watch: Watch | None = None) -> frozenset[Label] | None:
     """A set on which `premise` holds and `conclusion` does not, with no such subset; or None."""
-    return next(difference(premise, conclusion).solutions(), None)
+    return next(difference(premise, conclusion, watch=watch).solutions(), None)
 
 
 def decreasing_pair(diagram: Diagram) -> tuple[frozenset[Label], frozenset[Label]] | None:
@@ -70,10 +74,12 @@ def decreasing_pair(diagram: Diagram) -> tuple[frozenset[Label], frozenset[Label
     return None
 
 
-def _product(diagrams: Sequence[Diagram], patterns: list[list[list[int]]]) -> Diagram:
+def _product(diagrams: Sequence[Diagram], patterns: list[list[list[int]]], watch: Watch | None = None) -> Diagram:
     """The conjunction in which the value b in layer i sends diagram j along its branch ``patterns[i][b][j]``."""
 
     def step(layer: int, states: Array, value: int) -> tuple[Array, Array]:
+        if watch and value == 0:
+            watch(layer, states.shape[1])
         walks = zip(diagrams, patterns[layer][value], states, strict=True)
         moved = np.stack([diagram.layers[layer][branch][nodes] for diagram, branch, nodes in walks])
         return moved, np.where(moved.min(axis=0) == FALSE, FALSE, np.minimum(moved.max(axis=0), OPEN))

@@ -1,8 +1,9 @@
 """Joint signatures of systems that share components."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import permutations
 from typing import Any, TypeAlias
 
@@ -10,9 +11,10 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
-from mssig.diagrams.counting import count_by_kind
+from mssig.diagrams.counting import count_by_kind, forecast_of_chains, most_of
 from mssig.diagrams.diagram import Array, Diagram
-from mssig.diagrams.products import counterexample, nested_product
+from mssig.diagrams.products import Watch, counterexample, nested_product
+from mssig.executors import check_executor
 from mssig.lifetimes.laws.given import Lifetimes
 from mssig.rationals import from_flint, to_flint
 from mssig.signatures.arrays import failure_dims, structure_result
@@ -26,9 +28,14 @@ __all__ = ["joint_signature", "joint_tail_signature"]
 #: The pairs (i, j) for which system j works whenever system i does.
 _Implications: TypeAlias = set[tuple[int, int]]
 
+_QUICK_NODES = 2000  # a smaller diagram is counted in less time than it takes to look for a way round
+
 
 def joint_tail_signature(
-    *systems: System | MultistateSystem, lifetimes: Lifetimes | None = None, exact: bool | None = None
+    *systems: System | MultistateSystem,
+    lifetimes: Lifetimes | None = None,
+    exact: bool | None = None,
+    executor: Executor | None = None,
 ) -> xr.DataArray:
     r"""Probability that system j outlives the k_j-th component failure, for every j and k_j = 0..n.
 
@@ -52,6 +59,9 @@ def joint_tail_signature(
         the components of the law. Without it the lifetimes are exchangeable and have no ties.
     exact : bool, optional
         Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
+    executor : concurrent.futures.Executor, optional
+        Spreads the counting of sets over processes or a cluster, with one task for each modulus. The result is the
+        same without it. A law that is not exchangeable makes no use of it.
 
     Returns
     -------
@@ -76,14 +86,18 @@ def joint_tail_signature(
     >>> tail.sel(k1=2, k2=1).item()
     Fraction(1, 5)
     """
+    check_executor(executor)
     if lifetimes is not None:
-        return _under_law(systems, lifetimes, exact, joint_tail_signature, tail=True)
-    tail = _joint_tail(systems)
+        return _under_law(systems, lifetimes, exact, partial(joint_tail_signature, executor=executor), tail=True)
+    tail = _joint_tail(systems, executor)
     return structure_result(_fractions(tail), failure_dims(tail.ndim), 0, "joint_tail_signature", exact)
 
 
 def joint_signature(
-    *systems: System | MultistateSystem, lifetimes: Lifetimes | None = None, exact: bool | None = None
+    *systems: System | MultistateSystem,
+    lifetimes: Lifetimes | None = None,
+    exact: bool | None = None,
+    executor: Executor | None = None,
 ) -> xr.DataArray:
     r"""Probability that the k_j-th component failure fails system j, for every j and k_j = 1..n.
 
@@ -106,6 +120,9 @@ def joint_signature(
         the components of the law. Without it the lifetimes are exchangeable and have no ties.
     exact : bool, optional
         Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
+    executor : concurrent.futures.Executor, optional
+        Spreads the counting of sets over processes or a cluster, with one task for each modulus. The result is the
+        same without it. A law that is not exchangeable makes no use of it.
 
     Returns
     -------
@@ -131,9 +148,10 @@ def joint_signature(
     >>> ms.joint_signature(*pair).values.astype(str).tolist()
     [['0', '0', '0'], ['0', '1/3', '1/3'], ['0', '1/3', '0']]
     """
+    check_executor(executor)
     if lifetimes is not None:
-        return _under_law(systems, lifetimes, exact, joint_signature, tail=False)
-    masses = differences(_joint_tail(systems))
+        return _under_law(systems, lifetimes, exact, partial(joint_signature, executor=executor), tail=False)
+    masses = differences(_joint_tail(systems, executor))
     return structure_result(_fractions(masses), failure_dims(masses.ndim), 1, "joint_signature", exact)
 
 
@@ -153,7 +171,7 @@ def _under_law(
     return probability_signature(levels, lifetimes, tail=tail, exact=bool(exact), dims=dims, structural=structural)
 
 
-def _joint_tail(systems: Sequence[System | MultistateSystem]) -> Array:
+def _joint_tail(systems: Sequence[System | MultistateSystem], executor: Executor | None) -> Array:
     """The joint tail structure signature in FLINT's rationals. Axis j is the failure number k_j of system j."""
     levels = binary_systems(systems)
     n = levels[0].n
@@ -166,25 +184,55 @@ def _joint_tail(systems: Sequence[System | MultistateSystem]) -> Array:
     for system in systems:
         if isinstance(system, MultistateSystem):
             check_nested(system)
-    implications = _implications(levels, diagrams)
+
+    # A k-out-of-n system always fails at the same failure, which is therefore independent of all the others.
+    fatal = [_fatal_failure(diagram) if diagram.size > _QUICK_NODES else None for diagram in diagrams]
+    others = [j for j in range(m) if fatal[j] is None]
+    if len(others) == m:
+        return _counted_tail(levels, diagrams, executor)
+    tail = np.zeros((n + 1,) * m, dtype=object)
+    outlived = tuple(slice(k) for k in fatal)
+    if others:
+        of_others = _counted_tail([levels[j] for j in others], [diagrams[j] for j in others], executor)
+        tail[outlived] = of_others.reshape([n + 1 if j in others else 1 for j in range(m)])
+    else:
+        tail[outlived] = to_flint(1)
+    return tail
+
+
+def _fatal_failure(diagram: Diagram) -> int | None:
+    """The number of the failure that fails the system, if it is the same in every order of failures."""
+    n = len(diagram.layers)
+    most_outlived = most_of(0, diagram, [(0, None)] * n)
+    fewest_fatal = n - most_of(0, diagram.complement(), [(None, 0)] * n)
+    return fewest_fatal if fewest_fatal > most_outlived else None
+
+
+def _counted_tail(systems: list[System], diagrams: list[Diagram], executor: Executor | None) -> Array:
+    """The joint tail, from the counts of chains of path sets."""
+    n = systems[0].n
+    m = len(systems)
+    forecast = partial(forecast_of_chains, diagrams, in_tasks=executor is not None)
+    implications = _implications(systems, diagrams, forecast)
 
     # Each sequence of the systems gives the entries whose indices ascend in that sequence.
     tail = np.zeros((n + 1,) * m, dtype=object)
     for sequence in _failure_sequences(list(range(m)), implications):
-        failures, shares = _nested_shares([diagrams[j] for j in sequence])
+        chains = nested_product([diagrams[j] for j in sequence], watch=forecast())
+        failures, shares = _nested_shares(chains, m, executor)
         failures_by_system = failures[np.argsort(sequence)]
         tail[tuple(failures_by_system)] = shares
     return _completed(tail, implications)
 
 
-def _implications(systems: list[System], diagrams: Sequence[Diagram]) -> _Implications:
+def _implications(systems: list[System], diagrams: Sequence[Diagram], forecast: Callable[[], Watch]) -> _Implications:
     """Which system implies which. Of two equal systems only the later implies the other, so there is no cycle."""
     found: _Implications = set()
     for j, i in permutations(range(len(systems)), 2):
         if (j, i) in found:
             continue
         evident = source_of(systems[i]).implies(source_of(systems[j]))
-        if evident or counterexample(diagrams[i], diagrams[j]) is None:
+        if evident or counterexample(diagrams[i], diagrams[j], watch=forecast()) is None:
             found.add((i, j))
     return found
 
@@ -201,7 +249,7 @@ def _failure_sequences(systems: list[int], implications: _Implications) -> Itera
             yield [first, *rest]
 
 
-def _nested_shares(diagrams: list[Diagram]) -> tuple[Array, list[Any]]:
+def _nested_shares(product: Diagram, m: int, executor: Executor | None) -> tuple[Array, list[Any]]:
     """The non-zero tail entries with k_1 <= ... <= k_m: their indices, one column each, and their values."""
     # Marichal et al., Theorem 1, with the q of equation (2), which is the same for all chains of given sizes:
     #
@@ -209,10 +257,9 @@ def _nested_shares(diagrams: list[Diagram]) -> tuple[Array, list[Any]]:
     #
     # A component in just the first b sets fails after failure number k_b, and no later than number k_(b+1).
     # It is of kind b, and there are k_(b+1) - k_b of them, with k_0 = 0. Those in every set are not counted.
-    n = len(diagrams[0].variables)
-    m = len(diagrams)
+    n = len(product.variables)
     kind_of_branch = [*range(m), None]
-    counts = count_by_kind(nested_product(diagrams), [kind_of_branch] * n, m)
+    counts = count_by_kind(product, [kind_of_branch] * n, m, executor=executor)
     gaps = np.array(np.nonzero(counts))  # Axes: kind, entry.
 
     pascal_row = cache(binomials)
