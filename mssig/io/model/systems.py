@@ -5,10 +5,10 @@ from inspect import Parameter, signature
 from typing import Any
 
 from mssig.errors import TooLargeError
-from mssig.io.fault_trees.reader import read_fault_tree
 from mssig.io.model.entries import Entry, Names, placed_faults
 from mssig.io.model.gates import diagram_source, gate_source
 from mssig.io.model.networks import network_keys, network_system
+from mssig.io.model.trees import tree_system
 from mssig.io.spreadsheets.sets import read_sets
 from mssig.labels import Label
 from mssig.systems.families.classical import bridge, k_out_of_n, parallel, series, weighted
@@ -135,8 +135,7 @@ def _structure(
         if form == "diagram":
             return System(diagram_source(main, names))
         if form == "fault_tree":
-            files = [entry.file() for entry in (main.listed() if isinstance(main.value, list) else [main])]
-            return read_fault_tree(*files, top=str(given["top"].label()) if "top" in given else None)
+            return tree_system(main, given.get("top"))
         if form == "system":
             return system_from_entry(Entry(main.text(), main.keys), names, others)
         if form == "levels":
