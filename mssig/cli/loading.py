@@ -15,7 +15,7 @@ from mssig.io.graphs.reader import GRAPH_FORMATS, nodes_named, read_graph
 from mssig.io.model.reader import MODEL_FORMATS, read_model
 from mssig.labels import Label, natural_key, show_set, union_of
 from mssig.systems.multistate import MultistateSystem, binary_systems
-from mssig.systems.networks.graph import labelled_edges, node_label
+from mssig.systems.networks.graph import links_of, node_label
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
 from mssig.systems.system import Failing, System
 
@@ -176,7 +176,7 @@ def _perfect_nodes(graph: Any, text: str | None) -> list[Any] | None:
 def _types(study: Study, attribute: str) -> dict[str, list[Label]]:
     """The components by their value of a node or edge attribute."""
     parts = {node_label(node): attributes for node, attributes in study.graph.nodes(data=True)}
-    parts |= {label: attributes for label, (_, _, attributes) in labelled_edges(study.graph).items()}
+    parts |= {label: attributes for label, (_, _, attributes) in links_of(study.graph)}
     values = {}
     for label in study.components:
         spelled = {keyword(str(key)): value for key, value in parts[label].items()}

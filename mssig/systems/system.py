@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, cast
 
 from mssig.diagrams.compiler import compile_together
 from mssig.diagrams.diagram import Diagram
@@ -49,6 +49,15 @@ class Immutable:
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError(f"A {type(self).__name__} cannot be changed; build a new one.")
+
+
+class _Default(str):
+    """A default that can be told from the same word when the caller gives it."""
+
+    __slots__ = ()
+
+
+_EDGES_BY_DEFAULT = cast(Failing, _Default("edges"))
 
 
 class System(Immutable):
@@ -262,38 +271,50 @@ class System(Immutable):
     @classmethod
     def from_graph(
         cls,
-        graph: "nx.Graph | ArrayLike",
+        graph: "nx.Graph | ArrayLike | str",
         terminals: Iterable[Hashable] | None = None,
         *,
-        failing: Failing = "edges",
+        failing: Failing = _EDGES_BY_DEFAULT,
         perfect: Iterable[Hashable] | None = None,
+        sources: Iterable[Hashable] | None = None,
     ) -> "System":
         r"""The system that works while the terminals of a network are connected.
 
         .. math:: \phi(A) = 1 \iff \text{all terminals lie in one connected part of } G[A],
 
         where :math:`G[A]` is the graph without its failed components. In a digraph, a directed path must lead from
-        the source to the sink.
+        the first terminal to each of the others. With `sources`, each terminal must be reached from one of them.
 
         Parameters
         ----------
-        graph : networkx.Graph or array_like
+        graph : networkx.Graph, array_like or str
             A networkx graph, multigraph or digraph. An edge is labelled by its attribute ``component``, or else
-            ``"u-v"`` (``"u->v"`` in a digraph), with ``#2``, ``#3``, ... for parallel edges. They are in the graph's
-            order, or in natural order if all have the attribute. A node is its own label; one that is neither an
-            integer nor a string is known by its text. An adjacency matrix stands for the graph on 0..n-1, or on a
-            data frame's columns, with one edge for each entry that is not 0; it is directed unless it is symmetric.
+            ``"u-v"`` (``"u->v"`` in a digraph), with ``#2``, ``#3``, ... for parallel edges. A node is labelled by
+            the same attribute, or else by itself or its text; if that is an edge's label, the nodes become
+            ``"node 1"``, ... Parts with the same ``component`` fail together, so two opposite arcs with one
+            component are a two-way link.
+
+            An adjacency matrix stands for the graph on 0..n-1, or on a data frame's columns, with one edge for each
+            entry that is not 0, infinite or NaN; it is directed unless it is symmetric.
+
+            Text such as ``"s -- 1:2 -- 3 -- t"`` links each node of a group to each of the next. Commas separate
+            chains, and ``-+`` is an arc. If it has ``s`` and ``t``, then by default they are the terminals and the
+            nodes fail.
         terminals : iterable of nodes, optional
-            The nodes to connect, all of them by default. In a digraph: the source, then the sink.
+            The nodes to connect, all of them by default. In a digraph: the source, then the sinks.
         failing : {"edges", "nodes", "both"}
             Which parts are the components.
         perfect : iterable of nodes, optional
-            The nodes that never fail: the terminals by default, ``()`` for none.
+            The nodes that never fail: the terminals and the sources by default, ``()`` for none.
+        sources : iterable of nodes, optional
+            Nodes of which any one can supply a terminal. The terminals are then all other nodes by default.
 
         Returns
         -------
         System
-            Its components are the nodes that can fail, and then the edges.
+            Its components are the nodes that can fail, and then the edges. These are in the graph's order, or in
+            natural order if all have a ``component``. If `read_graph` made the graph from a table (and it was not
+            copied since), they are in the table's order, unless their components are numbered.
 
         Raises
         ------
@@ -315,10 +336,13 @@ class System(Immutable):
         >>> import networkx as nx
         >>> ms.System.from_graph(nx.cycle_graph(3), terminals=[0, 1])
         ms.System.from_paths([['0-1'], ['0-2', '1-2']])
+        >>> ms.System.from_graph("s -- 1:2 -- 3 -- t")
+        ms.System.from_paths([[1, 3], [2, 3]])
         """
-        from mssig.systems.networks.connectivity import connectivity_of
+        from mssig.systems.networks.roles import connectivity_of
 
-        return cls(*connectivity_of(graph, terminals, failing, perfect))
+        stated = None if failing is _EDGES_BY_DEFAULT else failing
+        return cls(*connectivity_of(graph, terminals, stated, perfect, sources))
 
     @classmethod
     def from_automaton(cls, n: Components, start: Hashable, step: Callable[[Any, bool], Hashable]) -> "System":

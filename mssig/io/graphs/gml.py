@@ -38,7 +38,10 @@ def read_gml(path: Path) -> Listing:
         if kind in ("node", "edge"):
             attributes = _attributes(value) if isinstance(value, list) else {}
             if kind == "node":
-                listing.add_node(_identifier(attributes, "id", where), attributes, where)
+                identifier = _identifier(attributes, "id", where)
+                listing.add_node(identifier, _with_drawn_label(attributes), where)
+                if attributes.get("isGroup") == 1:
+                    listing.groups.add(identifier)
             else:
                 source, target = (_identifier(attributes, end, where) for end in ("source", "target"))
                 attributes.pop("key", None)  # networkx's number for a parallel edge
@@ -51,7 +54,21 @@ def read_gml(path: Path) -> Listing:
             raise InputError(f"{where}: {key!r} has a source and a target, but is no edge.{suggestion(key, ['edge'])}")
         elif kind != "multigraph":
             listing.attributes |= _attributes([_Pair(key, value, line)])
+    drawn = [edge.attributes.get("graphics") for edge in listing.edges]
+    listing.arrowless = all(isinstance(line, dict) and not _has_arrow(line) for line in drawn)
     return listing
+
+
+def _has_arrow(line: dict[str, Any]) -> bool:
+    """yEd writes ``targetArrow``, and others ``arrow``."""
+    return any("arrow" in key.lower() and value not in ("none", 0) for key, value in line.items())
+
+
+def _with_drawn_label(attributes: dict[str, Any]) -> dict[str, Any]:
+    drawn = attributes.get("LabelGraphics")
+    if isinstance(drawn, dict) and "text" in drawn and not attributes.get("label"):
+        return attributes | {"label": drawn["text"]}
+    return attributes
 
 
 def _identifier(attributes: dict[str, Any], name: str, where: str) -> Label:

@@ -1,5 +1,6 @@
 """GraphML, including the labels that yEd keeps in its drawings."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,36 +33,64 @@ def read_graphml(path: Path) -> Listing:
     if len(graphs) != 1:
         raise InputError(f"{path}: the file must hold one <graph>, and it has {len(graphs)}.")
     values = _Values(root)
-    directed: set[bool] = set()
-    limits.check_memory(100 * values.defaulted * len(graphs[0].children), f"Reading {path}", None)
-    listing = Listing(attributes=values.of(graphs[0]))
-    with located(graphs[0].where):
-        default = graphs[0].attributes.get("edgedefault", "undirected")
-        listing.directed = one_of(default, ("directed", "undirected"), "edgedefault") == "directed"
-    for element in graphs[0].children:
-        if element.tag not in _PARTS or any(child.tag == "graph" for child in element.children):
-            raise InputError(
-                f"{element.where}: only plain nodes and edges are read, not hyperedges, nested graphs or groups; "
-                f"this is a <{element.tag}>.{'' if element.tag in _PARTS else suggestion(element.tag, _PARTS)}"
-            )
+    elements = list(_flattened(graphs[0]))
+    limits.check_memory(100 * values.defaulted * len(elements), f"Reading {path}", None)
+    listing = Listing(_directed_by_default(graphs[0]), values.of(graphs[0]))
+    for element, directed in elements:
         if element.tag == "node":
             identifier = label_from_text(element.required("id"))
             attributes = values.of(element)
             if attributes.get("id") == identifier:
                 del attributes["id"]
             listing.add_node(identifier, attributes, element.where)
+            if "yfiles.foldertype" in element.attributes or any(child.tag == "graph" for child in element.children):
+                listing.groups.add(identifier)
         elif element.tag == "edge":
             with located(element.where):
-                stated = one_of(element.attributes.get("directed", str(listing.directed)), _TRUTH, "directed")
-            directed.add(_TRUTH[stated])
-            if len(directed) > 1:
-                raise InputError(f"{element.where}: the graph mixes directed and undirected edges. Use one kind.")
+                stated = one_of(element.attributes.get("directed", str(directed)), _TRUTH, "directed")
             source, target = (label_from_text(element.required(end)) for end in ("source", "target"))
             attributes = values.of(element)
             attributes.pop("key", None)  # networkx's number for a parallel edge
-            listing.edges.append(Edge(source, target, attributes, element.where))
-    listing.directed = directed.pop() if directed else listing.directed
+            listing.edges.append(Edge(source, target, attributes, element.where, _TRUTH[stated]))
+    for edge in listing.edges:
+        if boxes := listing.groups.intersection(edge[:2]):
+            raise InputError(f"{edge.where}: this edge ends at the group {boxes.pop()!r}. Draw it to a node within.")
+    listing.arrowless = all(_drawn_without_arrows(element) for element, _ in elements if element.tag == "edge")
     return listing
+
+
+def _directed_by_default(graph: Element) -> bool:
+    with located(graph.where):
+        default = graph.attributes.get("edgedefault", "undirected")
+        return one_of(default, ("directed", "undirected"), "edgedefault") == "directed"
+
+
+def _flattened(graph: Element) -> Iterator[tuple[Element, bool]]:
+    """The parts of a graph and of the groups within it, each with whether edges are directed there by default."""
+    waiting = [graph]
+    for current in waiting:
+        directed = _directed_by_default(current)
+        for element in current.children:
+            if element.tag not in _PARTS:
+                raise InputError(
+                    f"{element.where}: only nodes, edges and groups are read, not hyperedges; "
+                    f"this is a <{element.tag}>.{suggestion(element.tag, _PARTS)}"
+                )
+            waiting += [child for child in element.children if child.tag == "graph"]
+            yield element, directed
+
+
+def _drawn(data: Element) -> Iterator[Element]:
+    """The parts of a yEd shape or line. Those of a group lie deeper than those of a node."""
+    waiting = list(data.children)
+    for element in waiting:
+        waiting += element.children
+        yield element
+
+
+def _drawn_without_arrows(edge: Element) -> bool:
+    arrows = [part for data in edge.children for part in _drawn(data) if part.tag == "arrows"]
+    return bool(arrows) and all(head == "none" for part in arrows for head in part.attributes.values())
 
 
 class _Values:
@@ -86,16 +115,16 @@ class _Values:
         return max(map(len, self._defaults.values()))
 
     def of(self, element: Element) -> dict[str, Any]:
-        attributes = dict(self._defaults[element.tag])
+        attributes: dict[str, Any] = {}
         for data in (child for child in element.children if child.tag == "data"):
             identifier = data.required("key")
             key = self._keys.get(identifier, _Key(identifier, ""))
-            drawn = [part.text for shape in data.children for part in shape.children if part.tag.endswith("label")]
+            drawn = [part.text for part in _drawn(data) if part.tag.endswith("label")]
             if any(drawn):
-                attributes.setdefault("label", next(filter(None, drawn)))
+                attributes["label"] = attributes.get("label") or next(filter(None, drawn))
             elif not data.children and (data.text or key.type == "string"):
-                attributes[key.name] = _typed(data, key)
-        return attributes
+                attributes[key.name] = _typed(data, key) if data.text else attributes.get(key.name, "")
+        return self._defaults[element.tag] | attributes
 
 
 def _typed(data: Element, key: _Key) -> Any:

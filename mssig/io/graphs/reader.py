@@ -82,9 +82,7 @@ def read_graph(path: FilePath, *, directed: bool | None = None) -> "nx.Graph":
     listing = graph_format.read(file, directed)
     if not listing.nodes:
         raise InputError(f"{file}: the graph has no nodes.")
-    if directed is not None:
-        listing.directed = directed
-    return listing.graph()
+    return listing.graph(directed, file)
 
 
 def nodes_named(graph: "nx.Graph", text: str) -> list[Hashable] | None:

@@ -88,7 +88,7 @@ def _unknown_header(table: Sheet, rows: list[Row]) -> tuple[Row | None, list[Row
 
 
 def _edge_list(table: Sheet, header: Row | None, rows: list[Row], ends: tuple[int, int]) -> Listing:
-    listing = Listing()
+    listing = Listing(ordered=True)
     directions: set[bool] = set()
     headings = {i: name for i, name in enumerate(header.cells if header else []) if name and i not in ends}
     for row in rows:

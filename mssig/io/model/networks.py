@@ -6,16 +6,21 @@ from math import inf
 from typing import Any, cast, get_args
 
 from mssig.io.files import keyword, trimmed
+from mssig.io.graphs.listing import Edge, assembled
 from mssig.io.graphs.reader import nodes_named, read_graph
 from mssig.io.model.entries import Entry, Names
+from mssig.labels import Label
+from mssig.spelling import typed_in
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.networks.graph import find_node
+from mssig.systems.networks.notation import graph_of_line, is_line
+from mssig.systems.networks.roles import line_defaults
 from mssig.systems.system import Failing, System
 
 __all__ = ["network_keys", "network_system"]
 
 _FLOW_KEYS = ("source", "sink", "demands", "demand")
-_CONNECTION_KEYS = ("terminals", "failing", "perfect")
+_CONNECTION_KEYS = ("terminals", "sources", "failing", "perfect", "node_components")
 
 
 def network_keys(table: Entry, inline: bool) -> tuple[str, ...]:
@@ -25,14 +30,26 @@ def network_keys(table: Entry, inline: bool) -> tuple[str, ...]:
         # Edges that are listed carry their capacities. For a file, 'capacity' names the attribute that does.
         return (*common, *_FLOW_KEYS) if inline else (*common, *_FLOW_KEYS, "capacity")
     if stray := table.get("source") or table.get("sink") or table.get("capacity"):
-        raise stray.fault("this key belongs to a flow, which needs 'demands'. For a connection, give 'terminals'.")
+        raise stray.fault(
+            "this key belongs to a flow, which needs 'demands'. For a connection, give 'terminals' or 'sources'."
+        )
     return (*common, *_CONNECTION_KEYS)
 
 
+@typed_in("model")
 def network_system(table: Entry, given: dict[str, Entry], names: Names) -> System | MultistateSystem:
     """The system of a table with ``edges`` or ``graph``."""
     directed = given["directed"].flag() if "directed" in given else None
-    if "graph" in given:
+    terminals = None
+    failing = "edges"
+    line = given.get("edges") or given["graph"]
+    if isinstance(line.value, str) and is_line(line.value):
+        if stray := given.get("directed") or given.get("nodes"):
+            raise stray.fault("a network in one line names its own nodes, and writes an arc as '-+'.")
+        with line.blamed():
+            graph = graph_of_line(line.value)
+        terminals, failing = line_defaults(graph)
+    elif "graph" in given:
         with given["graph"].blamed():
             graph = read_graph(given["graph"].file(), directed=directed)
     else:
@@ -52,8 +69,16 @@ def network_system(table: Entry, given: dict[str, Entry], names: Names) -> Syste
         return list(graph) if found is None and key == "perfect" else found
 
     if "demands" not in given and "demand" not in given:
-        failing = cast(Failing, given["failing"].choice(get_args(Failing))) if "failing" in given else "edges"
-        return System.from_graph(graph, nodes("terminals"), failing=failing, perfect=nodes("perfect"))
+        if "failing" in given:
+            failing = given["failing"].choice(get_args(Failing))
+        if "terminals" in given or "sources" in given:
+            terminals = nodes("terminals")
+        if "node_components" in given:
+            for name, entry in Names(list(graph), "node").keyed(given["node_components"]).items():
+                graph.nodes[name]["component"] = names.one(entry)
+        return System.from_graph(
+            graph, terminals, failing=cast(Failing, failing), perfect=nodes("perfect"), sources=nodes("sources")
+        )
     if "source" not in given or "sink" not in given or ("demands" in given and "demand" in given):
         raise table.fault("a flow needs 'source', 'sink', and either 'demands' or one 'demand'.")
     demands = [given["demand"]] if "demand" in given else given["demands"].listed("a list of demands")
@@ -69,14 +94,18 @@ def network_system(table: Entry, given: dict[str, Entry], names: Names) -> Syste
 
 def _listed_graph(given: dict[str, Entry], directed: bool | None, components: Names) -> Any:
     """Each edge is ``[u, v]``, ``[u, v, component]`` or a table."""
-    import networkx as nx
+    declared = Names(given["nodes"].components() if "nodes" in given else None, "node")
+    by_text: dict[str, Label] = {}
 
-    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
-    nodes = Names(given["nodes"].components() if "nodes" in given else None, "node")
-    graph.add_nodes_from(nodes.declared or ())
+    def node(entry: Entry) -> Label:
+        """Unless the nodes are declared, 2 and "2" are one, named as it was first written."""
+        label = declared.one(entry)
+        return label if declared.declared else by_text.setdefault(str(label), label)
+
+    edges = []
     for edge in given["edges"].listed("a list of edges (for a file, use the key 'graph')"):
         if isinstance(edge.value, dict):
-            parts = edge.table(("from", "to", "component", "capacity"), ("from", "to"))
+            parts = edge.table(("from", "to", "component", "capacity", "directed"), ("from", "to"))
         elif isinstance(edge.value, list) and len(edge.value) in (2, 3):
             parts = dict(zip(("from", "to", "component"), edge.listed(), strict=False))
         else:
@@ -86,8 +115,10 @@ def _listed_graph(given: dict[str, Entry], directed: bool | None, components: Na
             attributes["component"] = components.one(parts["component"])
         if capacity := parts.get("capacity"):
             attributes["capacity"] = inf if _is_infinite(capacity) else capacity.number()
-        graph.add_edges_from([(nodes.one(parts["from"]), nodes.one(parts["to"]), attributes)])
-    return graph
+        one_way = parts["directed"].flag() if "directed" in parts else bool(directed)
+        edges.append(Edge(node(parts["from"]), node(parts["to"]), attributes, "", one_way))
+    has_arcs = bool(directed) or any(edge.directed for edge in edges)
+    return assembled([(label, {}) for label in declared.declared or ()], edges, has_arcs, ordered=True)
 
 
 def _is_infinite(entry: Entry) -> bool:

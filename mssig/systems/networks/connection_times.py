@@ -9,20 +9,24 @@ import numpy as np
 from numba import njit
 
 from mssig.diagrams.diagram import Array
-from mssig.systems.networks.graph import Network
 
 __all__ = ["connection_lives"]
 
 
 def connection_lives(
-    network: Network, terminals: Sequence[int], vertex_rows: Sequence[int], link_rows: Sequence[int], lives: Array
+    ends: Sequence[tuple[int, int]],
+    directed: bool,
+    terminals: Sequence[int],
+    vertex_rows: Sequence[int],
+    link_rows: Sequence[int],
+    lives: Array,
 ) -> Array:
     """One result for each column of `lives`. The rows say where each part is in it, or are -1 if it never fails."""
-    links = np.array(network.links, dtype=np.int32).reshape(-1, 2)
+    links = np.array(ends, dtype=np.int32).reshape(-1, 2)
     # A link is of use only while both its ends work.
     needs = np.column_stack([np.array(link_rows), np.array(vertex_rows)[links]]).astype(np.int32)
     cases = np.ascontiguousarray(lives.T, dtype=np.int32)
-    return _sweep(links, needs, np.array(terminals, dtype=np.int32), len(vertex_rows), network.directed, cases)
+    return _sweep(links, needs, np.array(terminals, dtype=np.int32), len(vertex_rows), directed, cases)
 
 
 @njit(cache=True, nogil=True)

@@ -1,19 +1,26 @@
 """A networkx graph, reduced to numbered vertices and labelled links."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mssig.errors import InputError, suggestion
+from mssig.errors import InputError, suggestion, warn
 from mssig.labels import Label, as_label, natural_key, show_set
 
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["Network", "as_graph", "find_node", "labelled_edges", "node_label"]
+__all__ = ["Network", "as_graph", "find_node", "labelled_edges", "links_of", "node_label", "note_written_order"]
+
+_Edge: TypeAlias = tuple[Hashable, Hashable, Mapping[str, Any]]
+
+# networkx lists edges node by node. For a graph that was read, this has its edges' attributes as they were written.
+_WRITTEN: "WeakKeyDictionary[nx.Graph, list[Mapping[str, Any]]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -26,15 +33,17 @@ class Network:
     directed: bool
 
     @classmethod
-    def of(cls, graph: "nx.Graph") -> "Network":
+    def of(cls, graph: "nx.Graph", *, nodes_fail: bool = False) -> "Network":
         """A snapshot of the graph, with the links in natural order of label."""
         import networkx as nx
 
         if not isinstance(graph, nx.Graph):
             raise InputError(f"Expected a networkx graph, not {type(graph).__name__}. ms.read_graph reads files.")
+        if graph not in _WRITTEN:  # A reader has settled this already.
+            _check_quotes(graph, nodes_fail)
         nodes = tuple(sorted(graph, key=lambda node: natural_key(node_label(node))))
         number = {node: i for i, node in enumerate(nodes)}
-        edges = sorted(labelled_edges(graph).items(), key=lambda item: natural_key(item[0]))
+        edges = sorted(links_of(graph), key=lambda item: natural_key(item[0]))
         links = tuple((number[u], number[v]) for _, (u, v, _) in edges)
         return cls(nodes, links, tuple(label for label, _ in edges), graph.is_directed())
 
@@ -44,6 +53,19 @@ class Network:
             raise InputError(f"Give the {role}s as a list of nodes, such as ['s', 't'], not {names!r}.")
         number = {node: i for i, node in enumerate(self.nodes)}
         return [number[find_node(graph, name, role)] for name in names]
+
+
+def _check_quotes(graph: "nx.Graph", nodes_fail: bool) -> None:
+    """2 and "2" are most likely one node, written in two ways. As components they may be two, as in any system."""
+    for node in graph:
+        if isinstance(label := node_label(node), int) and str(label) in graph:
+            problem = (
+                f"The graph has both the number {label} and the text {str(label)!r} as nodes. "
+                "If they are one node, write it one way; if not, rename one of them."
+            )
+            if not nodes_fail:
+                raise InputError(problem)
+            warn(problem)
 
 
 def find_node(
@@ -100,13 +122,16 @@ def as_graph(graph: Any) -> "nx.Graph":
         matrix = np.asarray(graph.toarray() if hasattr(graph, "toarray") else graph, dtype=float)
     except (TypeError, ValueError):
         matrix = np.empty(0)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not (matrix >= 0).all():
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or (matrix < 0).any():
         raise InputError(
             "An adjacency matrix is square and holds numbers of at least 0. For a list of edges, pass nx.Graph(edges)."
         )
+    matrix = np.where(np.isfinite(matrix), matrix, 0)  # An infinite or missing distance is no link.
     nodes = list(getattr(graph, "columns", range(len(matrix))))
-    if hasattr(graph, "columns") and set(graph.index) == set(nodes):
-        matrix = matrix[[list(graph.index).index(node) for node in nodes]]
+    if hasattr(graph, "columns"):
+        beside = list(map(str, graph.index))  # pandas reads the numbers above a matrix as text
+        if set(beside) == set(map(str, nodes)):
+            matrix = matrix[[beside.index(str(node)) for node in nodes]]
     kind = nx.Graph if (matrix == matrix.T).all() else nx.DiGraph
     return nx.from_numpy_array(matrix, create_using=kind, nodelist=nodes)
 
@@ -119,14 +144,21 @@ def node_label(node: Hashable) -> Label:
         return str(node)
 
 
-def labelled_edges(graph: "nx.Graph") -> dict[Label, tuple[Hashable, Hashable, Mapping[str, Any]]]:
-    """The edges as (u, v, attributes), by component label: in the graph's order, or sorted if all are named.
+def note_written_order(graph: "nx.Graph", attributes: list[Mapping[str, Any]]) -> None:
+    """Keep the order in which the edges were written. Each is known by the graph's own dictionary of its attributes."""
+    _WRITTEN[graph] = attributes
 
-    The label is the attribute ``component`` if there is one. Otherwise it is ``u-v`` (``u->v`` in a digraph),
-    followed by ``#2``, ``#3``, ... for parallel edges.
+
+def links_of(graph: "nx.Graph") -> list[tuple[Label, _Edge]]:
+    """Each edge as (u, v, attributes), with its component. Several edges may have the same one.
+
+    The component is the attribute of that name if there is one. Otherwise it is ``u-v`` (``u->v`` in a digraph),
+    followed by ``#2``, ``#3``, ... for parallel edges. The edges are in the order in which they were written, or
+    else in the graph's. If the user has numbered them all, or named them all in no known order, they are sorted.
     """
-    edges: dict[Label, tuple[Hashable, Hashable, Mapping[str, Any]]] = {}
+    links: list[tuple[Label, _Edge]] = []
     seen: Counter[str] = Counter()
+    made_up = set()
     for u, v, attributes in graph.edges(data=True):
         if attributes.get("component") is not None:
             label = as_label(attributes["component"])
@@ -139,12 +171,25 @@ def labelled_edges(graph: "nx.Graph") -> dict[Label, tuple[Hashable, Hashable, M
                 stem = "{}-{}".format(*ends)
             seen[stem] += 1
             label = stem if seen[stem] == 1 else f"{stem}#{seen[stem]}"
+            made_up.add(label)
+        links.append((label, (u, v, attributes)))
+    _by_label([link for link in links if link[0] in made_up], "Give each its own value of the attribute 'component'.")
+    numbered = len({re.sub("[0-9]+$", "", str(label)) for label, _ in links}) == 1
+    if not made_up and (numbered or graph not in _WRITTEN):
+        return sorted(links, key=lambda link: natural_key(link[0]))
+    place = {id(attributes): i for i, attributes in enumerate(_WRITTEN.get(graph, []))}
+    return sorted(links, key=lambda link: place.get(id(link[1][2]), len(place)))
+
+
+def labelled_edges(graph: "nx.Graph") -> dict[Label, _Edge]:
+    """The edges of `links_of` by component, for a flow, in which each has its own."""
+    return _by_label(links_of(graph), "In a flow, each edge needs its own value of the attribute 'component'.")
+
+
+def _by_label(links: list[tuple[Label, _Edge]], advice: str) -> dict[Label, _Edge]:
+    edges: dict[Label, _Edge] = {}
+    for label, edge in links:
         if label in edges:
-            raise InputError(
-                f"The edges {edges[label][:2]} and {(u, v)} are both labelled {label!r}. "
-                "Give each its own value of the attribute 'component'."
-            )
-        edges[label] = (u, v, attributes)
-    if not seen:  # networkx lists edges by node, which would shuffle the user's own numbering.
-        return {label: edges[label] for label in sorted(edges, key=natural_key)}
+            raise InputError(f"The edges {edges[label][:2]} and {edge[:2]} are both labelled {label!r}. {advice}")
+        edges[label] = edge
     return edges
