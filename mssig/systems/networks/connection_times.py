@@ -6,8 +6,8 @@ Time runs backwards: the links return, longest-lived first, until the terminals 
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
+from mssig.diagrams.compiled import kernel
 from mssig.diagrams.diagram import Array
 
 __all__ = ["connection_lives"]
@@ -29,7 +29,7 @@ def connection_lives(
     return _sweep(links, needs, np.array(terminals, dtype=np.int32), len(vertex_rows), directed, cases)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _sweep(links: Array, needs: Array, terminals: Array, vertices: int, directed: bool, cases: Array) -> Array:
     results = np.zeros(len(cases), np.int32)
     lasts = np.empty(len(links), np.int32)
@@ -56,7 +56,7 @@ def _sweep(links: Array, needs: Array, terminals: Array, vertices: int, directed
     return results
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _joining_link(links: Array, returning: Array, terminals: Array, vertices: int) -> int:
     """The link whose return joins all the terminals, by union-find."""
     parent = np.arange(vertices, dtype=np.int32)
@@ -82,7 +82,7 @@ def _joining_link(links: Array, returning: Array, terminals: Array, vertices: in
     return returning[-1]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _opening_link(links: Array, returning: Array, terminals: Array, vertices: int) -> int:
     """The arc whose return lets the source reach the sink. Arcs wait at their tails until those are reached."""
     reached = np.zeros(vertices, np.bool_)

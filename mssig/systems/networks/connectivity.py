@@ -175,4 +175,5 @@ class Connectivity(Source):
         vertices = list(self._layout.vertices)
         local = {vertex: i for i, vertex in enumerate(vertices)}
         links = [(local[u], local[v]) for u, v, _ in self._layout.links]
-        return [vertices[i] for i in low_width_order(len(vertices), links)]
+        terminals = [local[vertex] for vertex in self._layout.terminals]
+        return [vertices[i] for i in low_width_order(len(vertices), links, terminals=terminals)]
