@@ -1,26 +1,48 @@
 """One component's lifetime: a single face for frozen and new-style scipy.stats distributions."""
 
-import warnings
-from collections.abc import Hashable, Sequence
-from typing import Any, Protocol, TypeGuard
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple, Protocol, TypeGuard
 
 import numpy as np
 
+from mssig.accuracy import EPSILON
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.lifetimes.quadrature import log_complement
+from mssig.lifetimes.tails.by_formula import SUBTRACTION, Tails
+from mssig.lifetimes.tails.checked import CheckedTails
+from mssig.lifetimes.tails.standard import Standard
+from mssig.lifetimes.tails.weibull import WeibullTails
 
-__all__ = ["Distribution", "Margin", "is_distribution", "log_complement", "log_densities", "log_survivals"]
+__all__ = [
+    "Distribution",
+    "Margin",
+    "MarginValues",
+    "is_distribution",
+    "log_complement",
+    "log_densities",
+    "log_survivals",
+    "margin_values",
+]
 
-_NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+_WEIBULL = ("expon", "weibull_min")
+_SOUND = ("lognorm", "norm", "uniform")  # scipy has both their tails to full accuracy, as the calibration shows
+_REMEMBERED = 512  # standard laws, whose checks take some milliseconds each
+_TIME_ROUNDING = 2 * EPSILON  # relative, of (t - loc) / scale and of the first operations on it
 
-# Where the logarithm of a survival probability may have lost digits.
-_SUBTRACTED = -12.0  # below it, 1 - cdf has fewer than 11 digits
-_DENORMAL = (-750.0, -700.0)  # floats lose digits from exp(-708) on, and end at exp(-745)
 
-# The exp-sinh rule: 129 nodes s in [-4, 4], which reach from 1e-19 to 1e18 times the scale of the decay.
-_STEP = 1 / 16
-_NODES = np.arange(-64, 65) * _STEP
-_NUDGE = 1e-4  # the relative step of the difference quotient that finds that scale, which need only be rough
+class MarginValues(NamedTuple):
+    """The log survival and the log hazard rate, each with its absolute error. The rate is 0 unless asked for.
+
+    `unresolved` is the survival probability that may remain where a formula that subtracts has given 0.
+    """
+
+    logsf: Array
+    logsf_error: Array
+    log_hazard: Array
+    log_hazard_error: Array
+    unresolved: Array
 
 
 class Distribution(Protocol):
@@ -46,46 +68,57 @@ class Margin:
         self.lowest, self.highest = ends.ravel().tolist()
         if not self.lowest < self.highest:
             raise InputError(f"{what}, {self!r}, has a parameter outside its range.")
-        self._subtracts = self._frozen and _lacks_survival_formula(self.dist.dist)
-        self._key = _name_and_parameters(self.dist) if self._frozen else id(self.dist)
+        self._standard = Standard(self.dist)
+        law = self._standard
+        # One of scipy's families is fixed by its parameters, however they were written. Any other equals only itself.
+        self._key = (law.name, *law.shapes, law.loc, law.scale) if law.name else id(self.dist)
 
     def cdf(self, t: Any) -> Array:
-        return self._call("cdf", t)
+        return -np.expm1(self.logsf(t))
 
     def sf(self, t: Any) -> Array:
-        return self._call("sf", t)
+        return np.exp(self.logsf(t))
 
     def ppf(self, probability: Any) -> Array:
-        return self._call("ppf", probability)
+        with np.errstate(divide="ignore"):
+            return self.time_at(np.log1p(-np.asarray(probability, dtype=float)))
 
     def isf(self, probability: Any) -> Array:
-        return self._call("isf", probability)
+        with np.errstate(divide="ignore"):
+            return self.time_at(np.log(np.asarray(probability, dtype=float)))
 
     def logpdf(self, t: Any) -> Array:
-        logs = self._call("logpdf", t)
-        return np.where(np.isnan(logs), -np.inf, logs)  # overflow in a formula, far from the mass
+        with np.errstate(all="ignore"):
+            logs = self._tails.logpdf(self._standardised(t)) - np.log(self._standard.scale)
+        return logs.reshape(np.shape(t))
 
     def logsf(self, t: Any) -> Array:
         """The logarithm of the survival function, with all its digits at both ends."""
-        t = np.asarray(t, dtype=float)
-        # Before the median the digits are in F(t), and after it in 1 - F(t).
-        failed = self.cdf(t)
-        logs = np.array(np.log1p(-np.minimum(failed, 0.5)))
-        late = ~(failed < 0.5)  # NaN counts as late
-        logs[late] = self._call("logsf", t[late])
-        lost = self._has_lost_digits(logs) & np.isfinite(t) & (t > 0)
-        logs[np.isnan(logs)] = -np.inf
-        if self.highest == np.inf and lost.any():
-            logs[lost] = self._log_mass_beyond(t[lost])
-        return logs
+        with np.errstate(all="ignore"):
+            logs, _ = self._tails.logsf(self._standardised(t))
+        return logs.reshape(np.shape(t))
+
+    def at(self, t: Any, *, hazard: bool = False) -> MarginValues:
+        """`logsf`, and the hazard rate if it is asked for, with their errors."""
+        tails = self._tails
+        with np.errstate(all="ignore"):
+            x = self._standardised(t)
+            logsf, errors = tails.logsf(x)
+            errors = errors + _TIME_ROUNDING * tails.sensitivity(x, logsf)
+            log_rates, rate_errors = tails.log_hazard(x, logsf, errors) if hazard else np.zeros((2, len(x)))
+        unresolved = np.where((logsf == -np.inf) & (x < self._standard.highest), tails.resolution, 0)
+        flat = logsf, errors, log_rates - np.log(self._standard.scale), rate_errors, unresolved
+        return MarginValues(*(values.reshape(np.shape(t)) for values in flat))
 
     def time_at(self, logsf: Array) -> Array:
         """The inverse of `logsf`."""
-        times = np.empty(logsf.shape)
+        logsf = np.asarray(logsf)
+        x = np.empty(logsf.shape)
         late = logsf < -np.log(2)
-        times[late] = self.isf(np.exp(logsf[late]))
-        times[~late] = self.ppf(-np.expm1(logsf[~late]))
-        return times
+        with np.errstate(all="ignore"):
+            x[late] = self._tails.quantile(logsf[late], upper=True)
+            x[~late] = self._tails.quantile(log_complement(logsf[~late]), upper=False)
+            return np.asarray(self._standard.loc + self._standard.scale * x)
 
     def sample(self, size: int, rng: np.random.Generator) -> Array:
         return self.dist.rvs(size=size, random_state=rng) if self._frozen else self.dist.sample(size, rng=rng)
@@ -103,39 +136,18 @@ class Margin:
         shown += [f"{name}={np.asarray(value).tolist()!r}" for name, value in self.dist.kwds.items()]
         return f"stats.{self.dist.dist.name}({', '.join(shown)})"
 
-    def _call(self, name: str, x: Any) -> Array:
-        x = np.asarray(x, dtype=float)
-        if not x.size:
-            return x
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            method = getattr(self.dist, name if self._frozen else _NEW_NAMES.get(name, name))
-            return np.asarray(method(x.ravel()), dtype=float).reshape(x.shape)
+    @cached_property
+    def _tails(self) -> Tails:
+        return _remembered_tails(self._standard) if self._standard.name else _tails_of(self._standard)
 
-    def _has_lost_digits(self, logsf: Array) -> Array:
-        """Where scipy may have taken the logarithm of a number that had cancelled or underflowed."""
-        if self._subtracts:
-            return ~np.isfinite(logsf) | (logsf < _SUBTRACTED)
-        least, most = _DENORMAL
-        return ~np.isfinite(logsf) | ((least < logsf) & (logsf < most))
-
-    def _log_mass_beyond(self, t: Array) -> Array:
-        """The logarithm of the density's integral from t on, by the exp-sinh rule of Takahasi and Mori (1974).
-
-        One call of the density serves all the times. scipy's `quad_vec` is as accurate but takes 10 times as long,
-        and a Gauss–Laguerre rule of this size gets only six digits of a tail that falls like a power.
-        """
-        from scipy.special import logsumexp
-
-        # ∫ f(t + x) dx over x > 0, with x = scale exp(π/2 sinh s) and so dx = x π/2 cosh s ds.
-        # Axes: node, time.
-        s = _NODES[:, None]
-        with np.errstate(all="ignore"):
-            scale = _NUDGE * t / (self.logpdf(t) - self.logpdf(t * (1 + _NUDGE)))  # -f / f'
-            x = scale * np.exp(np.pi / 2 * np.sinh(s))
-            widths = x * np.pi / 2 * _STEP * np.cosh(s)
-            logs = logsumexp(self.logpdf(t + x) + np.log(widths), axis=0)
-        return np.where(np.isfinite(logs), logs, -np.inf)
+    def _standardised(self, t: Any) -> Array:
+        """``(t - loc) / scale`` as a flat array, in which the ends of the support stay its ends."""
+        law = self._standard
+        t = np.asarray(t, dtype=float).ravel()
+        x = (t - law.loc) / law.scale
+        x[t == self.lowest] = law.lowest
+        x[t == self.highest] = law.highest
+        return x
 
 
 def is_distribution(value: object) -> TypeGuard[Distribution]:
@@ -156,10 +168,11 @@ def log_densities(margins: Sequence[Margin], t: Array) -> Array:
     return np.stack([distinct[margin] for margin in margins])
 
 
-def log_complement(logs: Array) -> Array:
-    """``log(1 - p)`` from ``log(p)``. Each of the two forms keeps the digits on its side of p = 1/2."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(logs > -np.log(2), np.log(-np.expm1(logs)), np.log1p(-np.exp(logs)))
+def margin_values(margins: Sequence[Margin], t: Array, *, hazard: bool = False) -> MarginValues:
+    """`Margin.at` of every margin, along a new first axis."""
+    place = {margin: i for i, margin in enumerate(dict.fromkeys(margins))}
+    distinct = np.array([margin.at(t, hazard=hazard) for margin in place])  # margin, field, time
+    return MarginValues(*distinct.swapaxes(0, 1)[:, [place[margin] for margin in margins]])
 
 
 def _continuous(dist: Any, what: str) -> Any:
@@ -179,21 +192,12 @@ def _continuous(dist: Any, what: str) -> Any:
     return dist()
 
 
-def _lacks_survival_formula(family: Any) -> bool:
-    """Whether the family overrides neither of scipy's hooks for the survival function, which is then 1 - cdf."""
-    from scipy.stats import rv_continuous
+def _tails_of(law: Standard) -> Tails:
+    if law.name in _WEIBULL:
+        return WeibullTails(law)
+    if law.name in _SOUND:
+        return Tails(law)
+    return CheckedTails(law) if law.has_density else Tails(law, SUBTRACTION)
 
-    return all(getattr(type(family), hook) is getattr(rv_continuous, hook) for hook in ("_sf", "_logsf"))
 
-
-def _name_and_parameters(frozen: Any) -> Hashable:
-    """What fixes a law of one of scipy's families, however it was written. Any other law equals only itself."""
-    from scipy import stats
-
-    family = frozen.dist
-    if not isinstance(getattr(stats, family.name, None), type(family)):
-        return id(frozen)
-    shapes = (family.shapes or "").replace(",", " ").split()
-    names = [*shapes, "loc", "scale"]
-    values = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
-    return (family.name, *(np.asarray(values[name], dtype=float).item() for name in names))
+_remembered_tails = lru_cache(_REMEMBERED)(_tails_of)

@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 
 from mssig.diagrams.diagram import Array
 
-__all__ = ["LEAST_LOG", "ChebyshevRule", "chebyshev_rule", "integrate_logs"]
+__all__ = ["LEAST_LOG", "ChebyshevRule", "chebyshev_rule", "integrate_logs", "log_complement"]
 
 #: Stands for log 0 where the largest term is factored out of a sum, since -inf - (-inf) is NaN.
 LEAST_LOG = -1e300
@@ -44,14 +44,18 @@ def chebyshev_rule(degree: int) -> ChebyshevRule:
 
 
 def integrate_logs(
-    integrand: Callable[[Array, Array], Array], edges: Array, degree: int = 32, tolerance: float = 1e-13
+    integrand: Callable[[Array, Array], Array],
+    edges: Array,
+    degree: int = 32,
+    tolerance: Array | float = 1e-13,
+    most_panels: int = _MOST_PANELS,
 ) -> tuple[Array, Array]:
     """The logarithms of several integrals, and their relative errors.
 
     ``integrand(case, x)`` gives the logarithm of that case's function. Each row of `edges` holds the ascending
     ends of one case's first panels. A panel is halved until the rules of Clenshaw and Curtis (1960) of the full and
     of half the `degree` agree on it, to `tolerance` times the whole integral. The nodes include the ends, so a
-    monotone function can hide nothing.
+    monotone function can hide nothing. An integral that would split `most_panels` in one round is left as it is.
 
     Notes
     -----
@@ -77,9 +81,9 @@ def integrate_logs(
             estimates = totals.copy()
             np.logaddexp.at(estimates, case, parts)
             # A large logarithm carries its own rounding error, which no refinement removes.
-            attainable = tolerance + _LOG_ROUNDING * abs(estimates[case])
+            attainable = np.broadcast_to(tolerance, count)[case] + _LOG_ROUNDING * abs(estimates[case])
             too_rough = part_errors > estimates[case] + np.log(attainable)
-            affordable = np.bincount(case[too_rough], minlength=count)[case] < _MOST_PANELS
+            affordable = np.bincount(case[too_rough], minlength=count)[case] < most_panels
             split = too_rough & affordable & (rounds_left > 0)
             np.logaddexp.at(totals, case[~split], parts[~split])
             np.logaddexp.at(errors, case[~split], part_errors[~split])
@@ -91,6 +95,12 @@ def integrate_logs(
     with np.errstate(invalid="ignore"):
         relative_errors = np.exp(errors - totals) + _LOG_ROUNDING * (1 + abs(totals))
     return totals, np.where(totals > -np.inf, relative_errors, 0)
+
+
+def log_complement(logs: Array) -> Array:
+    """``log(1 - p)`` from ``log(p)``. Each of the two forms keeps the digits on its side of p = 1/2."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(logs > -np.log(2), np.log(-np.expm1(logs)), np.log1p(-np.exp(logs)))
 
 
 def _on_panels(
