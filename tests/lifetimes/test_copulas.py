@@ -58,7 +58,7 @@ def test_the_generator_has_its_inverse_and_its_slope(family, theta):
     with np.errstate(all="ignore"):
         assert coupling.psi(coupling.phi(logs)) == pytest.approx(logs, rel=1e-10)
         rise = np.exp(coupling.phi(logs + step)) - np.exp(coupling.phi(logs - step))
-    assert np.exp(coupling.slope(logs) + logs) == pytest.approx(-rise / (2 * step), rel=1e-6, abs=0)
+    assert np.exp(coupling.elasticity(logs)) == pytest.approx(-rise / (2 * step), rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize(("family", "theta"), WITHOUT_FACTOR)
@@ -94,9 +94,10 @@ def test_gaussian_orthants_follow_the_arcsine_formula(pairs, factors):
 
 
 def test_many_gaussian_factors_are_sampled_with_a_standard_error():
-    blocks = np.kron(np.diag([0.8, 0.6, 0.4]), [[0, 1], [1, 0]]) + np.eye(6)
-    expected = np.prod(1 / 4 + np.arcsin([0.8, 0.6, 0.4]) / (2 * np.pi))
-    value, error = by_mixture(FAMILIES["gaussian"](blocks, 6), np.log([0.5] * 6))
+    pairs = [0.8, 0.6, 0.4, 0.3]
+    blocks = np.kron(np.diag(pairs), [[0, 1], [1, 0]]) + np.eye(8)
+    expected = np.prod(1 / 4 + np.arcsin(pairs) / (2 * np.pi))
+    value, error = by_mixture(FAMILIES["gaussian"](blocks, 8), np.log([0.5] * 8))
     assert abs(value - expected) < 4 * error < 0.05 * expected
 
 

@@ -7,25 +7,27 @@ The methods take and give logarithms, since φ spans any range.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from decimal import Decimal
 from math import log, sqrt
 
 import numpy as np
 
 from mssig import limits
-from mssig.accuracy import EPSILON
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.copulas.coupling import Coupling
-from mssig.lifetimes.copulas.linked_system import LinkedSystem, LogSurvival
+from mssig.lifetimes.copulas.linked_system import LogProbability, Question
 from mssig.lifetimes.copulas.mixture import DEPTH, Mixture, every_other_node
-from mssig.lifetimes.quadrature import LEAST_LOG
-from mssig.lifetimes.working_sets import blocks, digit_sums
+from mssig.lifetimes.copulas.series_expansion import by_inclusion_and_exclusion, in_many_digits
+from mssig.lifetimes.working_sets import digit_sums
 
 __all__ = ["Archimedean", "trapezoidal_rule"]
 
 _FEW = 6  # relevant components, up to which inclusion and exclusion is quicker than a frailty, and as accurate
 _CANCELLED = 1e-11  # a relative error of inclusion and exclusion at which the frailty does better
-_TERM_ROUNDING = 4 * EPSILON  # allowed for each term of an alternating sum
-_NEAREST_TO_ONE = -1e-250  # the last log u that a rule resolves: φ(u) must not underflow
+_SEVERAL = 14  # and up to which it is quicker than a frailty whose rule must be deeper than floats
+_DEEPEST = 800.0
+_EARLY = -30.0  # a log survival above which a hazard rate that cancels is summed again
+_NEAREST_TO_ONE = -1e-305  # the last log u that a rule resolves: φ(u) must not underflow
 
 # exp(-V s) is analytic within π/2 of the real axis of log V, so a step h errs by about exp(-π² / h): 4e-22 here.
 _LONGEST_STEP = 0.2
@@ -51,12 +53,25 @@ class Archimedean(Coupling, ABC):
         """log ψ(s), for its inverse ψ."""
 
     @abstractmethod
-    def slope(self, log_u: Array) -> Array:
-        """log(-φ'(u))."""
+    def elasticity(self, log_u: Array) -> Array:
+        """log(-u φ'(u))."""
 
     @abstractmethod
     def frailty(self, least: float, most: float, step: float, depth: float) -> tuple[Array, Array, Array]:
         """Nodes log V, their log weights and their checks, for functions that vary for log V in this range."""
+
+    def precise_generator(self, u: Decimal) -> tuple[Decimal, Decimal]:
+        """φ(u) and -u φ'(u) in decimal arithmetic, which a family without a frailty needs."""
+        raise NotImplementedError
+
+    def precise_inverse(self, s: Decimal) -> Decimal:
+        """ψ(s), likewise."""
+        raise NotImplementedError
+
+    def series(self, logsf: Array) -> tuple[Array, Array]:
+        """log C over (set, case), and the log of ``∂ log C / ∂ log u_i``. `logsf` is over (set, component, case)."""
+        logs = self.psi(np.logaddexp.reduce(self.phi(logsf), axis=1))
+        return logs, self.elasticity(logsf) - self.elasticity(logs)[:, None]
 
     def mixture(self, logsf: Array, depth: float = DEPTH) -> Mixture | None:
         if self.theta < 0:
@@ -71,11 +86,10 @@ class Archimedean(Coupling, ABC):
             step = min(_LONGEST_STEP, _STEP_IN_SPREADS / sqrt(n))
             log_v, log_weights, checks = self.frailty(least, most, step, depth)
 
-        def given(log_u: Array) -> tuple[Array, Array]:
-            # g = exp(-V φ(u)), and ∂g/∂u = g V (-φ'(u)).
+        def given(log_u: Array) -> tuple[Array, Callable[[], Array]]:
+            # log g = -V φ(u), whose derivative in log u is V (-u φ'(u)).
             with np.errstate(all="ignore"):
-                log_g = -np.exp(self.phi(log_u)[..., None] + log_v)
-                return log_g, log_g + log_v + self.slope(log_u)[..., None]
+                return -np.exp(self.phi(log_u)[..., None] + log_v), lambda: log_v + self.elasticity(log_u)[..., None]
 
         return Mixture(log_weights, checks, given)
 
@@ -83,46 +97,29 @@ class Archimedean(Coupling, ABC):
         with np.errstate(all="ignore"):
             return self.psi(np.log(digit_sums(np.exp(self.phi(logsf)))))
 
-    def system_survival(self, system: LinkedSystem, logsf: Array, logpdf: Array | None, floor: Array) -> LogSurvival:
+    def answer(self, question: Question) -> LogProbability:
         has_frailty = self.theta > 0
-        if has_frailty and len(system.relevant) > _FEW:
-            return super().system_survival(system, logsf, logpdf, floor)
-        result = self._by_inclusion_and_exclusion(system, logsf, logpdf)
-        if has_frailty and logpdf is not None:
-            # Early on, a small hazard rate is the difference of large ones.
-            lost = (result.error > _CANCELLED) & (result.logs > -1)
-            if lost.any():
-                better = super().system_survival(system, logsf[:, lost], logpdf[:, lost], result.logs[lost])
-                result.overwrite(lost, better)
+        if has_frailty and len(question.system.relevant) > _FEW:
+            return super().answer(question)
+        result = by_inclusion_and_exclusion(self, question)
+        # Early on, a small probability of failure or hazard rate is the difference of large ones.
+        if question.failed:
+            lost = np.flatnonzero(result.error > _CANCELLED)
+        else:
+            lost = np.flatnonzero((result.rate_error > _CANCELLED) & (result.logs > _EARLY))
+        if len(lost) and has_frailty:
+            result.overwrite(lost, super().answer(question.part(lost)))
+        elif len(lost):
+            in_many_digits(self, question, result, lost)
         return result
 
-    def _by_inclusion_and_exclusion(self, system: LinkedSystem, logsf: Array, logpdf: Array | None) -> LogSurvival:
-        """The signed sum of series systems. None outlives the system, so cancellation stays bounded."""
-        members, coefficients = system.series_expansion
-        logsf = logsf[system.relevant]
-        result = LogSurvival.blank(logsf.shape[1])
-
-        def log_sums(logs: Array) -> Array:
-            """The sum over each set's members: from (relevant component, case) to (set, case)."""
-            return np.logaddexp.reduce(np.where(members[..., None], logs, -np.inf), axis=1)
-
-        for part in blocks(logsf.shape[1], members.size):
-            # Pr(T > t) = sum_A c_A S_A, where S_A = ψ(sum_{i in A} φ(u_i)). The largest S_A is factored out.
-            log_series = self.psi(log_sums(self.phi(logsf[:, part])))
-            peak = np.maximum(log_series.max(axis=0, initial=-np.inf), LEAST_LOG)
-            series = np.exp(log_series - peak)
-            survival = np.maximum(coefficients @ series, 0)
-            result.logs[part] = peak + np.log(survival)
-            result.error[part] = _TERM_ROUNDING * (abs(coefficients) @ series) / survival
-            if logpdf is None:
-                continue
-            # -dS_A/dt = sum_{i in A} φ'(u_i) f_i(t) / φ'(S_A)
-            log_numerators = log_sums(self.slope(logsf[:, part]) + logpdf[system.relevant, part])
-            densities = np.where(log_series > -np.inf, np.exp(log_numerators - self.slope(log_series) - peak), 0)
-            density = coefficients @ densities
-            result.rates[part] = density / survival
-            result.error[part] += np.nan_to_num(_TERM_ROUNDING * (abs(coefficients) @ densities) / abs(density))
-        return result
+    def _settle_rare_cases(self, question: Question, found: LogProbability, needed: Array, depth: float) -> Array:
+        is_rare = (needed > _DEEPEST) & (len(question.system.relevant) <= _SEVERAL)
+        if is_rare.any():
+            rule = found.rule
+            found.overwrite(is_rare, by_inclusion_and_exclusion(self, question.part(is_rare)))
+            found.rule = rule
+        return is_rare
 
 
 def trapezoidal_rule(index: Callable[[Array], Array], first: float, last: float) -> tuple[Array, Array, Array]:

@@ -1,5 +1,6 @@
 """The Clayton copula ``C(u) = max(sum u_i^-θ - n + 1, 0)^(-1/θ)`` (Clayton, 1978)."""
 
+from decimal import Decimal
 from math import lgamma, log, sqrt
 
 import numpy as np
@@ -39,8 +40,32 @@ class Clayton(Archimedean):
             return -np.logaddexp(0, scaled) / self.theta
         return -log_complement(np.minimum(scaled, 0)) / self.theta
 
-    def slope(self, log_u: Array) -> Array:
-        return -(1 + self.theta) * log_u
+    def elasticity(self, log_u: Array) -> Array:
+        return -self.theta * log_u
+
+    def series(self, logsf: Array) -> tuple[Array, Array]:
+        # With the least u_i as u, C = u (1 + rest)^(-1/θ), where rest = sum over the others of u^θ (u_j^-θ - 1).
+        # So C is exactly u if the others are 1, and the elasticities are shares of one sum.
+        least = logsf.min(axis=1, keepdims=True)
+        is_least = np.arange(logsf.shape[1])[:, None] == logsf.argmin(axis=1, keepdims=True)
+        log_ratios = self.theta * (least - logsf)
+        if self.theta > 0:  # each form has factors that do not overflow
+            terms = np.exp(log_ratios) * -np.expm1(self.theta * logsf)
+        else:
+            terms = np.exp(self.theta * least) * np.expm1(-self.theta * logsf)
+        others = np.where(is_least | (logsf == 0), 0, terms)
+        log_sums = np.log1p(np.maximum(others.sum(axis=1, keepdims=True), -1))
+        logs = np.where(least > -np.inf, least - log_sums / self.theta, -np.inf)
+        return logs[:, 0], log_ratios - log_sums
+
+    def precise_generator(self, u: Decimal) -> tuple[Decimal, Decimal]:
+        theta = Decimal(self.theta)
+        power = (-theta * u.ln()).exp()
+        return (power - 1) / theta, power
+
+    def precise_inverse(self, s: Decimal) -> Decimal:
+        theta = Decimal(self.theta)
+        return (-max(1 + theta * s, Decimal(0)).ln() / theta).exp()
 
     def frailty(self, least: float, most: float, step: float, depth: float) -> tuple[Array, Array, Array]:
         # With the shape a, x = log V has the density exp(a (x - e^x + 1)) / (e^a Γ(a) a^-a).

@@ -1,24 +1,26 @@
 """What every copula answers. Nothing outside this folder asks which family it has."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mssig.diagrams.diagram import Array
-from mssig.lifetimes.copulas.linked_system import LinkedSystem, LogSurvival
+from mssig.lifetimes.copulas.linked_system import UNDERFLOW, LogProbability, Question
 from mssig.lifetimes.copulas.mixture import DEPTH, NEARLY_SURE, Mixture, no_factor
-from mssig.lifetimes.copulas.over_factor import failure_over_factor, mean_over_factor
+from mssig.lifetimes.copulas.over_factor import mean_over_factor
+from mssig.lifetimes.quadrature import log_complement
 
-__all__ = ["Coupling"]
+__all__ = ["Coupling", "needed_depth"]
 
 _DIGITS = 30.0  # a rule must reach this far, in logarithms, below the probability that it measures: to 1e-13 of it
 _FIRST_DEPTH = DEPTH + 10  # which serves probabilities down to exp(-18) in one pass
-_UNDERFLOW = -750.0  # exp of anything less is 0
 _DEEPENING = 3  # the most by which a pass multiplies the depth, since a shallow rule understates a probability
 
 
 class Coupling:
     """A copula C of survival functions. This base class is independence.
 
-    A family gives `draw` and `mixture`. If it has no factor, it gives `log_values` and `system_survival` as well.
+    A family gives `draw` and `mixture`. If it has no factor, it gives `log_values` and `answer` as well.
     `logsf` is always log u, with the components along its first axis.
     """
 
@@ -30,7 +32,7 @@ class Coupling:
     factors = 1
     #: Whether components with one margin are i.i.d. at each node of `mixture`.
     alike_given_factor = True
-    #: Whether C is differentiable at (1, ..., 1). If not, a hazard rate at t = 0 exists only as a limit.
+    #: Whether C is differentiable at (1, ..., 1). If not, a hazard rate at a margin's start exists only as a limit.
     smooth_at_start = True
 
     def draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
@@ -45,51 +47,51 @@ class Coupling:
         """log C at every choice of one entry from each row, in the order of `working_sets.digit_sums`."""
         raise NotImplementedError(f"The {type(self).__name__} copula is computed through its factor.")
 
-    def system_survival(self, system: LinkedSystem, logsf: Array, logpdf: Array | None, floor: Array) -> LogSurvival:
-        """The system's survival in each case, and its hazard rate if the margins' `logpdf` is given.
-
-        A log survival below that case's `floor` need only be known to lie below it. This route averages over the
-        factor, and widens the rule for the cases whose probability is too small for it.
-        """
-        result = mean_over_factor(system, no_factor(), logsf, logpdf)
+    def answer(self, question: Question) -> LogProbability:
+        """The mean over the factor, by a rule that is widened for the cases whose probability is too small for it."""
+        result = mean_over_factor(question, no_factor())
         if self.independent:
             return result
         # What is impossible under independence is impossible under any copula that has a density.
-        cases = np.flatnonzero(result.logs > -np.inf)
+        is_possible = result.logs > -np.inf
+        if question.failed:  # a product of small probabilities may only have underflowed
+            is_possible |= _can_have_failed(question)
+        cases = np.flatnonzero(is_possible)
         depth = _FIRST_DEPTH
-        while len(cases):
-            margins = logsf[:, cases]
-            densities = None if logpdf is None else logpdf[:, cases]
-            # Only a hazard rate notices failure probabilities that are below the rounding error of 1.
-            rule = self.mixture(np.minimum(margins, NEARLY_SURE) if logpdf is None else margins, depth)
+        # Only survival alone does not notice failure probabilities that are below the rounding error of 1.
+        nearest = 0 if question.failed or question.log_hazards is not None else NEARLY_SURE
+        while len(cases):  # the depth grows until the limit on the size of a rule refuses it
+            some = question.part(cases)
+            rule = self.mixture(np.minimum(some.logsf, nearest), depth)
             if rule is None:
                 raise NotImplementedError(f"The {type(self).__name__} copula has no factor, and no other route.")
-            result.overwrite(cases, mean_over_factor(system, rule, margins, densities))
-            if rule.sampled:  # a sample has no depth
-                break
-            needed = _DIGITS - np.maximum(result.logs[cases], floor[cases])
-            cases = cases[needed > depth]
-            depth = min(_DEEPENING * depth, needed.max() + 1)
+            found = mean_over_factor(some, rule)
+            needed = needed_depth(some, found)
+            is_open = ~self._settle_rare_cases(some, found, needed, depth) & (needed > depth)
+            result.overwrite(cases, found)
+            cases = cases[is_open]
+            depth = min(_DEEPENING * depth, needed.max(where=is_open, initial=0) + 1)
         return result
 
-    def system_failure(self, system: LinkedSystem, logsf: Array) -> LogSurvival:
-        """As `system_survival`, for the logarithm of the probability that the system has failed."""
-        result = failure_over_factor(system, no_factor(), logsf)
-        if self.independent:
-            return result
-        cases = np.arange(logsf.shape[1])
-        depth = _FIRST_DEPTH
-        while len(cases):
-            rule = self.mixture(logsf[:, cases], depth)
-            if rule is None:
-                survival = self.system_survival(system, logsf, None, np.full(len(cases), _UNDERFLOW))
-                failed = -np.expm1(np.minimum(survival.logs, -1e-17))
-                error = np.nan_to_num(survival.error * np.exp(survival.logs))
-                return LogSurvival(np.log(failed), survival.rates, error / failed)
-            result.overwrite(cases, failure_over_factor(system, rule, logsf[:, cases]))
-            if rule.sampled:
-                break
-            needed = _DIGITS - np.maximum(result.logs[cases], _UNDERFLOW)
-            cases = cases[needed > depth]
-            depth = min(_DEEPENING * depth, needed.max() + 1)
-        return result
+    def _settle_rare_cases(self, question: Question, found: LogProbability, needed: Array, depth: float) -> Array:
+        """Overwrite the cases for which the family has a better route than a deeper rule, and say which they are."""
+        return np.zeros(question.cases, dtype=bool)
+
+
+def needed_depth(question: Question, found: LogProbability) -> Array:
+    """The depth of a rule that serves each case, if its probability is about as found."""
+    logs = np.maximum(found.logs, question.floor)
+    if question.log_hazards is not None:
+        # Early on, the density is that of an event about as rare as f_T / sum_i (f_i / F_i).
+        logsf = question.logsf[question.system.relevant]
+        reversed_rates = question.log_hazards[question.system.relevant] + logsf - log_complement(logsf)
+        scale = np.logaddexp.reduce(np.where(reversed_rates < np.inf, reversed_rates, -np.inf), axis=0)
+        early = np.maximum(found.logs + np.log(found.rates) - scale, UNDERFLOW)
+        logs = np.fmin(logs, np.where(scale > -np.inf, early, 0))
+    return _DIGITS - logs
+
+
+def _can_have_failed(question: Question) -> Array:
+    """Whether the system is down if every component is, that has any chance of it."""
+    extremes = np.where(question.logsf < 0, -np.inf, 0)
+    return mean_over_factor(replace(question, logsf=extremes), no_factor()).logs > -np.inf

@@ -1,18 +1,17 @@
 """The Farlie–Gumbel–Morgenstern copula ``C(u) = prod u_i + θ prod u_i (1 - u_i)``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log
 
 import numpy as np
 
-from mssig.accuracy import EPSILON
 from mssig.diagrams.diagram import Array
 from mssig.diagrams.weights import weigh
 from mssig.errors import InputError
 from mssig.lifetimes.copulas.coupling import Coupling
-from mssig.lifetimes.copulas.linked_system import LinkedSystem, LogSurvival
+from mssig.lifetimes.copulas.linked_system import LOG_ROUNDING, LinkedSystem, LogProbability, Question
 from mssig.lifetimes.copulas.mixture import DEPTH, Mixture, no_factor
-from mssig.lifetimes.copulas.over_factor import failure_over_factor, mean_over_factor
+from mssig.lifetimes.copulas.over_factor import mean_over_factor
 from mssig.lifetimes.margins import log_complement
 
 __all__ = ["FGM"]
@@ -42,58 +41,75 @@ class FGM(Coupling):
         log_weights = np.log([1, abs(self.theta)])
         return _TwoTerms(log_weights, checks=np.ones((0, 2)), given=no_factor().given, sign=np.sign(self.theta))
 
-    def system_survival(self, system: LinkedSystem, logsf: Array, logpdf: Array | None, floor: Array) -> LogSurvival:
+    def answer(self, question: Question) -> LogProbability:
         """Only the series of all n components feels the dependence. So, with h the survival under independence,
 
-            Pr(T > t) = h + θ d prod link_i u_i F_i = h (1 + ε),
+            Pr(T > t) = h + θ d prod link_i u_i F_i,
 
-        where F_i = 1 - u_i, and d is the signed domination: the last entry of the minimal signature.
+        where F_i = 1 - u_i, and d is the signed domination: the last entry of the minimal signature. Either
+        probability is thus that under independence times a factor 1 + ε.
         """
-        plain = mean_over_factor(system, no_factor(), logsf, logpdf)
+        system = question.system
+        plain = mean_over_factor(question, no_factor())
         domination, path_sets = _domination_and_path_sets(system)
         if not domination:
             return plain
         is_series = path_sets == 1
-        sign = np.sign(self.theta) if domination > 0 else -np.sign(self.theta)
+        is_parallel = path_sets == 2**system.n - 1 and bool((system.links == 1).all())
+        sign = np.sign(self.theta) if (domination > 0) != question.failed else -np.sign(self.theta)
 
-        # ε = sign size prod F_i, where size = |θ d| prod link_i u_i / h.
-        # For a series system that ratio is 1, and rounding it would spoil the complement below.
-        log_ratio = 0 if is_series else (logsf + np.log(system.links)[:, None]).sum(axis=0) - plain.logs
-        log_size = log(abs(self.theta)) + log(abs(domination)) + np.where(plain.logs > -np.inf, log_ratio, -np.inf)
+        # ε = sign size prod_i q_i, where q is the probability that is not asked for, and p the one that is.
+        # size = |θ d| prod link_i p_i / plain. If that ratio is 1, rounding it would spoil the complement below.
+        logsf = question.logsf
         logcdf = log_complement(logsf)
-        log_epsilon = log_size + logcdf.sum(axis=0)
+        log_p, log_q = (logcdf, logsf) if question.failed else (logsf, logcdf)
+        is_product = is_parallel if question.failed else is_series
+        log_ratio = 0 if is_product else log_p.sum(axis=0) + np.log(system.links).sum() - plain.logs
+        log_size = log(abs(self.theta)) + log(abs(domination)) + np.where(plain.logs > -np.inf, log_ratio, -np.inf)
+        log_epsilon = np.minimum(log_size + log_q.sum(axis=0), 0)
         log_factor = np.logaddexp(0, log_epsilon) if sign > 0 else log_complement(log_epsilon)
-        if is_series and self.theta == -1:  # 1 - prod F_i is the sum of the u_i once they underflow
-            log_factor = np.where(log_epsilon > _UNDERFLOWING, np.logaddexp.reduce(logsf), log_factor)
+        if is_product and sign * abs(self.theta) == -1:  # 1 - prod q_i is the sum of the p_i once they underflow
+            log_factor = np.where(log_epsilon > _UNDERFLOWING, np.logaddexp.reduce(log_p), log_factor)
+        rounding = 0 if is_product else system.n * LOG_ROUNDING * (1 - plain.logs)
+        cancelled = np.nan_to_num(rounding * np.exp(log_epsilon - log_factor))
+        result = replace(plain, logs=plain.logs + log_factor, error=plain.error + cancelled, gain=2 * plain.gain)
+        if question.log_hazards is None:
+            return result
 
-        rates = plain.rates
-        if logpdf is not None:
-            # size f_i prod_{j != i} F_j, over (component i, case)
-            of_others = np.stack([np.delete(logcdf, i, axis=0).sum(axis=0) for i in range(system.n)])
-            log_terms = log_size + of_others + logpdf
-            if is_series:  # The size is constant, and the hazard rates of the factors h and 1 + ε add up.
-                terms = np.exp(log_terms - log_factor)
-            else:  # d(u F)/dt = f (2u - 1)
-                terms = np.exp(log_terms - logsf - log_factor) * (2 * np.exp(logsf) - 1)
-                rates = rates * np.exp(-log_factor)
-            rates = rates - sign * np.where(logsf > -np.inf, terms, 0).sum(axis=0)
-        return LogSurvival(plain.logs + log_factor, rates, plain.error, plain.rule)
+        log_rates = question.log_hazards
+        # prod_{j != i} F_j, over (component i, case)
+        of_others = np.stack([np.delete(logcdf, i, axis=0).sum(axis=0) for i in range(system.n)])
+        if is_series:  # The size is constant, and the hazard rates of the factors h and 1 + ε add up.
+            first = plain.rates
+            terms = np.exp(log_size + of_others + log_rates + (logsf - log_factor))
+        elif is_parallel:  # The density is sum_i f_i prod_{j != i} F_j (1 - θ d (1 - 2 F_i) prod_{j != i} u_j).
+            return _parallel_hazard(question, result, of_others, sign * abs(self.theta))
+        else:  # d(u F)/dt = f (2u - 1)
+            first = plain.rates * np.exp(-log_factor)
+            terms = np.exp(log_size + of_others + log_rates - log_factor) * (2 * np.exp(logsf) - 1)
+        terms = np.where(logsf > -np.inf, terms, 0)
+        result.rates = first - sign * terms.sum(axis=0)
+        magnified = np.nan_to_num((first + abs(terms).sum(axis=0)) / abs(result.rates), nan=1, posinf=1)
+        result.rate_error = magnified * plain.rate_error + cancelled
+        return result
 
-    def system_failure(self, system: LinkedSystem, logsf: Array) -> LogSurvival:
-        """Likewise ``Pr(T <= t) = (1 - h) - θ d prod link_i u_i F_i = (1 - h) (1 + ε)``."""
-        plain = failure_over_factor(system, no_factor(), logsf)
-        domination, path_sets = _domination_and_path_sets(system)
-        if not domination:
-            return plain
-        # For a parallel system prod F_i / (1 - h) is 1, and rounding it would spoil the complement below.
-        is_parallel = path_sets == 2**system.n - 1 and (system.links == 1).all()
-        log_ratio = 0 if is_parallel else log_complement(logsf).sum(axis=0) + np.log(system.links).sum() - plain.logs
-        log_size = log(abs(self.theta)) + log(abs(domination)) + logsf.sum(axis=0)
-        log_epsilon = np.where(plain.logs > -np.inf, np.minimum(log_size + log_ratio, 0), -np.inf)
-        is_raised = (self.theta > 0) != (domination > 0)
-        log_factor = np.logaddexp(0, log_epsilon) if is_raised else log_complement(log_epsilon)
-        cancelled = 0 if is_parallel else np.nan_to_num(EPSILON * (1 - plain.logs) * np.exp(log_epsilon - log_factor))
-        return LogSurvival(plain.logs + log_factor, plain.rates, plain.error + system.n * cancelled, plain.rule)
+
+def _parallel_hazard(
+    question: Question, result: LogProbability, log_others_failed: Array, tilt: float
+) -> LogProbability:
+    """The hazard rate of a parallel system, in a form that keeps its digits at the start if ``tilt = θ d`` is 1."""
+    logsf = question.logsf
+    log_others_work = np.stack([np.delete(logsf, i, axis=0).sum(axis=0) for i in range(len(logsf))])
+    # 1 - (1 - 2 F_i) U = (1 - U) + 2 F_i U
+    complement = -np.expm1(log_others_work) - 2 * np.expm1(logsf) * np.exp(log_others_work)
+    factors = 1 - tilt + tilt * complement
+    peak = logsf.max(axis=0)
+    weights = np.exp(logsf - peak)
+    survival = np.exp(result.logs - peak)
+    # Far out the survival is the sum of the u_i, and that sum keeps the digits that its logarithm has lost.
+    survival = np.where(peak < -DEPTH, weights.sum(axis=0), survival)
+    terms = np.exp(question.log_hazards + log_others_failed) * weights * factors
+    return replace(result, rates=terms.sum(axis=0) / survival, rate_error=2 * result.rate_error)
 
 
 def _domination_and_path_sets(system: LinkedSystem) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """The Frank copula ``C(u) = -log(1 + prod (e^(-θ u_i) - 1) / (e^-θ - 1)^(n - 1)) / θ`` (Frank, 1979)."""
 
+from decimal import Decimal
 from math import log
 
 import numpy as np
@@ -58,9 +59,21 @@ class Frank(Archimedean):
         log_numerator = np.where(log_z < -DEPTH, log_z, np.log(abs(logarithm)))
         return np.minimum(log_numerator - log(abs(self.theta)), 0)
 
-    def slope(self, log_u: Array) -> Array:
-        # -φ'(u) = |θ| e^(-θu) / r(u)
-        return log(abs(self.theta)) - self.theta * np.exp(log_u) - self._log_r(log_u)
+    def elasticity(self, log_u: Array) -> Array:
+        # -u φ'(u) = θu / (e^(θu) - 1)
+        from scipy.special import exprel
+
+        return -np.log(exprel(self.theta * np.exp(log_u)))
+
+    def precise_generator(self, u: Decimal) -> tuple[Decimal, Decimal]:
+        theta = Decimal(self.theta)
+        rise = (-theta * u).exp() - 1
+        elasticity = -theta * u * (rise + 1) / rise if rise else Decimal(1)
+        return -abs(rise / ((-theta).exp() - 1)).ln(), elasticity
+
+    def precise_inverse(self, s: Decimal) -> Decimal:
+        theta = Decimal(self.theta)
+        return -(1 + (-s).exp() * ((-theta).exp() - 1)).ln() / theta
 
     def frailty(self, least: float, most: float, step: float, depth: float) -> tuple[Array, Array, Array]:
         from scipy.special import log_ndtr

@@ -5,6 +5,7 @@ Write ``X_i = a_i · Z + σ_i ε_i``, for standard normal factors Z, loadings a_
     g_i(u | Z) = Φ((Φ⁻¹(u) + a_i · Z) / σ_i).
 """
 
+from collections.abc import Callable
 from functools import cache
 from math import sqrt
 from typing import Any
@@ -15,13 +16,18 @@ from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.copulas.coupling import Coupling
-from mssig.lifetimes.copulas.mixture import DEPTH, Mixture, every_other_node
+from mssig.lifetimes.copulas.gaussian_tail import log_normal_density, on_refined_grids, with_shifted_samples
+from mssig.lifetimes.copulas.linked_system import LogProbability, Question
+from mssig.lifetimes.copulas.mixture import DEPTH, Given, Mixture, every_other_node
+from mssig.lifetimes.quadrature import log_complement
 
 __all__ = ["Gaussian"]
 
 # The trapezoidal rule errs by exp(-2 π² / step²) on a bell of unit width: 6e-16 here.
 _STEP = 0.75
-_MOST_NODES = 40_000  # of a product rule over several factors; past that they are sampled, at a like cost
+_MOST_NODES = 150_000  # in the box of a product rule, which three factors often fit; past that they are sampled
+_DEEPEST = (1000.0, 100.0)  # rule on a whole ball, for one factor and for more: past it, refining each case is quicker
+_RARE = 0.02  # the relative standard error of a plain sample at which its draws are moved to the event
 _REPLICATES = 16  # of the sample, whose spread gives the standard error
 _POINTS = 1024  # in each: Sobol points are balanced in powers of 2
 
@@ -31,11 +37,14 @@ _SAME_EIGENVALUE = 1e-13  # relative to the largest
 _SAME_CORRELATION = 1e-14
 _LARGEST_LOADING = 0.999  # nearer to 1 there is so little noise that the step would shrink without bound
 
-_NORMAL_RANGE = (-1e150, 40)  # for Φ⁻¹(u): the square of the first is a float, and 1 - Φ underflows at the second
+_LEAST_NORMAL = -1e150  # for Φ⁻¹(u): its square is a float
+_FAR_LEFT = -5.0  # a score below which log Φ' - log Φ cancels
 
 
 class Gaussian(Coupling):
     """`loadings` is over (component, factor), and `noise` is the column of the σ_i."""
+
+    smooth_at_start = False
 
     def __init__(self, correlation: Any, n: int) -> None:
         if not np.ndim(correlation):
@@ -43,6 +52,10 @@ class Gaussian(Coupling):
         self.loadings = _loadings(correlation)
         self.noise = np.sqrt(1 - (self.loadings**2).sum(axis=1, keepdims=True))
         self.factors = self.loadings.shape[1]
+        # Along a factor, the density of Z times all the g_i is no narrower than a bell of this precision.
+        self.precisions = 1 + ((self.loadings / self.noise) ** 2).sum(axis=0)
+        self.steps = _STEP / np.sqrt(self.precisions)
+        self.sampled = bool(self.factors > 1 and np.log(2 * sqrt(2 * DEPTH) / self.steps).sum() > np.log(_MOST_NODES))
         pairs = correlation[np.triu_indices(n, 1)]
         self.exchangeable = len(set(pairs)) < 2
         self.independent = not pairs.any()
@@ -56,30 +69,71 @@ class Gaussian(Coupling):
         return log_ndtr(common + self.noise * rng.standard_normal((n, size)))
 
     def mixture(self, logsf: Array, depth: float = DEPTH) -> Mixture:
-        from scipy.special import log_ndtr, ndtri_exp
-
-        # Along a factor, the density of Z times all the g_i is no narrower than a bell of this precision.
-        precisions = 1 + ((self.loadings / self.noise) ** 2).sum(axis=0)
-        steps = _STEP / np.sqrt(precisions)
-        log_nodes = np.log(2 * sqrt(2 * DEPTH) / steps).sum()
-        sampled = bool(self.factors > 1 and log_nodes > np.log(_MOST_NODES))
-        if sampled:
+        if self.sampled:
             nodes, log_weights, checks = _sampled_rule(self.factors)
         else:
-            nodes, log_weights, checks = _product_rule(steps, depth, len(logsf))
+            nodes, log_weights, checks = _product_rule(self.steps, depth, len(logsf))
+        return Mixture(log_weights, checks, self._given_at(nodes), self.sampled)
+
+    def answer(self, question: Question) -> LogProbability:
+        result = super().answer(question)
+        if not self.alike_given_factor:  # negative correlations make a joint tail steeper than its margins
+            result.gain = result.gain / self.noise.min() ** 2
+        return result
+
+    def _settle_rare_cases(self, question: Question, found: LogProbability, needed: Array, depth: float) -> Array:
+        if self.sampled:
+            sample, _, checks = _sampled_rule(self.factors)
+            # The system outlives no component for long, so a case can be known to lie below its floor.
+            chances = log_complement(question.logsf) if question.failed else question.logsf
+            matters = np.logaddexp.reduce(chances[question.system.relevant], axis=0) > question.floor
+            is_rare = matters & ((np.maximum(found.error, found.rate_error) > _RARE) | (found.logs == -np.inf))
+            if is_rare.any():
+                better = with_shifted_samples(question.part(is_rare), self._given_at, self.precisions, sample, checks)
+                found.overwrite(is_rare, better)
+            return np.ones(question.cases, dtype=bool)  # a sample has no depth
+        # A shallow rule understates a probability, so it overstates the depth that is needed.
+        deepest = _DEEPEST[self.factors > 1]
+        is_rare = (needed > deepest) & np.isfinite(needed)
+        if is_rare.any():
+            better = on_refined_grids(
+                question.part(is_rare), self._given_at, self.precisions, self.steps, needed[is_rare]
+            )
+            found.overwrite(is_rare, better)
+        return is_rare | ~np.isfinite(needed)
+
+    def _given_at(self, nodes: Array) -> Given:
+        """The conditional laws at nodes over (node, factor), or over (case, node, factor)."""
+        from scipy.special import log_ndtr, ndtri_exp
 
         # Axes: component, case, node. A single row serves components that are alike, however many are asked for.
         rows = slice(1) if self.alike_given_factor else slice(None)
-        shifts = (self.loadings[rows] @ nodes.T)[:, None]
+        shifts = np.tensordot(self.loadings[rows], nodes if nodes.ndim == 3 else nodes[None], (1, 2))
         noise = self.noise[rows, None]
 
-        def given(log_u: Array) -> tuple[Array, Array]:
-            # g = Φ(score), and ∂g/∂u = Φ'(score) / (σ Φ'(normal)).
-            normal = np.clip(ndtri_exp(log_u), *_NORMAL_RANGE)[..., None]
+        def given(log_u: Array) -> tuple[Array, Callable[[], Array]]:
+            normal = np.maximum(ndtri_exp(log_u), _LEAST_NORMAL)[..., None]
             scores = (normal + shifts) / noise
-            return log_ndtr(scores), (normal**2 - scores**2) / 2 - np.log(noise)
+            log_g = np.where(log_u[..., None] > -np.inf, log_ndtr(scores), -np.inf)
 
-        return Mixture(log_weights, checks, given, sampled)
+            def log_elasticities() -> Array:
+                # g = Φ(score), so ∂ log g / ∂ log u = (Φ'/Φ)(score) / (σ (Φ'/Φ)(normal)).
+                logs = _log_reversed_hazard(scores, log_g) - _log_reversed_hazard(normal, log_u[..., None])
+                return np.where(normal < np.inf, logs - np.log(noise), -np.inf)
+
+            return log_g, log_elasticities
+
+        return given
+
+
+def _log_reversed_hazard(x: Array, log_cdf: Array) -> Array:
+    """``log(Φ'(x) / Φ(x))``."""
+    from scipy.special import erfcx
+
+    logs = log_normal_density(x[..., None]) - log_cdf
+    far = x < _FAR_LEFT
+    logs[far] = np.log(sqrt(2 / np.pi) / erfcx(-x[far] / sqrt(2)))
+    return logs
 
 
 def _with_common_correlation(correlation: float, n: int) -> Array:
@@ -94,6 +148,8 @@ def _with_common_correlation(correlation: float, n: int) -> Array:
 
 def _loadings(correlation: Array) -> Array:
     """A matrix A with few columns, such that ``A A'`` has the correlations off its diagonal."""
+    from scipy.sparse.csgraph import connected_components
+
     values, vectors = np.linalg.eigh(correlation)
     if values[0] < _SINGULAR:
         raise InputError(f"The correlation matrix is not positive definite: it has the eigenvalue {values[0]:.3g}.")
@@ -102,7 +158,16 @@ def _loadings(correlation: Array) -> Array:
     kept = excess > _SAME_EIGENVALUE * values[-1]
     if kept.sum() > 1 and (single := _one_factor(correlation)) is not None:
         return single[:, None]
-    return vectors[:, kept] * np.sqrt(excess[kept])
+    together = vectors[:, kept] * np.sqrt(excess[kept])
+    # Groups that are independent of each other may need fewer factors if each has its own.
+    count, group_of = connected_components(correlation != 0, directed=False)
+    if count == 1 or kept.sum() < 2:
+        return together
+    columns = []
+    for members in (group_of == group for group in range(count)):
+        of_group = _loadings(correlation[np.ix_(members, members)])
+        columns.append(np.eye(len(correlation))[:, members] @ of_group)
+    return min(together, np.hstack(columns), key=lambda loadings: loadings.shape[1])
 
 
 def _one_factor(correlation: Array) -> Array | None:
@@ -130,7 +195,7 @@ def _product_rule(steps: Array, depth: float, n: int) -> tuple[Array, Array, Arr
     grid = np.indices(2 * reach + 1).reshape(len(steps), -1).T - reach
     grid = grid[((grid * steps) ** 2).sum(axis=1) <= 2 * depth]
     nodes = grid * steps
-    log_weights = np.log(steps / sqrt(2 * np.pi)).sum() - (nodes**2).sum(axis=1) / 2
+    log_weights = np.log(steps).sum() + log_normal_density(nodes)
     return nodes, log_weights, every_other_node(grid.sum(axis=1))
 
 

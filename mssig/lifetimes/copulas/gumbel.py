@@ -42,8 +42,8 @@ class Gumbel(Archimedean):
     def psi(self, log_s: Array) -> Array:
         return -np.exp(log_s / self.theta)
 
-    def slope(self, log_u: Array) -> Array:
-        return log(self.theta) + (self.theta - 1) * np.log(-log_u) - log_u
+    def elasticity(self, log_u: Array) -> Array:
+        return log(self.theta) + (self.theta - 1) * np.log(-log_u)
 
     def frailty(self, least: float, most: float, step: float, depth: float) -> tuple[Array, Array, Array]:
         # x = log V = spread (log A - log E). The mode of x / spread is near the least value of log A, at U = 0.

@@ -14,12 +14,13 @@ in series and the same number of nodes, ours err by 2e-15 at most, where Gauss�
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import sqrt
+from typing import TypeAlias
 
 import numpy as np
 
 from mssig.diagrams.diagram import Array
 
-__all__ = ["DEPTH", "NEARLY_SURE", "Mixture", "every_other_node", "no_factor"]
+__all__ = ["DEPTH", "NEARLY_SURE", "Given", "Mixture", "every_other_node", "no_factor"]
 
 #: exp(-DEPTH) = 3e-17 is below the rounding error of a probability near 1.
 DEPTH = 38.0
@@ -29,6 +30,10 @@ NEARLY_SURE = -1e-20
 # Halving the step of the trapezoidal rule squares its error, or nearly, for an analytic integrand (Trefethen and
 # Weideman, 2014). The power is a little under 2, for safety.
 _CONVERGENCE = 1.8
+
+#: Takes log u, over (component, case), to log g over (component, case, node). It also gives a function for the
+#: logarithm of the elasticity ``∂ log g / ∂ log u``, which only a hazard rate needs.
+Given: TypeAlias = Callable[[Array], tuple[Array, Callable[[], Array]]]
 
 
 @dataclass(frozen=True)
@@ -43,14 +48,14 @@ class Mixture:
         Each row multiplies the weights into those of a rougher rule: every other node of a grid, or one replicate
         of a sample.
     given
-        Takes log u, over (component, case), to log g and log ∂g/∂u, over (component, case, node).
+        The conditional survival probabilities.
     sampled
         Whether the nodes were drawn at random.
     """
 
     log_weights: Array
     checks: Array
-    given: Callable[[Array], tuple[Array, Array]]
+    given: Given
     sampled: bool = False
 
     @property
@@ -93,5 +98,5 @@ def every_other_node(indices: Array) -> Array:
     return np.where(indices % 2 == 0, 2.0, 0.0)[None]
 
 
-def _unchanged(logsf: Array) -> tuple[Array, Array]:
-    return logsf[..., None], np.zeros((*logsf.shape, 1))
+def _unchanged(logsf: Array) -> tuple[Array, Callable[[], Array]]:
+    return logsf[..., None], lambda: np.zeros(1)

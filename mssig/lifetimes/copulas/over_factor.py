@@ -1,123 +1,104 @@
-"""A system's survival and hazard rate as means over a copula's factor, by sweeps in logarithms."""
+"""A system's survival, failure and hazard rate as means over a copula's factor."""
 
 import numpy as np
 
 from mssig import limits
-from mssig.diagrams.diagram import FALSE, Array, Diagram
+from mssig.diagrams.diagram import FALSE, Array
 from mssig.diagrams.weights import weigh
-from mssig.lifetimes.copulas.linked_system import LinkedSystem, LogSurvival
+from mssig.lifetimes.copulas.linked_system import LOG_ROUNDING, LogProbability, Question
+from mssig.lifetimes.copulas.log_sweep import log_reliability, log_sweep
 from mssig.lifetimes.copulas.mixture import Mixture
-from mssig.lifetimes.margins import log_complement
 from mssig.lifetimes.quadrature import LEAST_LOG
 from mssig.lifetimes.working_sets import blocks
 
-__all__ = ["failure_over_factor", "mean_over_factor"]
+__all__ = ["check_work", "log_integrands", "mean_in_one_block", "mean_over_factor"]
 
 _NODE_COST = 100  # operations charged for a node of the diagram, which takes several logarithms
-_BLOCK = 2**20  # numbers in one array: 8 MB
-
-# The plain sweep loses digits near exp(-708). A node under the first bound is swept again in logarithms, but only
-# if its whole case is under the second: otherwise it adds less than exp(-50) of the sum.
-_DEEP_NODE = -650
-_DEEP_CASE = -600
+_BLOCK = 2**18  # numbers in one array: 2 MB
+_DEEP = -1e3  # a log survival whose rounding would cost the hazard rate three digits, if it were charged in full
 
 
-def mean_over_factor(system: LinkedSystem, rule: Mixture, logsf: Array, logpdf: Array | None) -> LogSurvival:
+def mean_over_factor(question: Question, rule: Mixture) -> LogProbability:
     """``Pr(T > t) = sum_f w_f h(p_1f, ..., p_nf)``, for the system's reliability function h.
 
-    ``p_if = link_i g_i(u_i | v_f)`` is the probability that component i serves at t, given node f. `logsf` and
-    `logpdf` are the margins', over (component, case). With `logpdf`, the density of T is averaged likewise, and the
-    hazard rate is the ratio of the two means.
+    ``p_if = link_i g_i(u_i | v_f)`` is the probability that component i serves at t, given node f. The probability of
+    failure is the mean of 1 - h. The hazard rate is the mean of those given each node, with the weights ``w_f h``.
     """
-    diagram, rows = system.diagram, system.rows
     nodes = len(rule.log_weights)
-    cases = logsf.shape[1]
-    limits.check("operations", _NODE_COST * diagram.size * nodes * cases, "The sweep takes {} operations")
-    result = LogSurvival.blank(cases, rule)
-    log_links = np.log(system.links)[:, None, None]
-    for part in blocks(cases, nodes * max(system.n, diagram.width), _BLOCK):
-        # Axes: component, case, node.
-        log_given, log_slopes = rule.given(logsf[:, part])
-        serving = log_given + log_links
-        if logpdf is None:
-            survival = _log_reliability(diagram, serving[rows], rule.log_weights)
-            result.logs[part], result.error[part] = _log_mean(rule, survival)
-            continue
-        # -dp/dt = link ∂g/∂u f(t)
-        failing = np.where(log_given > -np.inf, log_slopes + logpdf[:, part, None] + log_links, -np.inf)
-        survival, density = _log_sweep(diagram, serving[rows], failing[rows])
-        mean_survival, survival_error = _log_mean(rule, survival)
-        mean_density, density_error = _log_mean(rule, density)
-        result.logs[part] = mean_survival
-        result.rates[part] = np.exp(mean_density - mean_survival)
-        result.error[part] = survival_error + density_error
+    check_work(question, nodes * question.cases)
+    result = LogProbability.blank(question.cases, rule)
+    for part in blocks(question.cases, nodes * question.system.breadth, _BLOCK):
+        result.overwrite(part, mean_in_one_block(question.part(part), rule))
     return result
 
 
-def failure_over_factor(system: LinkedSystem, rule: Mixture, logsf: Array) -> LogSurvival:
-    """``Pr(T <= t) = sum_f w_f (1 - h(p_1f, ..., p_nf))``, as the weight of the paths to false."""
-    diagram = system.diagram
-    nodes = len(rule.log_weights)
-    cases = logsf.shape[1]
-    limits.check("operations", _NODE_COST * diagram.size * nodes * cases, "The sweep takes {} operations")
-    result = LogSurvival.blank(cases, rule)
-    for part in blocks(cases, nodes * max(system.n, diagram.width), _BLOCK):
-        log_given, _ = rule.given(logsf[:, part])
-        serving = (log_given + np.log(system.links)[:, None, None])[system.rows]
-        failed = weigh(diagram, np.stack([-np.expm1(serving), np.exp(serving)], axis=1), FALSE)
-        result.logs[part], result.error[part] = _log_mean(rule, np.log(failed))
+def check_work(question: Question, sweeps: int) -> None:
+    """Refuse so many sweeps of the system's diagram, if they pass the limit."""
+    limits.check("operations", _NODE_COST * question.system.diagram.size * sweeps, "The sweep takes {} operations")
+
+
+def mean_in_one_block(question: Question, rule: Mixture) -> LogProbability:
+    """As `mean_over_factor`, for all cases at once. The rule may have other nodes and weights in each case."""
+    logs, log_rates = _given_nodes(question, rule)
+    terms = logs + rule.log_weights  # case, node
+    result = LogProbability.blank(question.cases, rule)
+    result.logs, totals = _log_sums(rule, terms)
+    result.error = np.nan_to_num(rule.error(totals))
+    if log_rates is None:
+        return result
+
+    log_rate, relative = _log_mean_rate(rule, terms, log_rates)
+    result.rates = np.exp(log_rate)
+    rounding = question.system.n * LOG_ROUNDING
+    result.rate_error = np.nan_to_num(rule.error(relative), posinf=0) + rounding * (1 - np.maximum(result.logs, _DEEP))
+
+    # Far out the weights are differences of huge logarithms. Bound the rate by rounding them all one way.
+    deep = (result.logs < _DEEP) & (result.logs > -np.inf)
+    for tilt in (-rounding, rounding) if deep.any() else ():
+        _, tilted_rates = _given_nodes(question, rule, tilt)
+        favoured = np.where(log_rates > log_rate[:, None], 1 - tilt, 1 + tilt)
+        bound, _ = _log_mean_rate(rule, terms * favoured, tilted_rates)
+        result.rate_error[deep] += np.nan_to_num(abs(np.expm1(bound - log_rate)))[deep]
     return result
 
 
-def _log_mean(rule: Mixture, logs: Array) -> tuple[Array, Array]:
-    """The logarithm of the mean over the nodes, and its relative error. `logs` is over (case, node)."""
-    logs = logs + rule.log_weights
-    peak = np.maximum(logs.max(axis=-1), LEAST_LOG)
-    terms = np.exp(logs - peak[:, None])
-    totals = np.vstack([terms.sum(axis=-1), rule.checks @ terms.T])  # the rule, then the rougher ones
-    return peak + np.log(totals[0]), np.nan_to_num(rule.error(totals / totals[0]))
+def log_integrands(question: Question, rule: Mixture) -> Array:
+    """The logarithms of the terms that are summed, over (sum, case, node): of the probability, and of the density."""
+    logs, log_rates = _given_nodes(question, rule)
+    terms = logs + rule.log_weights
+    stack = terms[None] if log_rates is None else np.stack([terms, terms + log_rates])
+    return np.where(stack < np.inf, stack, -np.inf)
 
 
-def _log_reliability(diagram: Diagram, logsf: Array, log_weights: Array) -> Array:
-    """log h, over (case, node), by the plain sweep wherever that does not underflow."""
-    logs = np.log(weigh(diagram, np.stack([-np.expm1(logsf), np.exp(logsf)], axis=1)))
-    of_case = np.logaddexp.reduce(logs + log_weights, axis=-1, keepdims=True)
-    deep = (logs < _DEEP_NODE) & (of_case < _DEEP_CASE)
-    if deep.any():
-        logs[deep], _ = _log_sweep(diagram, logsf[:, deep], None)
-    return logs
+def _given_nodes(question: Question, rule: Mixture, tilt: float = 0) -> tuple[Array, Array | None]:
+    """The log probability and the log hazard rate given each node, over (case, node)."""
+    system = question.system
+    # Axes: component, case, node.
+    log_given, log_elasticities = rule.given(question.logsf)
+    serving = (log_given + np.log(system.links)[:, None, None])[system.rows]
+    if question.failed:
+        return np.log(weigh(system.diagram, np.stack([-np.expm1(serving), np.exp(serving)], axis=1), FALSE)), None
+    if question.log_hazards is None:
+        return log_reliability(system.diagram, serving, rule.log_weights), None
+    # -d log g / dt = (∂ log g / ∂ log u) r(t)
+    log_hazards = question.log_hazards[..., None]
+    can_fail = (log_given > -np.inf) & (log_hazards != -np.inf)
+    log_rates = np.where(can_fail, log_elasticities() + log_hazards, -np.inf)
+    return log_sweep(system.diagram, serving, log_rates[system.rows], tilt)
 
 
-def _log_sweep(diagram: Diagram, logsf: Array, logpdf: Array | None) -> tuple[Array, Array]:
-    """The logarithms of the probability of working and, given `logpdf`, of the density of failing.
+def _log_sums(rule: Mixture, terms: Array) -> tuple[Array, Array]:
+    """The logarithm of the sum over the nodes. Also the sums by the rule and the rougher ones, as shares of it."""
+    peak = np.maximum(terms.max(axis=-1), LEAST_LOG)
+    scaled = np.exp(terms - peak[:, None])
+    rougher = rule.checks @ scaled.T if rule.checks.ndim == 2 else (rule.checks * scaled).sum(axis=-1)
+    totals = np.vstack([scaled.sum(axis=-1), rougher])
+    return peak + np.log(totals[0]), totals / totals[0]
 
-    The arguments are over (layer, ...). By pivotal decomposition, a node with the children 0 and 1, whose component
-    works with probability p and fails with density f, has
 
-        R = (1 - p) R0 + p R1                   the probability of working,
-        Q = (1 - p) Q0 + p Q1                   that of having failed,
-        D = (1 - p) D0 + p D1 + f (R1 - R0)     the density -dR/dt.
-    """
-    # Axes: node of the layer, and then the cases. The sweep starts from the constants false and true.
-    cases = logsf.shape[1:]
-    working = np.stack([np.full(cases, -np.inf), np.zeros(cases)])
-    failed = working[::-1]
-    density = np.full_like(working, -np.inf)
-    for i in reversed(range(len(diagram.layers))):
-        low, high = diagram.layers[i]
-        up = logsf[i]
-        down = log_complement(up)
-        if logpdf is not None:
-            # The component is critical with probability R1 - R0 = Q0 - Q1; the smaller pair has the digits.
-            early = failed[low] < working[high]
-            more = np.where(early, failed[low], working[high])
-            less = np.where(early, failed[high], working[low])
-            critical = np.where(more > less, more + log_complement(less - more), -np.inf) + logpdf[i]
-            critical[low == high] = -np.inf
-            density = np.logaddexp(np.logaddexp(density[low] + down, density[high] + up), critical)
-            density[:2] = -np.inf  # the constants never change
-            failed = np.logaddexp(failed[low] + down, failed[high] + up)
-        working = np.logaddexp(working[low] + down, working[high] + up)
-    if logpdf is None:
-        return working[diagram.root], np.full(cases, -np.inf)
-    return working[diagram.root], density[diagram.root]
+def _log_mean_rate(rule: Mixture, terms: Array, log_rates: Array | None) -> tuple[Array, Array]:
+    """The log of the mean rate with these log weights. Also the means by each rule, as shares of it."""
+    weights = terms - np.maximum(terms.max(axis=-1, keepdims=True), LEAST_LOG)
+    log_total, totals = _log_sums(rule, weights)
+    log_density, densities = _log_sums(rule, np.where(weights > -np.inf, weights + log_rates, -np.inf))
+    return log_density - log_total, 1 + densities - totals if rule.sampled else densities / totals

@@ -14,6 +14,7 @@ from mssig.accuracy import EPSILON, SAMPLE_INSTEAD, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.products import nested_product
 from mssig.diagrams.weights import weigh
+from mssig.errors import warn
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
 from mssig.lifetimes.copulas.mixture import NEARLY_SURE, Mixture
 from mssig.lifetimes.in_time.failure_counts import Convolution, Multinomial, possible_gaps
@@ -144,19 +145,22 @@ class ConditionalProcess(Process):
         return None
 
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
-        return SystemLifetime(self.law, diagram, links).survival(t)
+        return _announced(SystemLifetime(self.law, diagram, links).survival(t))
+
+    def log_survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        return _announced(SystemLifetime(self.law, diagram, links).log_survival(t))
 
     def failure(self, diagram: Diagram, t: Array, links: Array) -> Measured:
-        return SystemLifetime(self.law, diagram, links).failure(t)
+        return _announced(SystemLifetime(self.law, diagram, links).failure(t))
 
     def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
-        return SystemLifetime(self.law, diagram, links).hazard(t)
+        return _announced(SystemLifetime(self.law, diagram, links).hazard(t))
 
     def residual_life(self, diagram: Diagram, t: Array, links: Array) -> Measured:
-        return residual_life(SystemLifetime(self.law, diagram, links), t)
+        return _announced(residual_life(SystemLifetime(self.law, diagram, links), t))
 
     def mean(self, diagram: Diagram, links: Array) -> Measured:
-        return mean_life(SystemLifetime(self.law, diagram, links))
+        return _announced(mean_life(SystemLifetime(self.law, diagram, links)))
 
     @property
     def _has_one_margin(self) -> bool:
@@ -197,7 +201,7 @@ class ConditionalProcess(Process):
         rounding: Array | float = self.n * _LAYER_ROUNDING
         if self.law.coupling.independent:  # no rule cuts anything off, so the error is relative
             rounding = rounding * values
-        return Measured(values, mixture.error(totals) + rounding, mixture.method, mixture.samples)
+        return _announced(Measured(values, mixture.error(totals) + rounding, mixture.method, mixture.samples))
 
     # Without a factor: a table of all (m + 1)^n joint states, each coded as a number in base m + 1.
 
@@ -236,6 +240,16 @@ class ConditionalProcess(Process):
 
     def _from_table(self, values: Array, m: int) -> Measured:
         return Measured(values, _CORNER_ROUNDING * (m + 1) ** self.n, "inclusion and exclusion")
+
+
+def _announced(result: Measured) -> Measured:
+    """The result, with a warning if it rests on a sample."""
+    if result.samples:
+        warn(
+            f"The copula has too many common factors for quadrature, so this result comes from {result.samples} "
+            "sampled ones, and states a standard error. To choose the sample, pass ms.Empirical(law.sample(size))."
+        )
+    return result
 
 
 def _cells(mixture: Mixture, logsf: Array) -> Array:

@@ -1,17 +1,18 @@
-"""A system's survival function and hazard rate, in logarithms so that they hold far into the tail."""
+"""A system's survival, failure and hazard rate, in logarithms so that they hold far into both tails."""
 
 import numpy as np
 
 from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array, Diagram
+from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
-from mssig.lifetimes.copulas.linked_system import LinkedSystem, LogSurvival
-from mssig.lifetimes.margins import Margin, log_densities, log_survivals
+from mssig.lifetimes.copulas.linked_system import LOG_ROUNDING, UNDERFLOW, LinkedSystem, LogProbability, Question
+from mssig.lifetimes.margins import Margin, MarginValues, log_complement, margin_values
 
 __all__ = ["SystemLifetime"]
 
-_UNDERFLOW = -750  # exp of anything less is 0
-_ROUNDING = 4 * EPSILON  # of a logarithm, relative to its size, for each component that the sweep passes
+_LEAST_FLOAT = 5e-324
+_DEEP = 1e3  # -log S past which a hazard rate feels only the relative error of a margin's log survival
 
 # A hazard rate that is a power of t - t0 near t0 has the limit 0 or inf there, unless the power is 0.
 _JUST_AFTER_ZERO = 1e-200  # far below any time scale, and far above underflow
@@ -24,38 +25,52 @@ class SystemLifetime:
     def __init__(self, law: JoinedMargins, diagram: Diagram, links: Array) -> None:
         self.law = law
         self.system = LinkedSystem(law.components, diagram, links)
+        # No copula changes the law of a single component.
+        self.coupling = law.coupling if len(self.system.relevant) > 1 else Coupling()
 
     @property
     def relevant_margins(self) -> list[Margin]:
         """The distinct margins of the components that matter."""
-        return list({self.law.margins[i] for i in self.system.relevant})
+        return list(dict.fromkeys(self.law.margins[i] for i in self.system.relevant))
 
-    def at(self, t: Array, *, hazard: bool = False, floor: Array | float = -np.inf) -> LogSurvival:
-        """The log survival, the hazard rate if it is asked for, and their relative error.
+    def at(
+        self, t: Array, *, hazard: bool = False, failed: bool = False, floor: Array | float = -np.inf
+    ) -> LogProbability:
+        """The log probability of working, or of having `failed`, and the hazard rate if it is asked for.
 
-        A log survival below `floor` need only be known to lie below it.
+        A logarithm below `floor` need only be known to lie below it. The errors include those of the margins.
         """
-        logsf = log_survivals(self.law.margins, t)
-        logpdf = log_densities(self.law.margins, t) if hazard else None
+        margins = margin_values(self.law.margins, t, hazard=hazard)
+        log_hazards = margins.log_hazard if hazard else None
+        question = Question(self.system, margins.logsf, log_hazards, np.broadcast_to(floor, t.shape), failed)
+        relevant = MarginValues(*(values[self.system.relevant] for values in margins))
         with np.errstate(all="ignore"):
-            found = self.law.coupling.system_survival(self.system, logsf, logpdf, np.broadcast_to(floor, t.shape))
-            rounding = self.law.n * _ROUNDING * (1 + abs(found.logs))
-            return LogSurvival(
-                np.minimum(found.logs, 0), np.maximum(found.rates, 0), found.error + rounding, found.rule
-            )
+            found = self.coupling.answer(question)
+            found.logs = np.minimum(found.logs, 0)
+            found.rates = np.maximum(found.rates, 0)
+            inherited = found.gain * _inherited_error(relevant, found.logs, failed=failed)
+            rounding = LOG_ROUNDING * (self.law.n * (1 - found.logs))
+            found.error = np.where(found.logs > -np.inf, found.error + inherited + rounding, 0)
+            # An error that is absolute moves no probability by more than itself.
+            is_sure_to_work = (relevant.logsf == 0) & failed
+            found.unresolved = (relevant.unresolved + relevant.logsf_error * is_sure_to_work).sum(axis=0)
+            if hazard:
+                found.rate_error += inherited / np.maximum(-found.logs / _DEEP, 1)
+                found.rate_error += found.gain * _inherited_rate_error(relevant, found, self.coupling)
+        return found
 
     def survival(self, t: Array) -> Measured:
         """``Pr(T > t)``."""
-        found = self.at(t, floor=_UNDERFLOW)
-        return found.measured(np.exp(found.logs), found.error)
+        return _probability(self.at(t, floor=UNDERFLOW))
 
     def failure(self, t: Array) -> Measured:
         """``Pr(T <= t)``."""
-        logsf = log_survivals(self.law.margins, t)
-        with np.errstate(all="ignore"):
-            found = self.law.coupling.system_failure(self.system, logsf)
-            rounding = self.law.n * _ROUNDING * (1 - np.maximum(found.logs, _UNDERFLOW))
-        return found.measured(np.exp(np.minimum(found.logs, 0)), found.error + rounding)
+        return _probability(self.at(t, failed=True, floor=UNDERFLOW))
+
+    def log_survival(self, t: Array) -> Measured:
+        """``log Pr(T > t)``."""
+        found = self.at(t)
+        return Measured(found.logs, found.error, found.method, found.samples)
 
     def hazard(self, t: Array) -> Measured:
         """The density of T over its survival function; NaN where the system has surely failed."""
@@ -63,8 +78,8 @@ class SystemLifetime:
         alive = found.logs > -np.inf
         # Where a density is infinite and a probability 0, as at the start of a Weibull law, take the limit.
         unsettled = np.isnan(found.rates)
-        if not self.law.coupling.smooth_at_start:
-            unsettled |= t == 0
+        if not self.coupling.smooth_at_start:
+            unsettled |= np.isin(t, [margin.lowest for margin in self.relevant_margins])
         unsettled &= alive
         if unsettled.any():
             later = np.maximum(np.nextafter(t[unsettled], np.inf), _JUST_AFTER_ZERO)
@@ -73,5 +88,47 @@ class SystemLifetime:
             falls = near.rates > (1 + _LEVEL) * further.rates
             rises = near.rates < (1 - _LEVEL) * further.rates
             found.rates[unsettled] = np.select([falls, rises], [np.inf, 0], default=near.rates)
+            # A rate that still changes by d as the time doubles may have d for each of some 1000 doublings to go.
+            with np.errstate(all="ignore"):
+                drift = np.nan_to_num(abs(further.rates / near.rates - 1)) / _LEVEL
+            found.rate_error[unsettled] = near.rate_error + drift
             found.rule = further.rule or near.rule or found.rule
-        return found.conditional(np.where(alive, found.rates, np.nan), found.error)
+        return found.conditional(np.where(alive, found.rates, np.nan), found.rate_error)
+
+
+def _probability(found: LogProbability) -> Measured:
+    values = np.exp(found.logs)
+    with np.errstate(over="ignore"):
+        spread = found.error if found.samples else np.expm1(found.error)
+    errors = np.where(values > 0, values * np.minimum(spread, 1 / _LEAST_FLOAT**0.9) + _LEAST_FLOAT, 0)
+    return Measured(values, np.minimum(errors + found.unresolved, 1), found.method, found.samples)
+
+
+def _inherited_error(margins: MarginValues, logs: Array, *, failed: bool) -> Array:
+    """The relative error that the margins pass on to the system's probability P, whose logarithm is given.
+
+    A component whose like probability p is off by the share ε moves P by the share ε min(1, p / P) at most.
+    """
+    log_chances, errors = _failure_side(margins) if failed else (margins.logsf, margins.logsf_error)
+    shares = np.exp(np.minimum(log_chances + errors - logs, 0))
+    return np.where(shares > 0, errors * shares, 0).sum(axis=0)
+
+
+def _inherited_rate_error(margins: MarginValues, found: LogProbability, coupling: Coupling) -> Array:
+    """That which the hazard rate inherits from the margins' rates, and from their small probabilities of failure."""
+    # Each component's density, relative to the system's.
+    log_shares = margins.log_hazard + (margins.logsf + margins.logsf_error - found.logs) - np.log(found.rates)
+    shares = np.exp(np.minimum(log_shares, 0))
+    of_rates = np.where(shares > 0, margins.log_hazard_error * shares, 0)
+    logcdf, errors = _failure_side(margins)
+    if coupling.independent:  # then F_i moves the system's density by at most F_i times the sum of all densities
+        errors = errors * np.exp(np.minimum(logcdf + np.logaddexp.reduce(log_shares, axis=0), 0))
+    of_logarithm = EPSILON * abs(np.log(found.rates))
+    unresolved = np.where(found.unresolved > 0, found.unresolved * np.exp(-found.logs), 0)
+    return (of_rates + np.nan_to_num(errors)).sum(axis=0) + np.nan_to_num(of_logarithm, posinf=0) + unresolved
+
+
+def _failure_side(margins: MarginValues) -> tuple[Array, Array]:
+    """The margins' log probability of failure, and its error."""
+    logcdf = log_complement(margins.logsf)
+    return logcdf, np.where(logcdf > -np.inf, margins.logsf_error * np.exp(margins.logsf) / np.exp(logcdf), 0)

@@ -4,6 +4,7 @@ P(t) is its matrix of transition probabilities, acting on columns, and φ a stru
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +19,7 @@ from mssig.lifetimes.working_sets import blocks, chain_sets, rows_of, truth_tabl
 
 __all__ = ["ChainProcess"]
 
+_METHOD = "Markov chain on the working sets"
 _BLOCK = 2**23  # numbers in one array: 64 MB
 _BYTES_PER_JUMP = 60  # its rate and its two ends, in the arrays that build the sparse matrices
 _BYTES_PER_ENTRY = 40  # five floats: a vector, and the copies that a series makes
@@ -39,13 +41,15 @@ class ChainProcess(Process):
         # The sum of φ_m P(t_m - t_m-1) ... φ_1 P(t_1) X(0), where each φ_j keeps only its path sets.
         # Axes: set, case.
         first, *later = [self._table(diagram)[:, None] for diagram in diagrams]
+        if not later:
+            return self._mean_of(first[:, 0], times[0])
         values = np.empty(times.shape[1])
         for part in blocks(len(values), 2**self.n, _BLOCK):
             vectors = self._whole.from_start(times[0, part]) * first
             for table, waits in zip(later, self._waits(times[:, part]), strict=True):
                 vectors = self._whole.after(vectors, waits) * table
             values[part] = vectors.sum(axis=0)
-        return self._measured(np.minimum(values, 1))
+        return self._measured(np.minimum(values, 1), len(diagrams) * self._whole.drift)
 
     def failure_counts(self, times: Array) -> Array:
         n = self.n
@@ -73,21 +77,25 @@ class ChainProcess(Process):
         for j, wait in enumerate(self._waits(times)):
             transitions = self._whole.after(np.eye(2**self.n), np.full(2**self.n, wait))
             values = values * transitions[sets[j + 1], sets[j]]
-        return every_state(self.n, len(times)), self._measured(values)
+        return every_state(self.n, len(times)), self._measured(values, len(times) * self._whole.drift)
 
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        logs = self.log_survival(diagram, np.minimum(t, self._whole.forever), links)
+        values = np.exp(logs.values)
+        return replace(logs, values=values, error=values * logs.error)
+
+    def log_survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         # Pr(T > t) = E φ(X(t))
         chain, works = self._until_failure(diagram, links)
-        t = np.minimum(t, self._whole.forever)
-        scaled = chain.means(works[None], t)[0]
-        with np.errstate(divide="ignore"):
-            logs = np.log(scaled) - chain.slowest * t
-        return self._measured(np.exp(np.minimum(logs, 0)))
+        (scaled,), (errors,) = chain.means(works[None], np.where(t < np.inf, t, 0))
+        with np.errstate(all="ignore"):
+            logs = np.minimum(np.log(scaled) - chain.slowest * t, 0)
+            errors = errors / scaled + chain.drift + self._rounding(logs)
+        return Measured(logs, np.where(logs > -np.inf, errors, 0), _METHOD)
 
     def failure(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         # Pr(T <= t) = E (1 - φ(X(t))), a sum in which nothing cancels
-        fails = _with_links(1.0 - self._table(diagram), links)
-        return self._measured(np.minimum(self._whole.means(fails[None], t)[0], 1))
+        return self._mean_of(_with_links(1.0 - self._table(diagram), links), t)
 
     def hazard(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         # In the set A, the system fails at the rate sum_i rate_i(A) (φ(A) - φ(A - {i})).
@@ -130,12 +138,23 @@ class ChainProcess(Process):
 
     def _given_survival(self, chain: FailureChain, rewards: Array, works: Array, t: Array) -> Measured:
         """``E reward(X(t)) / E φ(X(t))``, in which the chain's scaling cancels."""
-        reward, survival = chain.means(np.stack([rewards, works]), t)
+        (reward, survival), (reward_error, survival_error) = chain.means(np.stack([rewards, works]), t)
         with np.errstate(invalid="ignore"):
-            return self._measured(reward / survival)
+            ratio = self._measured(reward / survival, 2 * chain.drift)
+            return ratio.widened((reward_error + ratio.values * survival_error) / survival)
 
-    def _measured(self, values: Array) -> Measured:
-        return Measured(values, self.n * _ROUNDING * values, "Markov chain on the working sets")
+    def _mean_of(self, chances: Array, t: Array) -> Measured:
+        """The expectation of a probability that is given for every working set."""
+        (values,), (errors,) = self._whole.means(chances[None], np.minimum(t, self._whole.forever))
+        return self._measured(np.minimum(values, 1), self._whole.drift).widened(errors)
+
+    def _rounding(self, logs: Array) -> Array:
+        """The relative error of a value with this logarithm, whose exponent is a rounded sum of rates."""
+        return self.n * (_ROUNDING + EPSILON * abs(logs))
+
+    def _measured(self, values: Array, drift: float = 0) -> Measured:
+        relative = drift + self._rounding(np.log(np.where(values > 0, values, 1)))
+        return Measured(values, relative * values, _METHOD)
 
 
 def _with_links(table: Array, links: Array) -> Array:

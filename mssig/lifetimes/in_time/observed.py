@@ -29,6 +29,10 @@ class ObservedProcess(Process):
         self.samples = samples
         self.size = len(samples)
 
+    @property
+    def rows(self) -> Array:
+        return self.samples
+
     def landmarks(self, cumulative_hazards: Array) -> list[Array]:
         return [np.unique(self.samples)]
 

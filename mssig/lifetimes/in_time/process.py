@@ -45,6 +45,11 @@ class Process(ABC):
         """The distribution of each component in the order of the law, if they are known to be independent."""
         return None
 
+    @property
+    def rows(self) -> Array | None:
+        """The lifetimes over (row, component), if the law is a table."""
+        return None
+
     def landmarks(self, cumulative_hazards: Array) -> list[Array] | None:
         """Times at which things happen: for each distinct margin, where its cumulative hazard takes these values.
 
@@ -79,6 +84,13 @@ class Process(ABC):
     @abstractmethod
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         """``Pr(T > t)``, with its relative accuracy however small it is."""
+
+    def log_survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
+        """``log Pr(T > t)`` and its error. A process overrides this default, which is lost to underflow."""
+        survival = self.survival(diagram, t, links)
+        with np.errstate(all="ignore"):
+            errors = np.where(survival.values > 0, survival.error / survival.values, 0)
+            return replace(survival, values=np.log(survival.values), error=errors)
 
     def failure(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         """``Pr(T <= t)``, with an error for each entry.

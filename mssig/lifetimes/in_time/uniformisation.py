@@ -14,8 +14,9 @@ from math import ceil, frexp, log2
 import numpy as np
 
 from mssig import limits
-from mssig.accuracy import SAMPLE_INSTEAD
+from mssig.accuracy import EPSILON, SAMPLE_INSTEAD
 from mssig.diagrams.diagram import Array
+from mssig.lifetimes.in_time.contour import Contour
 from mssig.lifetimes.working_sets import blocks
 from mssig.progress import Progress
 
@@ -34,6 +35,11 @@ _TERMS_OF_SHORT_SERIES = 40  # in one of less than a jump
 _PASSES_PER_TERM = 4  # over the vectors, beside the product
 _CALL_COST = 10_000  # Python's overhead for a term
 _OPERATIONS_PER_UNIT = 4  # charged against the limit
+_STIFF = 1e9  # a cost of about two seconds, past which the contour integral is tried first
+_CONTOUR_COST = 500  # for each time and each entry of the matrix
+_CONTOUR_ERROR = 1e-9  # relative: the most at which its result is taken
+
+_JUMP_ROUNDING = 2 * EPSILON  # relative, for each expected jump that is stepped through
 
 
 class FailureChain:
@@ -53,12 +59,15 @@ class FailureChain:
         A time by which all has failed that can: n stages at the least rate outlast it with less than the least float.
     jumps
         The rates between the sets, over (to, from).
+    drift
+        The relative error that the longest run of steps so far may have gathered.
     """
 
     def __init__(self, rates_in: Callable[[Array], Array], sets: Array) -> None:
         from scipy import sparse
 
         self.sets = sets
+        self.drift = 0.0
         self.rates = rates_in(sets)
         self.n = self.rates.shape[1]
         self.exits = self.rates.sum(axis=1)
@@ -86,9 +95,20 @@ class FailureChain:
             totals = (rewards + self.jumps.T @ totals) / self.exits
         return totals
 
-    def means(self, rewards: Array, t: Array) -> Array:
-        """The expectation of each row of rewards at each time."""
-        return np.hstack([rewards @ self.from_start(t[part]) for part in blocks(len(t), len(self.sets), _BLOCK)])
+    def means(self, rewards: Array, t: Array) -> tuple[Array, Array]:
+        """The expectation of each row of rewards at each time, and any error beside that of rounding."""
+        values, errors = np.zeros((2, len(rewards), len(t)))
+        rest = np.arange(len(t))
+        cost = min(self._costs(t.max(initial=0), columns=len(t), carried=1))
+        if cost > max(_STIFF, _CONTOUR_COST * self.uniformised.nnz * len(t)):
+            late = np.flatnonzero(self.fastest * t > _LONGEST_STEP)
+            contour = Contour(self.jumps, self.exits - self.slowest, np.bitwise_count(self.sets))
+            values[:, late], errors[:, late] = contour.means(rewards, t[late])
+            rest = np.setdiff1d(rest, late[(errors <= _CONTOUR_ERROR * values)[:, late].all(axis=0)])
+            errors[:, rest] = 0
+        for part in blocks(len(rest), len(self.sets), _BLOCK):
+            values[:, rest[part]] = rewards @ self.from_start(t[rest[part]])
+        return values, errors
 
     def from_start(self, t: Array) -> Array:
         """The law at each time, a column each."""
@@ -99,6 +119,7 @@ class FailureChain:
         vectors[-1] = 1
         if self._squaring_pays(distinct[-1], columns=len(distinct), carried=1):
             return self._by_squaring(vectors, distinct)[:, place]
+        self.drift = max(self.drift, _JUMP_ROUNDING * self.fastest * distinct[-1])
         current = vectors[:, :1]
         for i, wait in enumerate(np.diff(distinct, prepend=0)):
             current = self._by_steps(current, np.array([wait]))
@@ -109,19 +130,24 @@ class FailureChain:
         """Each column, carried forward by its own time."""
         if self._squaring_pays(waits.max(), columns=len(waits), carried=len(waits)):
             return self._by_squaring(vectors, waits)
+        self.drift = max(self.drift, _JUMP_ROUNDING * self.fastest * waits.max())
         return self._by_steps(vectors, waits)
 
     def _squaring_pays(self, longest: float, *, columns: int, carried: int) -> bool:
         """Whether squaring for all the columns beats stepping with those carried. The better must be in the limit."""
+        stepping, squaring = self._costs(longest, columns=columns, carried=carried)
+        cost = min(stepping, squaring)
+        limits.check("operations", _OPERATIONS_PER_UNIT * cost, "The chain takes {} operations", SAMPLE_INSTEAD)
+        return squaring < stepping
+
+    def _costs(self, longest: float, *, columns: int, carried: int) -> tuple[float, float]:
+        """Those of stepping and of squaring."""
         size = len(self.sets)
         entries = self.uniformised.nnz
         jumps = self.fastest * longest
         stepping = _TERMS_PER_JUMP * jumps * (carried * (entries + _PASSES_PER_TERM * size) + _CALL_COST)
         squaring = (size + columns) * (size**2 * log2(2 + jumps) / _DENSE_SPEED + _TERMS_OF_SHORT_SERIES * entries)
-        pays = size <= _DENSE_STATES and squaring < stepping
-        cost = squaring if pays else stepping
-        limits.check("operations", _OPERATIONS_PER_UNIT * cost, "The chain takes {} operations", SAMPLE_INSTEAD)
-        return pays
+        return stepping, squaring if size <= _DENSE_STATES else np.inf
 
     def _by_steps(self, vectors: Array, waits: Array) -> Array:
         steps = ceil(self.fastest * waits.max() / _LONGEST_STEP)

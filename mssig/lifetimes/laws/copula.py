@@ -38,7 +38,7 @@ class Copula(Coupled):
         - ``"frank"``: any θ for two components, and θ >= 0 for more.
         - ``"fgm"``: ``prod u_i (1 + θ prod (1 - u_i))``, for -1 <= θ <= 1.
         - ``"gaussian"``: one correlation, between -1/(n - 1) and 1, or a positive definite correlation matrix in
-          component order.
+          component order. A labelled DataFrame or DataArray is read by label.
     dists : mapping or sequence
         The margins, as in `Independent`.
 
@@ -102,10 +102,17 @@ class Copula(Coupled):
 
 
 def _correlation_matrix(given: Any, labels: tuple[Label, ...]) -> Array:
-    """The matrix in component order, read-only. A DataFrame with the components' labels is read by label."""
+    """The matrix in component order, read-only. A DataFrame or a DataArray that has labels is read by them."""
     n = len(labels)
-    if hasattr(given, "columns") and set(given.columns) == set(given.index) == set(labels):
-        given = given.loc[list(labels), list(labels)]
+    if hasattr(given, "dims") and given.ndim == 2:
+        axes = [given.coords[dim].values.tolist() if dim in given.coords else None for dim in given.dims]
+        given = _in_order(given.values, axes, labels)
+    elif hasattr(given, "columns"):
+        # pandas numbers an axis that was given no labels from 0.
+        axes = [
+            None if list(axis) == list(range(n)) and set(axis) != set(labels) else list(axis) for axis in given.axes
+        ]
+        given = _in_order(given.to_numpy(), axes, labels)
     cells = np.array(given, dtype=object)
     if cells.shape != (n, n):
         raise InputError(f"The correlation matrix of {n} components must be {n} by {n}; its shape is {cells.shape}.")
@@ -114,3 +121,21 @@ def _correlation_matrix(given: Any, labels: tuple[Label, ...]) -> Array:
         raise InputError("A correlation matrix must be symmetric, with ones on its diagonal.")
     matrix.flags.writeable = False
     return matrix
+
+
+def _in_order(cells: Array, axes: list[list[Any] | None], labels: tuple[Label, ...]) -> Array:
+    """The rows and columns in component order. An axis without labels is in the order of the other."""
+    rows, columns = axes[0] or axes[1], axes[1] or axes[0]
+    if rows is None or columns is None or cells.shape != (len(labels), len(labels)):
+        return cells
+    orders = []
+    for axis in (rows, columns):
+        # A table that was read from a file has its numbers as text.
+        names, wanted = (axis, labels) if set(axis) == set(labels) else (list(map(str, axis)), tuple(map(str, labels)))
+        if set(names) != set(wanted) or len(set(wanted)) < len(labels):
+            raise InputError(
+                f"The correlation matrix is labelled {axis}, but the components are {list(labels)}. "
+                "Give it their labels, or pass its bare values in their order."
+            )
+        orders.append([names.index(label) for label in wanted])
+    return cells[np.ix_(*orders)]
