@@ -19,8 +19,8 @@ from mssig.analysis.orders.arguments import SystemOrSignature
 from mssig.analysis.orders.iid import Crossing, by_lifetimes, by_signatures, crossings_of, verdict_by_levels
 from mssig.analysis.orders.joint import is_orthant_smaller
 from mssig.analysis.orders.precedence import precedence
-from mssig.analysis.orders.stochastic_orders import ORDERS, USUAL
-from mssig.analysis.orders.under_law import by_law, is_decidable
+from mssig.analysis.orders.stochastic_orders import ORDERS, USUAL, Order
+from mssig.analysis.orders.under_law import UnderLaw
 from mssig.errors import InputError, TooLargeError
 from mssig.labels import check_known, union_of
 from mssig.lifetimes.laws.given import Lifetimes
@@ -264,12 +264,16 @@ def _orders_of_signatures(masses: tuple[Signature, Signature]) -> Verdicts:
 
 
 def _orders_under_law(a: Any, b: Any, lifetimes: Lifetimes, notes: list[str]) -> Verdicts:
+    under_law = UnderLaw([a, b], lifetimes)
+
+    def both_ways(order: Order) -> tuple[Verdict, Verdict]:
+        return under_law.is_smaller(order), under_law.is_smaller(order, backwards=True)
+
     found = {}
     for name, order in ORDERS.items():
-        if not is_decidable(order, lifetimes):
+        if not (order.in_comparison and under_law.can_decide(order)):
             continue
-        decide = partial(by_law, order=order, lifetimes=lifetimes)
-        verdicts = _within_limits(f"the {order.title} under the law", partial(_both_ways, decide, a, b), notes)
+        verdicts = _within_limits(f"the {order.title} under the law", partial(both_ways, order), notes)
         if verdicts is not None:
             found[f"{name} law"] = verdicts
     return found

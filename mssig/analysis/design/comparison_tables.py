@@ -60,7 +60,12 @@ def _pair(comparison: Any, measure: str) -> tuple[Any, Any]:
 def _orders(comparison: Any) -> Table:
     first, second = comparison.names
     header = ["order", "for", f"{first} <= {second}", f"{second} <= {first}"]
-    rows = [[*_order_and_sense(key), *map(bool, verdicts)] for key, verdicts in comparison.orders.items()]
+    rows = []
+    for key, verdicts in comparison.orders.items():
+        order, sense = _order_and_sense(key)
+        if not all(verdict.exact for verdict in verdicts):
+            sense += " (numerical)"
+        rows.append([order, sense, *map(bool, verdicts)])
     return Table("Orders", header, rows)
 
 

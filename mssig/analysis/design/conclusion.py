@@ -28,7 +28,8 @@ def conclusion(names: tuple[str, str], orders: Verdicts, crossings: tuple[Crossi
     better, text = _for_iid_laws(names, orders, crossings)
     for key, (opening, claim) in _FURTHER.items():
         if key in orders:
-            text += f" {opening}, {_who(_larger(names, orders[key]), claim)}."
+            grounds = "" if all(verdict.exact for verdict in orders[key]) else ", by a numerical test"
+            text += f" {opening}, {_who(_larger(names, orders[key]), claim)}{grounds}."
     return better, text
 
 

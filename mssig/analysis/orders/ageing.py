@@ -1,23 +1,28 @@
-"""Whether a system of i.i.d. components inherits their ageing class."""
+"""Whether a system inherits the ageing class of its components, and whether it has one under a given law."""
 
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from mssig.analysis.orders.ageing_classes import AgeingClass, AgeingName, ageing_class_named, hazard_ratio
+from mssig.analysis.orders.ageing_classes import AGEING_CLASSES, AgeingClass, AgeingName, PreservedName, ageing_class_named, hazard_ratio
 from mssig.analysis.orders.arguments import SystemOrSignature, level_by_level
 from mssig.analysis.orders.on_curves import Curve, curves_of
 from mssig.analysis.orders.root_isolation import Polynomial
 from mssig.analysis.orders.wording import show_ranges, show_witness
+from mssig.errors import InputError, TooLargeError
 from mssig.signatures.generating.rational_function import RationalFunction, in_lowest_terms, ring
 from mssig.signatures.mixed import Signature, as_signature
 from mssig.verdict import Verdict, explained_on_demand
 
-__all__ = ["preservation", "preserves", "quick_ifr_test", "samaniego_function"]
+if TYPE_CHECKING:
+    from mssig.analysis.orders.copulas.distortion import ExchangeableCopula
+    from mssig.lifetimes.laws.given import Lifetimes
+
+__all__ = ["ageing_under_law", "has_ageing", "preservation", "preserves", "quick_ifr_test", "samaniego_function"]
 
 _SMALL_ORDER = 20  # up to here a reason can wait until it is read: it takes milliseconds, and passes no limit
 
 
-def preserves(system: SystemOrSignature, ageing: AgeingName = "IFR") -> Verdict:
+def preserves(system: SystemOrSignature, ageing: PreservedName = "IFR", *, copula: "ExchangeableCopula | None" = None) -> Verdict:
     r"""Whether the system's lifetime is IFR (or DFR) whenever those of its i.i.d. components are.
 
     With the reliability polynomial h, the system's hazard rate over a component's is
@@ -33,6 +38,8 @@ def preserves(system: SystemOrSignature, ageing: AgeingName = "IFR") -> Verdict:
         For a multistate system ``details["levels"]`` holds the verdict of each level.
     ageing : {"IFR", "DFR"}
         Increasing or decreasing failure rate.
+    copula : (family, parameter) or callable, optional
+        Let the components have one margin and this exchangeable copula, so that the `distortion` stands for h.
 
     Returns
     -------
@@ -43,7 +50,8 @@ def preserves(system: SystemOrSignature, ageing: AgeingName = "IFR") -> Verdict:
 
     Notes
     -----
-    The verdict is exact. It costs the signature, and isolating the roots of a polynomial of degree below 2n.
+    The verdict is exact. It costs the signature, and isolating the roots of a polynomial of degree below 2n. Under a
+    copula it is exact where the distortion is a rational function of a power of p, and otherwise numerical.
 
     References
     ----------
@@ -58,8 +66,88 @@ def preserves(system: SystemOrSignature, ageing: AgeingName = "IFR") -> Verdict:
     True
     >>> ms.preserves(ms.bridge(), "IFR").witness
     (Fraction(1, 11), Fraction(1, 10))
+    >>> bool(ms.preserves(ms.series(2), "IFR", copula=("clayton", 1)))
+    False
     """
-    return preservation(system, ageing_class_named(ageing))
+    record = ageing_class_named(ageing)
+    if copula is None:
+        return preservation(system, record)
+    from mssig.analysis.orders.copulas.verdicts import preservation_under_copula  # the laws load only when needed
+
+    return level_by_level(partial(preservation_under_copula, ageing=record, copula=copula), system)
+
+
+def has_ageing(system: SystemOrSignature, name: AgeingName = "IFR", *, lifetimes: "Lifetimes | None" = None) -> Verdict:
+    r"""Whether the system's lifetime under one law is in an ageing class.
+
+    With its survival function S and its density f, the lifetime is IFR (DFR), IFRA, DMRL or DRHR when
+
+    .. math:: \frac{f}{S} \uparrow (\downarrow), \qquad -\frac{\log S(t)}{t} \uparrow, \qquad
+              \frac{\int_t^\infty S}{S(t)} \downarrow, \qquad \frac{f}{1 - S} \downarrow,
+
+    none of them strictly. It is NBU when :math:`S(s + t) \le S(s) S(t)`, and ILR when f is log-concave.
+
+    Parameters
+    ----------
+    system : System, MultistateSystem or signature
+        For a multistate system ``details["levels"]`` holds the verdict of each level.
+    name : {"IFR", "DFR", "IFRA", "NBU", "DMRL", "ILR", "DRHR"}
+        The class.
+    lifetimes : Law or distribution, optional
+        A law with times, which must be exchangeable if a signature is given. Without it the components are unit
+        exponentials. A table is read as a sample: only what passes five standard errors gives a "no".
+
+    Returns
+    -------
+    Verdict
+        The witness of a "no" is two times between which the function moves the wrong way; for NBU, s and t; and for
+        ILR, three times at which log f bends upwards. An exact "no" has all such times in ``details["ranges"]``.
+
+    Raises
+    ------
+    InputError
+        For DMRL if the mean is infinite, and for a table that is too short, or is asked about ILR.
+
+    Notes
+    -----
+    For independent exponentials whose rates are small whole multiples of one rate, the verdict is exact, and costs
+    the roots of a polynomial. Otherwise the lifetime is evaluated at some hundreds of times, and for NBU thousands.
+
+    References
+    ----------
+    Barlow, R. E. and Proschan, F. (1975). *Statistical Theory of Reliability and Life Testing: Probability Models*.
+    Holt, Rinehart and Winston.
+
+    Shaked, M. and Shanthikumar, J. G. (2007). *Stochastic Orders*. Springer. doi:10.1007/978-0-387-34675-5
+
+    Examples
+    --------
+    >>> law = ms.Exponential([1, 2])
+    >>> [bool(ms.has_ageing(ms.parallel(2), name, lifetimes=law)) for name in ("IFR", "IFRA")]
+    [False, True]
+    """
+    from scipy import stats
+
+    from mssig.analysis.orders.under_law import UnderLaw
+
+    record = ageing_class_named(name)
+    law = stats.expon() if lifetimes is None else lifetimes
+    return level_by_level(lambda level: UnderLaw([level], law).has_ageing(record), system)
+
+
+def ageing_under_law(design: SystemOrSignature, lifetimes: "Lifetimes") -> tuple[dict[str, Verdict], list[str]]:
+    """`has_ageing` for a binary design and every class, by name; and a note on each class that had to be left out."""
+    from mssig.analysis.orders.under_law import UnderLaw
+
+    under_law = UnderLaw([design], lifetimes)
+    verdicts = {}
+    refused: dict[str, list[str]] = {}
+    for name, record in AGEING_CLASSES.items():
+        try:
+            verdicts[name] = under_law.has_ageing(record)
+        except (InputError, TooLargeError) as error:
+            refused.setdefault(str(error), []).append(name)
+    return verdicts, [f"Left out {', '.join(names)}. {why}" for why, names in refused.items()]
 
 
 def samaniego_function(system: SystemOrSignature) -> RationalFunction:

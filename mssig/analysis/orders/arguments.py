@@ -57,7 +57,8 @@ def _at_every_level(verdicts: tuple[Verdict, ...]) -> Verdict:
     details = {"levels": verdicts}
     failing = [level for level, verdict in enumerate(verdicts, 1) if not verdict]
     if not failing:
-        return Verdict(True, f"At every level, {_as_clause(verdicts[0])}", exact=exact, details=details)
+        least_sure = min(verdicts, key=lambda verdict: verdict.exact)  # so that a numerical yes says that it is one
+        return Verdict(True, f"At every level, {_as_clause(least_sure)}", exact=exact, details=details)
     first, *others = failing
     shown = verdicts[first - 1]
     reason = f"At level {first}, {_as_clause(shown)}"

@@ -19,6 +19,7 @@ from mssig.signatures.notation import show_beside
 from mssig.verdict import Verdict
 
 if TYPE_CHECKING:
+    from mssig.analysis.orders.copulas.distortion import ExchangeableCopula
     from mssig.lifetimes.laws.given import Lifetimes
 
 __all__ = ["Crossing", "by_lifetimes", "by_signatures", "crossings", "crossings_of", "is_smaller", "verdict_by_levels"]
@@ -31,6 +32,7 @@ def is_smaller(
     *,
     criterion: Criterion = "lifetime",
     lifetimes: "Lifetimes | None" = None,
+    copula: "ExchangeableCopula | None" = None,
 ) -> Verdict:
     r"""Whether the lifetime of `a` is smaller than that of `b` in a stochastic order.
 
@@ -47,14 +49,19 @@ def is_smaller(
     a, b : System, MultistateSystem or signature
         Of any sizes. Multistate systems are compared level by level, and ``details["levels"]`` holds the verdict
         of each.
-    order : {"st", "hr", "rh", "lr"}
-        The usual stochastic, hazard rate, reversed hazard rate or likelihood ratio order.
+    order : {"st", "hr", "rh", "lr", "mrl"}
+        The usual stochastic, hazard rate, reversed hazard rate, likelihood ratio or mean residual life order. The
+        last needs `lifetimes`.
     criterion : {"lifetime", "signature"}
         ``"signature"`` tests the same order between the signatures, at the larger of the two sizes. That is
         sufficient but not necessary (Proposition 3), and its witness holds one or two failure numbers k.
     lifetimes : Law or distribution, optional
-        Ask about this one law instead, which must be exchangeable if a signature is given. The verdict is then
-        numerical, and its witness holds one or two times.
+        Ask about this one law instead, which must be exchangeable if a signature is given. The witness and the
+        ranges then hold times. The verdict is exact for independent exponentials whose rates are small whole
+        multiples of one rate, and otherwise numerical.
+    copula : (family, parameter) or callable, optional
+        Ask about every common margin under this exchangeable copula instead, with each system's `distortion` for
+        h. The verdict is exact where those are rational functions of a power of p, and otherwise numerical.
 
     Returns
     -------
@@ -65,7 +72,8 @@ def is_smaller(
     Raises
     ------
     InputError
-        If the numbers of levels differ, or for lr under a table of lifetimes, which has no density.
+        If the numbers of levels differ; for lr under a table of lifetimes, which has no density; and for mrl
+        if a mean is infinite.
 
     Notes
     -----
@@ -87,16 +95,25 @@ def is_smaller(
     True
     >>> ms.is_smaller(ms.bridge(), ms.k_out_of_n(2, 3)).witness
     (Fraction(2, 3),)
+    >>> bool(ms.is_smaller(ms.series(2), ms.parallel(2), "hr", copula=("clayton", 1)))
+    True
     """
     record = order_named(order)
     decide = _DECIDERS[one_of(criterion, CRITERIA, "criterion")]
-    if lifetimes is None:
+    if lifetimes is None and copula is None:
         return verdict_by_levels(a, b, record, decide)
     if decide is not by_lifetimes:
-        raise InputError("The condition on signatures depends on no law. Leave out criterion= or lifetimes=.")
-    from mssig.analysis.orders.under_law import by_law  # the laws load only when one is given
+        raise InputError("The condition on signatures depends on no law. Leave out criterion=, or lifetimes= and copula=.")
+    if lifetimes is not None and copula is not None:
+        raise InputError("Give copula= for every margin, or lifetimes= for one law, such as ms.Copula; not both.")
+    # The laws load only when one is given.
+    if lifetimes is not None:
+        from mssig.analysis.orders.under_law import by_law
 
-    return level_by_level(partial(by_law, order=record, lifetimes=lifetimes), a, b)
+        return level_by_level(partial(by_law, order=record, lifetimes=lifetimes), a, b)
+    from mssig.analysis.orders.copulas.verdicts import order_under_copula
+
+    return level_by_level(partial(order_under_copula, order=record, copula=copula), a, b)
 
 
 def by_lifetimes(first: Signature, second: Signature, order: Order) -> Verdict:

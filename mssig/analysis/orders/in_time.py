@@ -1,31 +1,51 @@
-"""Criteria in time: functions of two lifetimes under one law, compared on a grid.
+"""Criteria in time: functions of one lifetime or two under one law, compared on a grid.
 
 Every value carries bounds from its numerical error, and a criterion fails only where the bounds show it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from mssig.accuracy import Measured
+from mssig.accuracy import EPSILON, Measured
+from mssig.analysis.orders.wording import show_witness
 from mssig.diagrams.diagram import Array
+from mssig.rationals import show_number
 
-__all__ = ["SAFETY", "Bounds", "InTime", "OnGrid", "value_exceeds", "value_ratio_falls"]
+__all__ = [
+    "SAFETY",
+    "UNDERFLOW",
+    "AtTwoAges",
+    "Bounds",
+    "InTime",
+    "OnGrid",
+    "log_bends_up",
+    "value_exceeds",
+    "value_falls",
+    "value_ratio_falls",
+    "value_rises",
+]
 
 # A false "no" is worse than a missed one, so a value is given more room than it states.
 SAFETY = 5  # times the stated error, which for a quadrature is an estimate
+UNDERFLOW = 1e-290  # floats lose digits below 1e-308, and factors of a value may get there first
 _RELATIVE = 1e-10  # of the value, for the rounding in scipy's distributions, which state no error
-_UNDERFLOW = 1e-290  # floats lose digits below 1e-308, and factors of a value may get there first
+_TIME_ROUNDING = 8 * EPSILON  # relative: a distribution shifts and scales a time before it uses it
 _BULK = 0.49  # survival within this of 1/2, so from 1% to 99%
+_AGES = 64  # times whose pairs are tried: about 2,000 sums, which is twice a grid
 
 
 class OnGrid(Protocol):
-    """A system's lifetime T at the times of a grid."""
+    """A system's lifetime T at the ascending times of a grid. A value that is not defined or not known is NaN."""
 
     @property
     def times(self) -> Array: ...
+
+    @property
+    def is_stepped(self) -> bool:
+        """Whether the law is that of a table, so that the times are exact and nothing happens between them."""
 
     @property
     def survival(self) -> Measured:
@@ -39,64 +59,133 @@ class OnGrid(Protocol):
     def density(self) -> Measured:
         """The density of T."""
 
+    @property
+    def hazard(self) -> Measured:
+        """The density over the survival function."""
+
+    @property
+    def reversed_hazard(self) -> Measured:
+        """The density over the distribution function."""
+
+    @property
+    def cumulative_hazard(self) -> Measured:
+        """``-log Pr(T > t)``."""
+
+    @property
+    def average_hazard(self) -> Measured:
+        """The cumulative hazard over t."""
+
+    @property
+    def residual_life(self) -> Measured:
+        """``E(T - t | T > t)``."""
+
+    def at(self, times: Array) -> "OnGrid":
+        """The same lifetime on another grid."""
+
 
 class Bounds(NamedTuple):
     """Bounds over time on a function that is never negative."""
 
+    times: Array
     low: Array
     high: Array
 
     @classmethod
-    def of(cls, function: Measured) -> "Bounds":
+    def of(cls, function: Callable[[OnGrid], Measured], life: OnGrid) -> "Bounds":
         """From 0 to infinity wherever the value or its error is not known."""
-        slack = SAFETY * function.error + _RELATIVE * abs(function.values) + _UNDERFLOW
+        measured = function(life)
+        values = measured.values
+        slack = SAFETY * measured.error + _RELATIVE * abs(values) + UNDERFLOW
+        if not life.is_stepped:
+            # Next to the end of a support, the rounding of the time matters more than any other.
+            slopes = np.pad(abs(np.diff(values)) / np.diff(life.times), 1)
+            steepest = np.nan_to_num(np.fmax(slopes[:-1], slopes[1:]), posinf=np.inf)
+            slack = slack + np.where(life.times > 0, _TIME_ROUNDING * life.times * steepest, 0)
         known = np.isfinite(slack)
-        low = np.maximum(function.values - slack, 0)
-        high = function.values + slack
-        return cls(np.where(known, low, 0), np.where(known, high, np.inf))
+        low = np.maximum(values - slack, 0)
+        return cls(life.times, np.where(known, low, 0), np.where(known, values + slack, np.inf))
 
 
 @dataclass(frozen=True)
 class InTime:
-    """A criterion for an order under one given law.
+    """A criterion for an order or an ageing class under one given law.
 
     Attributes
     ----------
     function
-        What is compared of each lifetime.
+        What is read of each lifetime.
     find
-        The places on the grid at which the two functions break the criterion, or None. Its third argument holds
-        the places in the bulk of the lifetimes, where a witness is the easier to check.
+        The places on the grid at which the bounds, one for each lifetime, break the criterion, or None. Its last
+        argument holds the places in the bulk of the lifetimes, where a witness is the easier to check.
     fails
         The clause that gives the reason for a no.
     needs_density
         Whether a law without a density, such as a table of lifetimes, must be refused.
+    witness_size
+        The number of times in a witness, unless the criterion is pointwise.
     """
 
     function: Callable[[OnGrid], Measured]
-    find: Callable[[Bounds, Bounds, Array], list[int] | None]
+    find: Callable[..., list[int] | None]
     fails: str
     needs_density: bool = False
+    witness_size: int = 2
 
-    def breach(self, first: OnGrid, second: OnGrid) -> tuple[float, ...] | None:
+    def breach(self, *lives: OnGrid) -> tuple[float, ...] | None:
         """The times at which the criterion is seen to fail, or None."""
-        mean_survival = (first.survival.values + second.survival.values) / 2
+        mean_survival = np.mean([life.survival.values for life in lives], axis=0)
         bulk = np.flatnonzero(abs(mean_survival - 0.5) < _BULK)
         with np.errstate(all="ignore"):
-            places = self.find(Bounds.of(self.function(first)), Bounds.of(self.function(second)), bulk)
-        return None if places is None else tuple(first.times[places].tolist())
+            places = self.find(*(Bounds.of(self.function, life) for life in lives), bulk)
+        return None if places is None else tuple(lives[0].times[places].tolist())
+
+    def failure(self, witness: Sequence[float]) -> str:
+        """The clause for a no, with its witness."""
+        return f"{self.fails} {show_witness(witness, 't')}"
+
+
+class AtTwoAges(InTime):
+    """A criterion on ``f(s) + f(t)`` and ``f(s + t)``, which `find` is given in that order, over pairs s <= t."""
+
+    def breach(self, *lives: OnGrid) -> tuple[float, ...] | None:
+        (life,) = lives
+        with np.errstate(all="ignore"):
+            single = Bounds.of(self.function, life)
+            # The grid is closest where the survival function changes, so even steps along it follow the lifetime.
+            usable = np.flatnonzero((life.times > 0) & (single.high < np.inf))
+            if not len(usable):
+                return None
+            ages = np.unique(usable[np.linspace(0, len(usable) - 1, _AGES).astype(int)])
+            s, t = ages[np.array(np.triu_indices(len(ages)))]
+            sums, place = np.unique(life.times[s] + life.times[t], return_inverse=True)
+            at_sums = Bounds.of(self.function, life.at(sums))
+            apart = Bounds(sums[place], single.low[s] + single.low[t], single.high[s] + single.high[t])
+            together = Bounds(sums[place], at_sums.low[place], at_sums.high[place])
+            bulk = np.flatnonzero(life.survival.values[t] > 0.5 - _BULK)
+            found = self.find(apart, together, bulk)
+        return None if found is None else (float(life.times[s[found[0]]]), float(life.times[t[found[0]]]))
+
+    def failure(self, witness: Sequence[float]) -> str:
+        s, t = map(show_number, witness)
+        return f"{self.fails} at s = {s} and t = {t}"
 
 
 def value_exceeds(first: Bounds, second: Bounds, bulk: Array) -> list[int] | None:
-    """The place at which the first is surely above the second, and by most."""
+    """The place at which the first is surely above the second, and by most: in the bulk if it is so there."""
     excess = first.low - second.high
-    worst = int(excess.argmax())
-    return [worst] if excess[worst] > 0 else None
+    for places in (bulk, np.arange(len(excess))):
+        if (excess[places] > 0).any():
+            return [places[excess[places].argmax()]]
+    return None
 
 
 def value_ratio_falls(first: Bounds, second: Bounds, bulk: Array) -> list[int] | None:
-    """Two places from which to which ``second / first`` surely falls, and by most: in the bulk if it does there."""
-    # least <= log(second / first) <= most
+    """Two places from which to which ``second / first`` surely falls, and by most: in the bulk if it does there.
+
+    That is ``first(s) second(t) < first(t) second(s)`` for some s < t, the form in which Shaked and Shanthikumar
+    (2007) define the orders where supports differ. So x/0 is above every finite ratio, and 0/0 says nothing.
+    """
+    # least <= log(second / first) <= most. No upper bound is 0, so neither is ever NaN.
     least = np.log(second.low) - np.log(first.high)
     most = np.log(second.high) - np.log(first.low)
     for places in (bulk, np.arange(len(least))):
@@ -108,3 +197,51 @@ def value_ratio_falls(first: Bounds, second: Bounds, bulk: Array) -> list[int] |
             earlier = least[places[:later]].argmax()
             return [places[earlier], places[later]]
     return None
+
+
+def value_falls(function: Bounds, bulk: Array) -> list[int] | None:
+    """Two places from which to which the function surely falls."""
+    return value_ratio_falls(_one(function.times), function, bulk)
+
+
+def value_rises(function: Bounds, bulk: Array) -> list[int] | None:
+    """Two places from which to which the function surely rises."""
+    return value_ratio_falls(function, _one(function.times), bulk)
+
+
+def log_bends_up(function: Bounds, bulk: Array) -> list[int] | None:
+    """Three places, at the middle one of which the function's logarithm is surely below the chord of the others."""
+    least, most = np.log(function.low), np.log(function.high)
+    for places in (bulk, np.arange(len(least))):
+        # The highest chord over each time is a side of the least concave majorant.
+        corners = _concave_majorant(function.times, least, places[least[places] > -np.inf])
+        if len(corners) < 2:
+            continue
+        between = np.arange(corners[0], corners[-1])
+        side = np.searchsorted(corners, between, "right")
+        before, after = corners[side - 1], corners[side]
+        shortfall = _chord(function.times, least, before, between, after) - most[between]
+        worst = shortfall.argmax()
+        if shortfall[worst] > 0:
+            return [before[worst], between[worst], after[worst]]
+    return None
+
+
+def _concave_majorant(times: Array, values: Array, places: Array) -> Array:
+    """The places of its corners, by Andrew's monotone chain."""
+    corners: list[int] = []
+    for place in places:
+        while len(corners) > 1 and values[corners[-1]] <= _chord(times, values, corners[-2], corners[-1], place):
+            corners.pop()
+        corners.append(place)
+    return np.array(corners, dtype=int)
+
+
+def _chord(times: Array, values: Array, before: Array | int, middle: Array | int, after: Array | int) -> Array:
+    """The height, at the middle place, of the line through the values at the other two."""
+    share = (times[middle] - times[before]) / (times[after] - times[before])
+    return (1 - share) * values[before] + share * values[after]
+
+
+def _one(times: Array) -> Bounds:
+    return Bounds(times, np.ones(len(times)), np.ones(len(times)))

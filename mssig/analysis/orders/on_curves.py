@@ -6,7 +6,9 @@ odds ``x = p / (1 - p)``, which rise with p and so fall with time.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Context, Decimal
 from fractions import Fraction
+from math import expm1, inf, log1p
 from typing import NamedTuple, Protocol
 
 from mssig.analysis.orders.root_isolation import (
@@ -19,7 +21,7 @@ from mssig.analysis.orders.root_isolation import (
 )
 from mssig.signatures.mixed import Signature, path_polynomial
 
-__all__ = ["Breach", "Curve", "GivenCurve", "OnCurves", "PolynomialCurve", "curves_of", "in_odds", "ratio_falls"]
+__all__ = ["Breach", "Curve", "GivenCurve", "OnCurves", "PolynomialCurve", "curves_of", "in_odds", "in_reliability", "ratio_falls", "reliability_at", "time_at"]
 
 
 class Curve(Protocol):
@@ -86,7 +88,7 @@ class PolynomialCurve:
     @property
     def integral(self) -> Polynomial:
         """``H w`` for ``H(p) = ∫ h(u) / u du`` from 0: the integral of the survival from t on, when p is exp(-t)."""
-        in_p = _substituted(self.survival, self.n, -1).coeffs()
+        in_p = in_reliability(self.survival, self.n).coeffs()
         return in_odds([c / power if power else 0 for power, c in enumerate(in_p)], self.n)
 
 
@@ -99,6 +101,23 @@ def curves_of(*signatures: Signature) -> list[PolynomialCurve]:
 def in_odds(polynomial: Polynomial, n: int) -> Polynomial:
     """``f(p) (1 + x)^n`` as a polynomial in the odds, for f of degree n at most."""
     return _substituted(polynomial, n, 1)
+
+
+def in_reliability(polynomial: Polynomial, n: int) -> Polynomial:
+    """The inverse of `in_odds`."""
+    return _substituted(polynomial, n, -1)
+
+
+def time_at(p: Fraction) -> float:
+    """``-log p``: when a unit exponential has this reliability. Of p and 1 - p, the smaller keeps its digits."""
+    if p == 0:
+        return inf
+    return float(-Context().divide(p.numerator, p.denominator).ln()) if 2 * p < 1 else abs(log1p(float(p - 1)))
+
+
+def reliability_at(t: float) -> Fraction:
+    """``exp(-t)``, also where a float would round to 1 or to 0."""
+    return 1 + Fraction(expm1(-t)) if t < 1 else Fraction(Context().exp(Decimal(-t)))
 
 
 def _substituted(polynomial: Polynomial, n: int, sign: int) -> Polynomial:
@@ -134,7 +153,7 @@ class OnCurves:
     margin
         The polynomial, from one `Curve` for an ageing class and from two for an order.
     holds, fails
-        The clauses that give the reason for a yes and for a no.
+        The clauses that give the reason for a yes and for a no. Under a given law, those in time are used.
     pointwise
         Whether one reliability is a witness. A ratio that moves the wrong way needs two.
     allows_defective
@@ -142,8 +161,8 @@ class OnCurves:
     """
 
     margin: Callable[..., Polynomial]
-    holds: str
-    fails: str
+    holds: str = "its criterion holds"
+    fails: str = "its criterion fails"
     pointwise: bool = False
     allows_defective: bool = False
 

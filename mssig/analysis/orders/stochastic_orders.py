@@ -22,7 +22,7 @@ from mssig.errors import InputError, one_of
 
 __all__ = ["CRITERIA", "ORDERS", "USUAL", "Criterion", "Order", "OrderName", "order_named"]
 
-OrderName: TypeAlias = Literal["st", "hr", "rh", "lr"]
+OrderName: TypeAlias = Literal["st", "hr", "rh", "lr", "mrl"]
 Criterion: TypeAlias = Literal["lifetime", "signature"]
 
 CRITERIA: tuple[Criterion, ...] = ("lifetime", "signature")
@@ -45,6 +45,12 @@ class Order:
         The sufficient condition on signatures.
     in_time
         The numerical criterion under one law.
+    on_exponentials
+        The exact criterion for survival functions that are polynomials in ``p = exp(-t)``, if `on_curves` is none.
+    implies
+        The next weaker orders, as far as they are cheap to test.
+    in_comparison
+        Whether `compare` tests it unasked.
     """
 
     name: str
@@ -53,6 +59,9 @@ class Order:
     on_curves: OnCurves | None = None
     on_signatures: OnSignatures | None = None
     in_time: InTime | None = None
+    on_exponentials: OnCurves | None = None
+    implies: tuple["Order", ...] = ()
+    in_comparison: bool = True
 
     def require_on_curves(self) -> OnCurves:
         if self.on_curves is None:
@@ -109,6 +118,7 @@ HAZARD_RATE = Order(
         value_ratio_falls,
         fails="the ratio of the survival functions, second over first, falls",
     ),
+    implies=(USUAL,),
 )
 
 # Pr(T2 <= t) / Pr(T1 <= t) never falls with t.
@@ -129,6 +139,7 @@ REVERSED_HAZARD_RATE = Order(
         value_ratio_falls,
         fails="the ratio of the distribution functions, second over first, falls",
     ),
+    implies=(USUAL,),
 )
 
 # The density of T2 over that of T1 never falls with t.
@@ -150,9 +161,22 @@ LIKELIHOOD_RATIO = Order(
         fails="the ratio of the densities, second over first, falls",
         needs_density=True,
     ),
+    implies=(HAZARD_RATE, REVERSED_HAZARD_RATE),
 )
 
-ORDERS = {order.name: order for order in (USUAL, HAZARD_RATE, REVERSED_HAZARD_RATE, LIKELIHOOD_RATIO)}
+# E(T1 - t | T1 > t) <= E(T2 - t | T2 > t) at every t. With exponential components each side is H / h, for the
+# integral H of the survival function from t on. It depends on the time scale, and costs an integral at each time.
+MEAN_RESIDUAL_LIFE = Order(
+    "mrl",
+    "mean residual life order",
+    in_time=InTime(lambda life: life.residual_life, value_exceeds, fails="its mean residual life is longer"),
+    on_exponentials=OnCurves(
+        lambda first, second: second.integral * first.survival - first.integral * second.survival, pointwise=True
+    ),
+    in_comparison=False,
+)
+
+ORDERS = {order.name: order for order in (USUAL, HAZARD_RATE, REVERSED_HAZARD_RATE, LIKELIHOOD_RATIO, MEAN_RESIDUAL_LIFE)}
 
 
 def order_named(name: str) -> Order:

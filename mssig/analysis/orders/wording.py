@@ -11,10 +11,13 @@ _RANGES_SHOWN = 3
 
 
 def show_witness(witness: Sequence[Fraction | float], variable: str = "p") -> str:
-    """``at p = 1/2``, or ``from p = 1/3 to p = 1/2``."""
+    """``at p = 1/2``, ``from p = 1/3 to p = 1/2``, or ``at t = 2, between t = 1 and t = 3``."""
     if len(witness) == 1:
         return f"at {variable} = {show_beside(witness[0], 0)}"
-    start, end = _told_apart(*witness)
+    start, end = _told_apart(witness[0], witness[-1])
+    if len(witness) == 3:
+        middle = show_beside(witness[1], witness[0])
+        return f"at {variable} = {middle}, between {variable} = {start} and {variable} = {end}"
     return f"from {variable} = {start} to {variable} = {end}"
 
 

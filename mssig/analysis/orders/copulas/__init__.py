@@ -1,0 +1,1 @@
+"""Verdicts for every common margin under an exchangeable copula, by the distortion function."""

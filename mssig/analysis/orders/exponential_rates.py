@@ -1,0 +1,115 @@
+"""Independent exponential components whose rates are whole multiples r_i of one rate.
+
+With ``p = exp(-rate t)``, a system's survival function is the polynomial ``h(p^r_1, ..., p^r_n)``.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import exp, gcd, lcm, log
+from typing import Any
+
+import numpy as np
+
+from mssig.analysis.orders.on_curves import PolynomialCurve, curves_of, in_odds, time_at
+from mssig.analysis.orders.root_isolation import Polynomial, Ranges
+from mssig.diagrams.weights import weigh
+from mssig.labels import Label
+from mssig.lifetimes.law import Law
+from mssig.lifetimes.margins import Margin
+from mssig.rationals import as_fraction
+from mssig.signatures.mixed import as_signature
+from mssig.systems.system import System, diagram_of
+
+__all__ = ["ExponentialCurves", "exponential_curves", "exponential_rate", "exponential_rates", "of_equal_rates"]
+
+# Within these, an exact verdict takes a second or so, as a numerical one does.
+_MOST_DEGREE = 400  # the sum of the multiples
+_MOST_WORK = 10**7  # the nodes of a diagram, times that degree
+_TYPED_DIGITS = 12  # of a rate that someone has written down
+_SPREAD = 4  # the factor by which a witness may lie beyond the mean life, or beyond the start of its range
+
+
+@dataclass(frozen=True)
+class ExponentialCurves:
+    """The survival functions of some designs, as curves in ``p = exp(-rate t)`` with one weight."""
+
+    rate: Fraction
+    curves: list[PolynomialCurve]
+
+    def in_time(self, ranges: Ranges) -> tuple[tuple[float, float], ...]:
+        """Ranges of p as ranges of time, ascending."""
+        rate = float(self.rate)
+        return tuple((time_at(high) / rate, time_at(low) / rate) for low, high in reversed(ranges))
+
+    def witness(self, ranges: Sequence[tuple[float, float]], size: int) -> tuple[float, ...]:
+        """So many times in one of the ranges: far apart and near the mean life, so that floats can confirm them."""
+        # The mean life is H(1) / rate, and at p = 1 only the highest power of the odds is left.
+        mean = min(float(curve.integral[curve.n]) for curve in self.curves) / float(self.rate)
+        start, end = min(ranges, key=lambda ends: max(ends[0] / mean, mean / ends[1]))
+        first = max(start, min(end, mean) / _SPREAD)
+        last = min(end, max(start, mean) * _SPREAD)
+        shares = (np.arange(size) + 0.5) / size
+        return tuple(first * exp(share * log(last / first)) for share in shares.tolist())
+
+
+def exponential_rate(margin: Margin) -> Fraction | None:
+    """The rate of a ``scipy.stats.expon`` that starts at 0, and None for any other distribution."""
+    from scipy import stats
+
+    if type(getattr(margin.dist, "dist", None)) is not type(stats.expon) or margin.lowest != 0:
+        return None
+    # Users write either the scale, as in 3, or the rate, as in 1 / 3.
+    scale = float(margin.dist.mean())
+    typed = f"{1 / scale:.{_TYPED_DIGITS}g}"
+    if scale in (1 / float(typed), float(1 / Fraction(typed))):
+        return Fraction(typed)
+    return 1 / as_fraction(scale, "The scale")
+
+
+def exponential_rates(law: Law) -> Mapping[Label, Fraction] | None:
+    """The rate of each component, if they are independent and exponential."""
+    margins = law.process().independent_margins
+    if margins is None:
+        return None
+    if hasattr(law, "rates"):  # exact, where a margin's scale is rounded
+        return {label: as_fraction(rate, "A rate") for label, rate in law.rates.items()}
+    rate_of = {margin: rate for margin in set(margins) if (rate := exponential_rate(margin)) is not None}
+    if len(rate_of) < len(set(margins)):
+        return None
+    return {label: rate_of[margin] for label, margin in zip(law.components, margins, strict=True)}
+
+
+def of_equal_rates(designs: Sequence[Any], rate: Fraction) -> ExponentialCurves:
+    """The curves for i.i.d. exponential components, which are the reliability polynomials."""
+    return ExponentialCurves(rate, curves_of(*map(as_signature, designs)))
+
+
+def exponential_curves(designs: Sequence[Any], rates: Mapping[Label, Fraction]) -> ExponentialCurves | None:
+    """None unless the rates that matter are small multiples of one. Signatures come only with equal rates."""
+    if len(set(rates.values())) == 1:
+        return of_equal_rates(designs, next(iter(rates.values())))
+    relevant = [diagram_of(system).support() for system in designs]
+    used = {rates[label] for labels in relevant for label in labels}
+    unit = Fraction(gcd(*(rate.numerator for rate in used)), lcm(*(rate.denominator for rate in used)))
+    if len(used) == 1:
+        return of_equal_rates(designs, unit)
+    multiples = [{label: int(rates[label] / unit) for label in labels} for labels in relevant]
+    degree = max(sum(of_system.values()) for of_system in multiples)
+    if degree > _MOST_DEGREE or degree * max(diagram_of(system).size for system in designs) > _MOST_WORK:
+        return None
+    survivals = map(_survival, designs, multiples)
+    return ExponentialCurves(unit, [PolynomialCurve(in_odds(survival, degree), degree) for survival in survivals])
+
+
+def _survival(system: System, multiples: Mapping[Label, int]) -> Polynomial:
+    """``h(p^r_1, ..., p^r_n)``, by one sweep. An irrelevant component may as well never fail."""
+    from flint import fmpz_poly
+
+    diagram = diagram_of(system)
+    weights = np.empty((len(diagram.variables), 2), dtype=object)  # axes: layer, failed or working
+    for layer, label in enumerate(diagram.variables):
+        working = fmpz_poly([0, 1]) ** multiples.get(label, 0)
+        weights[layer, 0] = 1 - working
+        weights[layer, 1] = working
+    return weigh(diagram, weights).item()

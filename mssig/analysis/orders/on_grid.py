@@ -1,0 +1,279 @@
+"""The lifetime of a design under a law, and the grid of times on which the criteria read it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mssig.accuracy import Measured
+from mssig.analysis.lifetime.means import mean_lifetime
+from mssig.analysis.lifetime.times import of_levels
+from mssig.analysis.orders.in_time import SAFETY, UNDERFLOW
+from mssig.diagrams.diagram import Array, Diagram
+from mssig.errors import InputError
+from mssig.lifetimes.in_time.process import Process
+from mssig.lifetimes.law import Law
+from mssig.lifetimes.laws.given import Lifetimes, as_law, named_law
+from mssig.lifetimes.margins import is_distribution
+from mssig.signatures.mixed import as_signature
+from mssig.systems.families.classical import k_out_of_n
+from mssig.systems.multistate import as_system
+from mssig.systems.system import System
+
+__all__ = ["FIRST_HAZARDS", "Lifetime", "LifetimeOnGrid", "lifetime_of", "on_grid_of_law", "on_one_grid"]
+
+#: The grid starts where a component's cumulative hazard takes these values: from a probability of failure of 1e-30
+#: in decades, and from 1e-12 in steps of 11%, to a probability of survival of e^-60, about 1e-26.
+FIRST_HAZARDS = np.append(np.logspace(-30, -13, 18), np.geomspace(1e-12, 60, 300))
+_STEP = 0.125  # a gap is halved while the log odds of a system's survival fall across it by more than this,
+_DEPTH = 25.0  # as far as probabilities of e^-25, about 1e-11, from 0 and from 1,
+_ROUNDS = 12  # and at most so often, since a jump stays steep for ever,
+_MOST_TIMES = 5000  # or until there are so many times: three times what two smooth curves can ask for
+_AT_AN_END = 1e-12  # relative: nearer than this to the end of a support, rounding may put a time on either side
+_NEGLIGIBLE = 1e-13  # of t times the hazard rate: room for the remote values of a factor that a quadrature leaves out
+_SAMPLE_TIMES = 300  # of a table that is read as a sample, whose errors hide what happens between so many
+
+_Question = Callable[[Process], Callable[[Diagram, Array, Array], Measured]]
+
+
+class Lifetime(ABC):
+    """A lifetime T, at any ascending times."""
+
+    #: Whether T takes only the values in a table.
+    is_stepped = False
+
+    @abstractmethod
+    def survival(self, t: Array) -> Measured:
+        """``Pr(T > t)``, with its relative accuracy."""
+
+    @abstractmethod
+    def failure(self, t: Array) -> Measured:
+        """``Pr(T <= t)``."""
+
+    @abstractmethod
+    def density(self, t: Array) -> Measured:
+        """The density of T."""
+
+    def life_beyond(self, t: Array) -> Measured:
+        """``E max(T - t, 0)``, the integral of the survival function from t on."""
+        raise InputError("The mean residual life depends on the margins. Give a whole law, with lifetimes=.")
+
+
+@dataclass(frozen=True)
+class _UnderLaw(Lifetime):
+    """The lifetime of a random choice among systems, each with its probability."""
+
+    law: Law
+    choices: list[tuple[float, System]]
+    is_stepped: bool
+
+    def survival(self, t: Array) -> Measured:
+        return self._mixed(lambda system: self._ask(system, t, lambda process: process.survival))
+
+    def failure(self, t: Array) -> Measured:
+        return self._mixed(lambda system: self._ask(system, t, lambda process: process.failure))
+
+    def density(self, t: Array) -> Measured:
+        unseen = _NEGLIGIBLE / t if self.law.process().independent_margins is None else 0
+        return self._mixed(lambda system: self._times_survival(system, t, lambda process: process.hazard, unseen))
+
+    def life_beyond(self, t: Array) -> Measured:
+        beyond = self._mixed(lambda system: self._times_survival(system, t, lambda process: process.residual_life))
+        if np.isinf(beyond.values).any():
+            raise InputError(
+                "Under this law a lifetime has an infinite mean, so its mean residual life is not defined. Ask about "
+                "the hazard rate instead."
+            )
+        return beyond
+
+    def _times_survival(self, system: System, t: Array, question: _Question, unseen: Array | float = 0) -> Measured:
+        """``S g``, for a quantity g that is conditional on survival, and may be off by `unseen` more than it states."""
+        survival = self._ask(system, t, lambda process: process.survival)
+        # Where S is 0, so is the product, and g is NaN or very dear.
+        alive = survival.values > 0
+        values = np.zeros(len(t))
+        error = np.where(survival.error > 0, np.inf, 0)
+        if alive.any():
+            given = self._ask(system, t[alive], question)
+            given_error = given.error + np.broadcast_to(unseen, t.shape)[alive]
+            values[alive] = survival.values[alive] * given.values
+            # To first order, d(S g) = g dS + S dg.
+            error[alive] = survival.error[alive] * given.values + survival.values[alive] * given_error
+        return Measured(values, error, survival.method, survival.samples)
+
+    def _ask(self, system: System, t: Array, question: _Question) -> Measured:
+        one_level = of_levels(system, self.law, lambda process, diagram, links: question(process)(diagram, t, links))
+        error = np.zeros(len(t)) if self.is_stepped else one_level.error[0]
+        return Measured(one_level.values[0], error, one_level.method, one_level.samples)
+
+    def _mixed(self, of_system: Callable[[System], Measured]) -> Measured:
+        weighted = [(weight, of_system(system)) for weight, system in self.choices]
+        values = np.sum([weight * part.values for weight, part in weighted], axis=0)
+        error = np.sum([weight * part.error for weight, part in weighted], axis=0)
+        _, first = weighted[0]
+        return Measured(values, error, first.method, first.samples)
+
+
+def lifetime_of(design: Any, lifetimes: Lifetimes, *, as_sample: bool = False) -> _UnderLaw:
+    """The lifetime of a system or a signature. A table is taken as the law itself, or else as a sample of another."""
+    if hasattr(design, "components"):
+        law = as_law(lifetimes, as_system(design).components)
+        choices = [(1.0, design)]
+    else:
+        signature = as_signature(design)
+        n = len(signature)
+        law = as_law(lifetimes, range(1, n + 1)) if is_distribution(lifetimes) else named_law(lifetimes)
+        if not law.exchangeable:
+            raise InputError(
+                "A signature gives the law of a lifetime only if the components are exchangeable, and these "
+                "lifetimes are not known to be. Give the systems themselves."
+            )
+        if n > law.n:
+            raise InputError(f"The signature is of order {n}, but the lifetimes cover only {law.n} components.")
+        # Pr(T > t) = sum s_k Pr(T_{k:n} > t) (Samaniego, 1985), and T_{k:n} is the life of (n - k + 1)-out-of-n.
+        choices = [(float(s), k_out_of_n(n - k + 1, law.components[:n])) for k, s in enumerate(signature, 1) if s]
+    return _UnderLaw(law, choices, is_stepped=law.process().is_table and not as_sample)
+
+
+@dataclass(frozen=True)
+class LifetimeOnGrid:
+    """The `OnGrid` of a lifetime. What only some criteria read is computed when it is first read."""
+
+    life: Lifetime
+    times: Array
+    survival: Measured
+
+    @classmethod
+    def of(cls, life: Lifetime, times: Array) -> "LifetimeOnGrid":
+        return cls(life, times, life.survival(times))
+
+    def at(self, times: Array) -> "LifetimeOnGrid":
+        return self.of(self.life, times)
+
+    @property
+    def is_stepped(self) -> bool:
+        return self.life.is_stepped
+
+    @cached_property
+    def distribution(self) -> Measured:
+        return self.life.failure(self.times)
+
+    @cached_property
+    def density(self) -> Measured:
+        return self.life.density(self.times)
+
+    @property
+    def hazard(self) -> Measured:
+        return _quotient(self.density, self.survival)
+
+    @property
+    def reversed_hazard(self) -> Measured:
+        return _quotient(self.density, self.distribution)
+
+    @property
+    def cumulative_hazard(self) -> Measured:
+        # Of the two probabilities, the smaller has the digits.
+        survival, failure = self.survival, self.distribution
+        early = failure.values < 0.5
+        values = np.where(early, -np.log1p(-failure.values), -np.log(survival.values))
+        error = (np.where(early, failure.error, survival.error) + UNDERFLOW) / survival.values
+        return Measured(values, error, survival.method)
+
+    @property
+    def average_hazard(self) -> Measured:
+        return _quotient(self.cumulative_hazard, Measured(self.times, 0, None))
+
+    @cached_property
+    def residual_life(self) -> Measured:
+        if not self.is_stepped:
+            return _quotient(self.life.life_beyond(self.times), self.survival)
+        # The area under the steps from each time on. A system that has surely failed has no life left.
+        steps = self.survival.values
+        areas = np.append(steps[:-1] * np.diff(self.times), 0)
+        beyond = areas[::-1].cumsum()[::-1]
+        return Measured(np.where(steps > 0, beyond / steps, 0), 0, self.survival.method)
+
+    def steep_gaps(self) -> Array:
+        """For each gap between times, whether the survival function falls across it steeply, and beyond its error."""
+        survival = np.clip(self.survival.values, 0, 1)
+        with np.errstate(divide="ignore"):
+            log_odds = np.clip(np.log(survival) - np.log1p(-survival), -_DEPTH, _DEPTH)
+        steep = -np.diff(log_odds) > _STEP
+        beyond_error = -np.diff(survival) > SAFETY * self.survival.error[1:]
+        return steep & beyond_error
+
+    def with_times(self, added: Array) -> "LifetimeOnGrid":
+        times = np.append(self.times, added)
+        ascending = times.argsort()
+        at_added = self.life.survival(added)
+        values = np.append(self.survival.values, at_added.values)[ascending]
+        error = np.append(self.survival.error, at_added.error)[ascending]
+        return LifetimeOnGrid(self.life, times[ascending], Measured(values, error, self.survival.method))
+
+
+def on_grid_of_law(lives: Sequence[_UnderLaw]) -> list[LifetimeOnGrid]:
+    """Lifetimes under one law, at times from 0 far into the tails: a table's own, or else the margins' quantiles."""
+    law = lives[0].law
+    process = law.process()
+    rows = process.landmarks(FIRST_HAZARDS)
+    if rows is None:
+        longest_lived = [life.choices[-1][1] for life in lives]
+        rows = [FIRST_HAZARDS * mean_lifetime(system, law) for system in longest_lived]
+    if lives[0].is_stepped:
+        return [LifetimeOnGrid.of(life, _as_grid(rows[0])) for life in lives]
+    if process.is_table:
+        return [_where_the_sample_tells(life, rows[0]) for life in lives]
+    # Thin them to as many as one row holds, from the latest down, so that the far tail stays.
+    times = np.unique(rows)[::-1][:: len(rows)]
+    ends = np.unique(process.landmarks(np.array([0, np.inf])) or [])
+    return on_one_grid(lives, times, ends[np.isfinite(ends) & (ends > 0)])
+
+
+def on_one_grid(lives: Sequence[Lifetime], first_times: Array, ends: Array) -> list[LifetimeOnGrid]:
+    """The lifetimes at common times, which are closer wherever one of the survival functions falls steeply.
+
+    There is a time on either side of each of the `ends` of the supports, and none that could be taken for one.
+    """
+    beside_ends = np.outer(ends, [1 - 2 * _AT_AN_END, 1 + 2 * _AT_AN_END])
+    times = _as_grid(_clear_of(ends, np.append(first_times, beside_ends)))
+    on_grid = [LifetimeOnGrid.of(life, times) for life in lives]
+    for _ in range(_ROUNDS):
+        times = on_grid[0].times
+        steep = np.any([life.steep_gaps() for life in on_grid], axis=0)
+        middles = times[:-1] / 2 + times[1:] / 2
+        added = _clear_of(ends, np.setdiff1d(middles[steep], times))
+        if not len(added) or len(times) > _MOST_TIMES:
+            break
+        on_grid = [life.with_times(added) for life in on_grid]
+    return on_grid
+
+
+def _where_the_sample_tells(life: Lifetime, observed: Array) -> LifetimeOnGrid:
+    """Some of a table's times, by which enough rows have failed, and enough survive, for a standard error to hold."""
+    survival = life.survival(observed)
+    telling = observed[np.minimum(survival.values, 1 - survival.values) > SAFETY * survival.error]
+    if len(telling) < 2:
+        raise InputError(
+            f"A table of {survival.samples:,} rows says too little about ageing: some 25 must fail before a time, and "
+            "as many after it. Give more rows, or a law that is fitted to them."
+        )
+    return LifetimeOnGrid.of(life, telling[:: 1 + len(telling) // _SAMPLE_TIMES])
+
+
+def _as_grid(times: Array) -> Array:
+    return np.unique(np.append(times[np.isfinite(times) & (times > 0)], 0))
+
+
+def _clear_of(ends: Array, times: Array) -> Array:
+    return times[(abs(times[:, None] - ends) > _AT_AN_END * ends).all(axis=1)]
+
+
+def _quotient(above: Measured, below: Measured) -> Measured:
+    """With its error to first order. It is not known where the divisor cannot be told from 0."""
+    values = above.values / below.values
+    below_error = below.error + UNDERFLOW
+    error = (above.error + UNDERFLOW + abs(values) * below_error) / below.values
+    return Measured(values, np.where(below.values > SAFETY * below_error, error, np.inf), above.method)
