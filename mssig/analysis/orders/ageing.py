@@ -3,7 +3,14 @@
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
-from mssig.analysis.orders.ageing_classes import AGEING_CLASSES, AgeingClass, AgeingName, PreservedName, ageing_class_named, hazard_ratio
+from mssig.analysis.orders.ageing_classes import (
+    AGEING_CLASSES,
+    AgeingClass,
+    AgeingName,
+    PreservedName,
+    ageing_class_named,
+    hazard_ratio,
+)
 from mssig.analysis.orders.arguments import SystemOrSignature, level_by_level
 from mssig.analysis.orders.on_curves import Curve, curves_of
 from mssig.analysis.orders.root_isolation import Polynomial
@@ -22,7 +29,9 @@ __all__ = ["ageing_under_law", "has_ageing", "preservation", "preserves", "quick
 _SMALL_ORDER = 20  # up to here a reason can wait until it is read: it takes milliseconds, and passes no limit
 
 
-def preserves(system: SystemOrSignature, ageing: PreservedName = "IFR", *, copula: "ExchangeableCopula | None" = None) -> Verdict:
+def preserves(
+    system: SystemOrSignature, ageing: PreservedName = "IFR", *, copula: "ExchangeableCopula | None" = None
+) -> Verdict:
     r"""Whether the system's lifetime is IFR (or DFR) whenever those of its i.i.d. components are.
 
     With the reliability polynomial h, the system's hazard rate over a component's is

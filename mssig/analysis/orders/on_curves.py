@@ -21,7 +21,19 @@ from mssig.analysis.orders.root_isolation import (
 )
 from mssig.signatures.mixed import Signature, path_polynomial
 
-__all__ = ["Breach", "Curve", "GivenCurve", "OnCurves", "PolynomialCurve", "curves_of", "in_odds", "in_reliability", "ratio_falls", "reliability_at", "time_at"]
+__all__ = [
+    "Breach",
+    "Curve",
+    "GivenCurve",
+    "OnCurves",
+    "PolynomialCurve",
+    "curves_of",
+    "in_odds",
+    "in_reliability",
+    "ratio_falls",
+    "reliability_at",
+    "time_at",
+]
 
 
 class Curve(Protocol):

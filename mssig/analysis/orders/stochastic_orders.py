@@ -176,7 +176,9 @@ MEAN_RESIDUAL_LIFE = Order(
     in_comparison=False,
 )
 
-ORDERS = {order.name: order for order in (USUAL, HAZARD_RATE, REVERSED_HAZARD_RATE, LIKELIHOOD_RATIO, MEAN_RESIDUAL_LIFE)}
+ORDERS = {
+    order.name: order for order in (USUAL, HAZARD_RATE, REVERSED_HAZARD_RATE, LIKELIHOOD_RATIO, MEAN_RESIDUAL_LIFE)
+}
 
 
 def order_named(name: str) -> Order:

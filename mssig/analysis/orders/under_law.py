@@ -19,7 +19,6 @@ from mssig.analysis.orders.on_curves import OnCurves, curves_of
 from mssig.analysis.orders.on_grid import LifetimeOnGrid, lifetime_of, on_grid_of_law
 from mssig.analysis.orders.stochastic_orders import Order
 from mssig.analysis.orders.wording import show_witness
-from mssig.errors import InputError
 from mssig.labels import Label
 from mssig.lifetimes.laws.given import Lifetimes, named_law
 from mssig.lifetimes.margins import Margin, is_distribution
