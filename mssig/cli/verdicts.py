@@ -7,7 +7,7 @@ from typing import Any
 
 import mssig as ms
 from mssig.analysis.design.comparison_tables import tables_of
-from mssig.analysis.orders.ageing import preservation
+from mssig.analysis.orders.ageing import ageing_under_law, preservation
 from mssig.analysis.orders.ageing_classes import preservable_classes
 from mssig.cli.answer import Answer
 from mssig.cli.loading import KINDS, Study, kind_of, load_study, with_law
@@ -24,28 +24,49 @@ _WRITTEN_OUT = 12  # components, up to which Samaniego's function is printed
 _EXPLAINED = ("st", "hr")  # the orders whose verdicts are printed with their reasons
 
 
-def ageing_answer(source: Inputs) -> Answer:
+def ageing_answer(source: Inputs, laws: Laws = Laws(iid=True)) -> Answer:  # noqa: B008
     """For several systems, each value is a list with an item for each."""
     designs: dict[str, Any]
+    law = None
     if all(map(_is_signature, source.inputs)):
         _refuse_unused(source, [])
+        if replace(laws, iid=False) != Laws():
+            raise InputError("A law goes with systems. A signature has no components to match with it.")
         designs = {text: as_signature(text) for text in source.inputs}
     else:
-        designs = dict(load_study(source, Laws(iid=True)).levels())
-    items, rows, paragraphs = [], [], []
+        study = load_study(source, laws)
+        designs = dict(replace(study, law=None).levels())
+        law = study.law
+    items, rows, rows_under_law, paragraphs = [], [], [], []
     for name, design in designs.items():
         verdicts = {kind: preservation(design, ageing) for kind, ageing in preservable_classes().items()}
         quick = ms.quick_ifr_test(design)
-        items.append({**verdicts, "hazard_falls": verdicts["IFR"].details["ranges"], "quick_ifr_test": quick})
-        rows += [[name, kind, bool(verdict), verdict.reason] for kind, verdict in verdicts.items()]
-        lines = [f"{kind}  {verdict}" for kind, verdict in verdicts.items()]
-        lines.append(f"Quick test of IFR: {quick}")
+        item = {**verdicts, "hazard_falls": verdicts["IFR"].details["ranges"], "quick_ifr_test": quick}
+        rows += _rows(name, verdicts)
+        lines = [*_lines(verdicts), f"Quick test of IFR: {quick}"]
         if len(as_signature(design)) <= _WRITTEN_OUT:
             lines.append(f"h(x) = {ms.samaniego_function(design)}")
+        if law is not None:
+            under_law, notes = ageing_under_law(design, law)
+            item |= {"under_law": under_law, "notes": notes}
+            rows_under_law += _rows(name, under_law)
+            lines += ["Under the given law:", *(f"  {line}" for line in [*_lines(under_law), *notes])]
+        items.append(item)
         paragraphs.append([name, *(f"  {line}" for line in lines)])
     data = items[0] if len(items) == 1 else {key: [item[key] for item in items] for key in items[0]}
-    table = Table("", ["system", "class", "preserved", "reason"], rows)
-    return Answer({"systems": list(designs)} | data, [table], paragraphs)
+    tables = [Table("", ["system", "class", "preserved", "reason"], rows)]
+    if rows_under_law:
+        tables.append(Table("Under the given law", ["system", "class", "holds", "reason"], rows_under_law))
+    return Answer({"systems": list(designs)} | data, tables, paragraphs)
+
+
+def _rows(system: str, verdicts: dict[str, ms.Verdict]) -> list[list[Any]]:
+    return [[system, kind, bool(verdict), verdict.reason] for kind, verdict in verdicts.items()]
+
+
+def _lines(verdicts: dict[str, ms.Verdict]) -> list[str]:
+    width = max(map(len, verdicts), default=0)
+    return [f"{kind:{width}}  {verdict}" for kind, verdict in verdicts.items()]
 
 
 def comparison_answer(source: Inputs, laws: Laws) -> Answer:

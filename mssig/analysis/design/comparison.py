@@ -23,7 +23,7 @@ from mssig.analysis.orders.stochastic_orders import ORDERS, USUAL, Order
 from mssig.analysis.orders.under_law import UnderLaw
 from mssig.errors import InputError, TooLargeError
 from mssig.labels import check_known, union_of
-from mssig.lifetimes.laws.given import Lifetimes
+from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.rationals import Number, as_fraction, show_number
 from mssig.signatures.mixed import Signature
 from mssig.signatures.survival import survival_signature
@@ -126,7 +126,8 @@ def compare(
         What to call them.
     lifetimes : Law or distribution, optional
         A law for the mean life, the cost rate and the precedence, under which the orders are tested as well.
-        Without it the components are unit exponentials, and those results are exact.
+        Without it the components are unit exponentials, and those results are exact. A design's cost rate counts the
+        failures of its own components only.
     types : mapping, optional
         The types of the components of both, for the survival signatures and their dominance.
     p : number
@@ -294,6 +295,9 @@ def _survival_signature(design: System | ProbabilisticSystem, types: Types | Non
 
 def _precedence(a: Candidate, b: Candidate, lifetimes: Lifetimes | None, notes: list[str]) -> xr.DataArray | None:
     if not (isinstance(a, System) and isinstance(b, System)) or set(a.components).isdisjoint(b.components):
+        return None
+    if lifetimes is not None and as_law(lifetimes, a.components).has_ties:
+        notes.append("Left out the precedence and the cost rate, which count failures: this law has ties.")
         return None
     if len({*a.components, *b.components}) ** 2 > _JOINT_ENTRIES:
         notes.append("Left out the precedence, which needs a large joint signature; ms.precedence computes it.")

@@ -78,7 +78,7 @@ def _order_and_sense(key: str) -> tuple[str, str]:
 
 def _numbers(comparison: Any) -> Table:
     rows = [[label, *_pair(comparison, name)] for name, label in _NUMBERS.items() if name in comparison.measures]
-    sampled = [cell for row in rows for cell in row if isinstance(cell, Estimate)]
+    sampled = [cell for row in rows for cell in row if isinstance(cell, Estimate) and Measured.stated_by(cell).samples]
     least_certain = max(sampled, key=lambda number: Measured.stated_by(number).largest_error, default=None)
     note = "" if least_certain is None else method_note(least_certain)
     rows += [[f"preserves {name}", *map(bool, verdicts)] for name, verdicts in comparison.ageing.items()]

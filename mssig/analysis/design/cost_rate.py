@@ -1,18 +1,26 @@
 """The expected cost rate of a system."""
 
-from typing import overload
+from math import inf
+from typing import Any, cast, overload
 
 import numpy as np
 import xarray as xr
 
-from mssig.accuracy import Measured
-from mssig.analysis.lifetime.times import of_levels
-from mssig.lifetimes.laws.given import Lifetimes
+from mssig.accuracy import EPSILON, Measured, stacked
+from mssig.analysis.lifetime.means import mean_by_level
+from mssig.analysis.orders.precedence import precedence
+from mssig.diagrams.diagram import Array
+from mssig.lifetimes.law import Law, diagrams_on
+from mssig.lifetimes.laws.empirical import Empirical
+from mssig.lifetimes.laws.given import Lifetimes, as_law
+from mssig.lifetimes.laws.independent import Independent
+from mssig.lifetimes.working_sets import rows_of, system_lifetimes
 from mssig.signatures.single import signature
-from mssig.systems.multistate import MultistateSystem
+from mssig.systems.families.classical import series
+from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System
 
-__all__ = ["cost_rate"]
+__all__ = ["cost_rate", "cost_rate_alone", "failures_over_life"]
 
 _METHOD = "mean failures over mean life"
 
@@ -33,13 +41,14 @@ def cost_rate(system: System | MultistateSystem, lifetimes: Lifetimes) -> float 
     system : System or MultistateSystem
         Each level of a multistate system has a rate of its own.
     lifetimes : Law or distribution
-        The law of the components. A distribution means that they are i.i.d.
+        The law of the components. A distribution means that they are i.i.d. As in `signature`, the failures of all
+        the law's components count; `compare` charges each design for its own alone.
 
     Returns
     -------
     float or xarray.DataArray
-        An array over ``level`` for a multistate system. A rate that rests on a sample shows a bound on its
-        standard error.
+        An array over ``level`` for a multistate system. A rate that rests on a sample shows its standard
+        error. The rate is ``inf`` if the mean life is 0.
 
     Notes
     -----
@@ -55,36 +64,86 @@ def cost_rate(system: System | MultistateSystem, lifetimes: Lifetimes) -> float 
     >>> round(49 * ms.cost_rate(ms.bridge(), stats.expon()), 9)
     180.0
     """
-    failures = _mean_failures(Measured.stated_by(signature(system, lifetimes=lifetimes)))
-    life = of_levels(system, lifetimes, lambda process, diagram, links: process.mean(diagram, links))
-    rate = _quotient(failures, life)
+    rate = _rate(system, lifetimes, _mean_failures(signature(system, lifetimes=lifetimes)))
     if isinstance(system, MultistateSystem):
         return xr.DataArray(rate.values, {"level": np.arange(1, system.m + 1)}, ["level"], "cost_rate", rate.attrs)
     return rate.as_float()
 
 
-def _mean_failures(masses: Measured) -> Measured:
+def cost_rate_alone(system: System, lifetimes: Lifetimes) -> float:
+    """`cost_rate`, where only the failures of the system's components count, though the law may cover others."""
+    law = as_law(lifetimes, system.components)
+    process = law.process()
+    places = [law.components.index(label) for label in system.components]
+    if law.n == system.n:
+        return cost_rate(system, law)
+    if process.is_table:
+        return cost_rate(system, Empirical(_rows(law)[:, places], system.components, ties="random"))
+    if (margins := process.independent_margins) is not None:
+        return cost_rate(system, Independent({law.components[i]: margins[i].dist for i in places}))
+    failures = _mean_failures(signature(system)) if law.exchangeable else _mean_failures_by_component(system, law)
+    return _rate(system, law, failures).as_float()
+
+
+def failures_over_life(failures: Any, life: Any) -> Any:
+    """The rate from two single numbers, exact if they are."""
+    return failures / life if life else inf
+
+
+def _mean_failures(result: xr.DataArray) -> Measured:
     """``E(K) = sum k s_k`` over the levels, with its standard error if s rests on a sample."""
+    masses = Measured.stated_by(result)
     s = np.atleast_2d(masses.values)  # axes: level, k
     k = np.arange(1, s.shape[1] + 1)
     mean = (s * k).sum(axis=1).astype(float)
     if not masses.samples:
-        return Measured(mean, None, masses.method)
+        return Measured(mean, masses.largest_error * k.sum() + len(k) * EPSILON * mean, masses.method)
     variance = (s * (k - mean[:, None]) ** 2).sum(axis=1).astype(float)
     return Measured(mean, np.sqrt(variance / masses.samples), masses.method, masses.samples)
 
 
-def _quotient(failures: Measured, life: Measured) -> Measured:
-    """The rate, with a standard error if either mean rests on a sample."""
-    samples = failures.samples or life.samples
+def _mean_failures_by_component(system: System, law: Law) -> Measured:
+    """``E(K) = sum_i Pr(X_i <= T)``, over the system's components. It serves laws whose margins have no closed form."""
+    chances = (precedence(system, series([label]), lifetimes=law) for label in system.components)
+    outlive = stacked([Measured.stated_by(chance.sel(outcome="T1 < T2")) for chance in chances])
+    return outlive.with_values(np.array([float(system.n - outlive.values.sum())]), terms=system.n)
+
+
+def _rate(system: System | MultistateSystem, lifetimes: Lifetimes, failures: Measured) -> Measured:
+    """``E(K) / E(T)`` over the levels, with its error to first order."""
+    law = as_law(lifetimes, system.components)
+    life = mean_by_level(system, law)
     with np.errstate(divide="ignore", invalid="ignore"):
         rate = failures.values / life.values
-        if not samples:
-            return Measured(rate, None, _METHOD)
-        # The relative errors of the two means add up at worst, however they are correlated.
-        relative = np.zeros(len(rate))
-        if failures.samples:
-            relative += failures.error / failures.values
-        if life.samples:
-            relative += life.largest_error / life.values
-        return Measured(rate, rate * relative, _METHOD, samples)
+        of_failures = (0 if failures.error is None else failures.error) / failures.values
+        of_life = life.error / life.values
+        if law.process().is_table:
+            relative = _relative_error_of_table(system, law)
+        elif failures.samples and life.samples:  # two separate samples
+            relative = np.hypot(of_failures, of_life)
+        else:
+            relative = of_failures + of_life
+        # A mean life of 0 gives an infinite rate, and an infinite one the rate 0. Neither has a relative error.
+        error = np.where((rate == 0) | np.isinf(rate), 0, abs(rate * relative))
+    return Measured(rate, error, _METHOD, failures.samples or life.samples)
+
+
+def _relative_error_of_table(system: System | MultistateSystem, law: Law) -> Array:
+    """That of a ratio of two means over the same N rows: ``sd(K / E(K) - T / E(T)) / sqrt(N)``, over the levels.
+
+    A long life sees many failures, so much of the two errors cancels.
+    """
+    rows = _rows(law)
+    errors = []
+    for diagram in diagrams_on(law, binary_systems([system])):
+        lives = system_lifetimes(diagram, rows, rows_of(law.components, diagram))
+        # The fatal failure has the middle rank among any that tie with it.
+        failures = (rows < lives[:, None]).sum(axis=1) + ((rows == lives[:, None]).sum(axis=1) + 1) / 2
+        residuals = failures / failures.mean() - lives / lives.mean()
+        errors.append(residuals.std() / np.sqrt(max(len(rows) - 1, 1)))
+    return np.array(errors)
+
+
+def _rows(table: Law) -> Array:
+    """The lifetimes of a law that is a table, over (row, component)."""
+    return cast(Empirical, table).samples

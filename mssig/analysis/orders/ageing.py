@@ -18,6 +18,7 @@ from mssig.analysis.orders.wording import show_ranges, show_witness
 from mssig.errors import InputError, TooLargeError
 from mssig.signatures.generating.rational_function import RationalFunction, in_lowest_terms, ring
 from mssig.signatures.mixed import Signature, as_signature
+from mssig.systems.system import System
 from mssig.verdict import Verdict, explained_on_demand
 
 if TYPE_CHECKING:
@@ -144,10 +145,13 @@ def has_ageing(system: SystemOrSignature, name: AgeingName = "IFR", *, lifetimes
     return level_by_level(lambda level: UnderLaw([level], law).has_ageing(record), system)
 
 
-def ageing_under_law(design: SystemOrSignature, lifetimes: "Lifetimes") -> tuple[dict[str, Verdict], list[str]]:
+def ageing_under_law(design: System, lifetimes: "Lifetimes") -> tuple[dict[str, Verdict], list[str]]:
     """`has_ageing` for a binary design and every class, by name; and a note on each class that had to be left out."""
     from mssig.analysis.orders.under_law import UnderLaw
+    from mssig.lifetimes.laws.given import as_law
 
+    if not as_law(lifetimes, design.components).has_times:
+        return {}, ["Left out every class. The law gives the order of the failures but no times."]
     under_law = UnderLaw([design], lifetimes)
     verdicts = {}
     refused: dict[str, list[str]] = {}

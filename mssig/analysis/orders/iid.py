@@ -103,9 +103,7 @@ def is_smaller(
     if lifetimes is None and copula is None:
         return verdict_by_levels(a, b, record, decide)
     if decide is not by_lifetimes:
-        raise InputError(
-            "The condition on signatures depends on no law. Leave out criterion=, or lifetimes= and copula=."
-        )
+        raise InputError("The condition on signatures depends on no law. Leave out criterion=, or the law.")
     if lifetimes is not None and copula is not None:
         raise InputError("Give copula= for every margin, or lifetimes= for one law, such as ms.Copula; not both.")
     # The laws load only when one is given.

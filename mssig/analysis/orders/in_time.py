@@ -89,6 +89,16 @@ class Bounds(NamedTuple):
     times: Array
     low: Array
     high: Array
+    #: For a probability, the bounds on 1 less it, which have the digits where it is near 1.
+    complement: "Bounds | None" = None
+
+    @property
+    def logs(self) -> tuple[Array, Array]:
+        """The lower and the upper bound on its logarithm."""
+        low, high = np.log(self.low), np.log(self.high)
+        if self.complement is None:
+            return low, high
+        return np.fmax(low, np.log1p(-self.complement.high)), np.fmin(high, np.log1p(-self.complement.low))
 
     @classmethod
     def of(cls, function: Callable[[OnGrid], Measured], life: OnGrid) -> "Bounds":
@@ -123,6 +133,8 @@ class InTime:
         Whether a law without a density, such as a table of lifetimes, must be refused.
     witness_size
         The number of times in a witness, unless the criterion is pointwise.
+    complement
+        1 less `function`, if that is a probability.
     """
 
     function: Callable[[OnGrid], Measured]
@@ -130,18 +142,23 @@ class InTime:
     fails: str
     needs_density: bool = False
     witness_size: int = 2
+    complement: Callable[[OnGrid], Measured] | None = None
 
     def breach(self, *lives: OnGrid) -> tuple[float, ...] | None:
         """The times at which the criterion is seen to fail, or None."""
         mean_survival = np.mean([life.survival.values for life in lives], axis=0)
         bulk = np.flatnonzero(abs(mean_survival - 0.5) < _BULK)
         with np.errstate(all="ignore"):
-            places = self.find(*(Bounds.of(self.function, life) for life in lives), bulk)
+            places = self.find(*map(self._bounds, lives), bulk)
         return None if places is None else tuple(lives[0].times[places].tolist())
 
     def failure(self, witness: Sequence[float]) -> str:
         """The clause for a no, with its witness."""
         return f"{self.fails} {show_witness(witness, 't')}"
+
+    def _bounds(self, life: OnGrid) -> Bounds:
+        complement = None if self.complement is None else Bounds.of(self.complement, life)
+        return Bounds.of(self.function, life)._replace(complement=complement)
 
 
 class AtTwoAges(InTime):
@@ -173,6 +190,8 @@ class AtTwoAges(InTime):
 def value_exceeds(first: Bounds, second: Bounds, bulk: Array) -> list[int] | None:
     """The place at which the first is surely above the second, and by most: in the bulk if it is so there."""
     excess = first.low - second.high
+    if first.complement is not None and second.complement is not None:
+        excess = np.maximum(excess, second.complement.low - first.complement.high)
     for places in (bulk, np.arange(len(excess))):
         if (excess[places] > 0).any():
             return [places[excess[places].argmax()]]
@@ -185,9 +204,11 @@ def value_ratio_falls(first: Bounds, second: Bounds, bulk: Array) -> list[int] |
     That is ``first(s) second(t) < first(t) second(s)`` for some s < t, the form in which Shaked and Shanthikumar
     (2007) define the orders where supports differ. So x/0 is above every finite ratio, and 0/0 says nothing.
     """
+    first_low, first_high = first.logs
+    second_low, second_high = second.logs
     # least <= log(second / first) <= most. No upper bound is 0, so neither is ever NaN.
-    least = np.log(second.low) - np.log(first.high)
-    most = np.log(second.high) - np.log(first.low)
+    least = second_low - first_high
+    most = second_high - first_low
     for places in (bulk, np.arange(len(least))):
         peak_so_far = np.maximum.accumulate(least[places])
         fallen = np.flatnonzero(peak_so_far > most[places])
@@ -211,7 +232,7 @@ def value_rises(function: Bounds, bulk: Array) -> list[int] | None:
 
 def log_bends_up(function: Bounds, bulk: Array) -> list[int] | None:
     """Three places, at the middle one of which the function's logarithm is surely below the chord of the others."""
-    least, most = np.log(function.low), np.log(function.high)
+    least, most = function.logs
     for places in (bulk, np.arange(len(least))):
         # The highest chord over each time is a side of the least concave majorant.
         corners = _concave_majorant(function.times, least, places[least[places] > -np.inf])

@@ -9,8 +9,9 @@ import xarray as xr
 from mssig.accuracy import Measured
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, one_of
-from mssig.signatures.conversion import differences, signature_from_tail, tail_from_signature, tail_sums
-from mssig.signatures.joint import joint_tail_signature
+from mssig.signatures.conversion import as_masses, tail_sums
+from mssig.signatures.joint import joint_signature
+from mssig.signatures.mixed import lifted_joint
 from mssig.signatures.notation import show_beside
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System
@@ -22,23 +23,24 @@ __all__ = ["is_orthant_smaller"]
 Joint: TypeAlias = System | MultistateSystem | xr.DataArray | Array | Sequence[Any]
 
 _ROUNDING = 1e-12  # room for summing some thousands of floats, also those that state no error
+_STANDARD_ERRORS = 5  # by which sampled probabilities must differ: a wide margin, as many are compared
 
 
 class _Orthant(NamedTuple):
     """An orthant order. It compares ``Pr(K1 relation k1, K2 relation k2, ...)``, over k = 0..n on each axis."""
 
     relation: str
-    from_tail: Callable[[Array], Array]
+    from_masses: Callable[[Array], Array]
     excess: Callable[[Array, Array], Array]  # positive where the first is not the smaller
 
 
-def _distribution(tail: Array) -> Array:
+def _distribution(masses: Array) -> Array:
     """``Pr(K <= k)``, which is the tail of the mirrored masses, mirrored."""
-    return np.flip(tail_sums(np.flip(differences(tail))))
+    return np.flip(tail_sums(np.flip(masses)))
 
 
 _ORTHANTS = {
-    "upper": _Orthant(">", lambda tail: tail, lambda first, second: first - second),
+    "upper": _Orthant(">", tail_sums, lambda first, second: first - second),
     "lower": _Orthant("<=", _distribution, lambda first, second: second - first),
 }
 
@@ -57,7 +59,7 @@ def is_orthant_smaller(a: Joint, b: Joint, *, orthant: Literal["upper", "lower"]
     ----------
     a, b : MultistateSystem, sequence of System, or array
         Each a multistate system, a sequence of systems on shared components, or a joint signature or its tail.
-        Systems with fewer components than the other side get irrelevant ones.
+        The side with fewer components gets irrelevant ones, as in `equivalent_signature`.
     orthant : {"upper", "lower"}
         Which of the two orders.
 
@@ -65,7 +67,8 @@ def is_orthant_smaller(a: Joint, b: Joint, *, orthant: Literal["upper", "lower"]
     -------
     Verdict
         The witness of a "no" is the first ``(k1, k2, ...)`` at which the inequality fails. A joint signature in
-        floats is compared within its stated error, and the verdict is then not exact.
+        floats is compared within its stated error, and a sampled one within five standard errors. The verdict is
+        then numerical.
 
     Notes
     -----
@@ -86,14 +89,17 @@ def is_orthant_smaller(a: Joint, b: Joint, *, orthant: Literal["upper", "lower"]
     """
     name = one_of(orthant, _ORTHANTS, "orthant")
     order = _ORTHANTS[name]
-    tails = _tails_of_one_size(a, b)
-    first, second = (order.from_tail(tail.values) for tail in tails)
-    exact = all(tail.exact for tail in tails)
-    # A sample is taken as the law itself, so only bounds on errors count.
-    slack = 0 if exact else _ROUNDING + sum(tail.noise(standard_errors=0) for tail in tails)
+    of_a, of_b = (_probabilities(masses, order) for masses in _masses_of_one_size(a, b))
+    first, second = of_a.values, of_b.values
+    exact = of_a.exact and of_b.exact and not (of_a.samples or of_b.samples)
+    slack = 0 if exact else _ROUNDING + _noise(of_a, of_b)
     breaks = np.argwhere(order.excess(first, second) > slack)
     if not len(breaks):
-        return Verdict(True, f"The first joint signature is smaller in the {name} orthant order.", exact=exact)
+        grounds = "" if exact else ", within its numerical error"
+        if of_a.samples or of_b.samples:
+            grounds = f", numerically: within {_STANDARD_ERRORS} standard errors of the sample"
+        reason = f"The first joint signature is smaller in the {name} orthant order{grounds}."
+        return Verdict(True, reason, exact=exact)
     witness = tuple(breaks[0].tolist())
     event = ", ".join(f"K{j} {order.relation} {k}" for j, k in enumerate(witness, 1))
     of_first, of_second = first[witness], second[witness]
@@ -104,34 +110,36 @@ def is_orthant_smaller(a: Joint, b: Joint, *, orthant: Literal["upper", "lower"]
     return Verdict(False, reason, witness=witness, exact=exact)
 
 
-def _tails_of_one_size(a: Joint, b: Joint) -> tuple[Measured, Measured]:
-    sides = [_systems_or_tail(a), _systems_or_tail(b)]
-    n = max(side[0].n if isinstance(side, list) else len(side) - 1 for side in sides)
-    first, second = (_padded_tail(side, n) if isinstance(side, list) else side for side in sides)
-    if first.shape != second.shape:
+def _probabilities(masses: Measured, order: _Orthant) -> Measured:
+    """The probabilities of the orthants, each a sum of masses."""
+    return masses.with_probabilities(order.from_masses(masses.values), terms=masses.values.size)
+
+
+def _noise(*sides: Measured) -> Array:
+    """The size up to which a difference of two probabilities cannot be told from 0."""
+    stated = [side for side in sides if side.error is not None]
+    bounds = sum(side.error for side in stated if not side.samples)
+    # Two samples may be one, so their standard errors are added, and not their variances.
+    return np.asarray(bounds + _STANDARD_ERRORS * sum(side.error for side in stated if side.samples))
+
+
+def _masses_of_one_size(a: Joint, b: Joint) -> list[Measured]:
+    """The two joint signatures, the smaller with irrelevant components added."""
+    first, second = _masses(a), _masses(b)
+    if first.values.ndim != second.values.ndim:
         raise InputError(
-            f"The joint signatures are of {first.ndim} and {second.ndim} systems on {len(first) - 1} and "
-            f"{len(second) - 1} components. The numbers of systems must agree, and an array cannot be given more "
-            "components: pass its systems instead."
+            f"The joint signatures are of {first.values.ndim} and {second.values.ndim} systems. The numbers of "
+            "systems must agree."
         )
-    return Measured.stated_by(first), Measured.stated_by(second)
+    n = max(len(first.values), len(second.values))
+    return [masses if len(masses.values) == n else lifted_joint(masses, n) for masses in (first, second)]
 
 
-def _systems_or_tail(given: Any) -> list[System] | xr.DataArray:
+def _masses(given: Any) -> Measured:
     if hasattr(given, "components"):
-        return binary_systems([given])
+        given = [given]
     if isinstance(given, list | tuple) and any(hasattr(member, "components") for member in given):
-        return binary_systems(given)
+        given = joint_signature(*binary_systems(given))
     if isinstance(given, xr.DataArray) and "level" in given.dims:
         raise InputError("These are the signatures of separate levels. Give the multistate system itself.")
-    if isinstance(given, xr.DataArray) and str(given.name).endswith("tail_signature"):
-        given = signature_from_tail(given)  # there and back, which checks it
-    return tail_from_signature(given)
-
-
-def _padded_tail(systems: list[System], n: int) -> xr.DataArray:
-    """The joint tail signature, with irrelevant components added to make n."""
-    shared = systems[0].components
-    unused = [label for label in range(2 * n) if label not in shared]
-    components = [*shared, *unused[: n - len(shared)]]
-    return joint_tail_signature(*(system.with_components(components) for system in systems))
+    return as_masses(given)

@@ -96,7 +96,12 @@ USUAL = Order(
         allows_defective=True,
     ),
     on_signatures=OnSignatures(tails, entry_exceeds, fails="its tail is larger"),
-    in_time=InTime(lambda life: life.survival, value_exceeds, fails="it is more reliable"),
+    in_time=InTime(
+        lambda life: life.survival,
+        value_exceeds,
+        fails="it is more reliable",
+        complement=lambda life: life.distribution,
+    ),
 )
 
 # Pr(T2 > t) / Pr(T1 > t) never falls with t. On curves this is h2 h1' - h2' h1 >= 0, which is Proposition 4 of
@@ -117,6 +122,7 @@ HAZARD_RATE = Order(
         lambda life: life.survival,
         value_ratio_falls,
         fails="the ratio of the survival functions, second over first, falls",
+        complement=lambda life: life.distribution,
     ),
     implies=(USUAL,),
 )
@@ -138,6 +144,7 @@ REVERSED_HAZARD_RATE = Order(
         lambda life: life.distribution,
         value_ratio_falls,
         fails="the ratio of the distribution functions, second over first, falls",
+        complement=lambda life: life.survival,
     ),
     implies=(USUAL,),
 )
