@@ -32,8 +32,9 @@ def breaks(a, b, order, times, dists):
 @given(testing.systems(max_components=4), testing.systems(max_components=4), st.sampled_from(ORDERS))
 def test_the_grid_agrees_with_the_exact_test_on_a_chain_that_is_iid(a, b, order):
     law, dists = ms.LoadSharing(lambda c, working: 1000, 4), dict.fromkeys(range(1, 5), stats.expon(scale=1e-3))
-    for verdict in (ms.is_smaller(a, b, order, lifetimes=own) for own in (law, dists[1])):
-        assert (verdict.holds, verdict.exact) == (ms.is_smaller(a, b, order).holds, False)
+    for lifetimes, exact in [(law, False), (dists[1], True), (stats.gamma(1, scale=1e-3), False)]:
+        verdict = ms.is_smaller(a, b, order, lifetimes=lifetimes)
+        assert (verdict.holds, verdict.exact) == (ms.is_smaller(a, b, order).holds, exact)
         assert verdict or breaks(a, b, order, verdict.witness, dists)
 
 

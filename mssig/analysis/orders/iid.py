@@ -100,20 +100,20 @@ def is_smaller(
     """
     record = order_named(order)
     decide = _DECIDERS[one_of(criterion, CRITERIA, "criterion")]
-    if lifetimes is None and copula is None:
-        return verdict_by_levels(a, b, record, decide)
-    if decide is not by_lifetimes:
-        raise InputError("The condition on signatures depends on no law. Leave out criterion=, or the law.")
     if lifetimes is not None and copula is not None:
         raise InputError("Give copula= for every margin, or lifetimes= for one law, such as ms.Copula; not both.")
+    if decide is not by_lifetimes and (lifetimes is not None or copula is not None):
+        raise InputError("The condition on signatures depends on no law. Leave out criterion=, or the law.")
     # The laws load only when one is given.
     if lifetimes is not None:
         from mssig.analysis.orders.under_law import by_law
 
         return level_by_level(partial(by_law, order=record, lifetimes=lifetimes), a, b)
-    from mssig.analysis.orders.copulas.verdicts import order_under_copula
+    if copula is not None:
+        from mssig.analysis.orders.copulas.verdicts import order_under_copula
 
-    return level_by_level(partial(order_under_copula, order=record, copula=copula), a, b)
+        return level_by_level(partial(order_under_copula, order=record, copula=copula), a, b)
+    return verdict_by_levels(a, b, record, decide)
 
 
 def by_lifetimes(first: Signature, second: Signature, order: Order) -> Verdict:

@@ -171,12 +171,16 @@ class Parts:
         self.signature = signature
         #: The minimal signature by k, without its zeros.
         self.minimal = {k: from_flint(a) for k, a in enumerate(coefficients) if a}
-        self._function = CopulaFunction(copula, n) if callable(copula) else None
-        self.family, self.parameter = (_FUNCTION, copula) if callable(copula) else _family_and_parameter(copula)
+        self.family: Any
+        self.parameter: Any
+        self._function = None
         if callable(copula):
+            self.family, self.parameter = _FUNCTION, copula
             self.title = "this copula"
+            self._function = CopulaFunction(copula, n)
             kind, theta = Diagonals, Fraction(0)
         else:
+            self.family, self.parameter = _family_and_parameter(copula)
             self.title = f"the {self.family} copula with parameter {show_number(self.parameter)}"
             is_product = FAMILIES[self.family](float(self.parameter), n).independent
             kind = Independence if is_product else DIAGONALS.get(self.family, Diagonals)
