@@ -25,6 +25,7 @@ from .analysis.lifetime.states import state_probabilities as state_probabilities
 from .analysis.lifetime.survival import hazard_rate as hazard_rate
 from .analysis.lifetime.survival import survival_function as survival_function
 from .analysis.lifetime.times import Times as Times
+from .analysis.orders.ageing import has_ageing as has_ageing
 from .analysis.orders.ageing import preserves as preserves
 from .analysis.orders.ageing import quick_ifr_test as quick_ifr_test
 from .analysis.orders.ageing import samaniego_function as samaniego_function
