@@ -29,6 +29,7 @@ from .analysis.orders.ageing import has_ageing as has_ageing
 from .analysis.orders.ageing import preserves as preserves
 from .analysis.orders.ageing import quick_ifr_test as quick_ifr_test
 from .analysis.orders.ageing import samaniego_function as samaniego_function
+from .analysis.orders.copulas.distortion import Distortion as Distortion
 from .analysis.orders.copulas.distortion import distortion as distortion
 from .analysis.orders.hasse import hasse_diagram as hasse_diagram
 from .analysis.orders.iid import Crossing as Crossing
