@@ -23,12 +23,18 @@ _MEASURES = {
     "birnbaum": "Birnbaum importance",
     "structural_importance": "Structural importance",
     "barlow_proschan": "Barlow–Proschan index",
+    "criticality": "Criticality importance",
+    "fussell_vesely": "Fussell–Vesely importance",
+    "raw": "Risk achievement worth",
+    "rrw": "Risk reduction worth",
 }
+# Those of `mssig.importance` that lie between 0 and 1, and so can share an axis.
+_SHARES = ("birnbaum", "criticality", "fussell_vesely")
 _EXACT = 100  # components, up to which the index is computed in fractions
 
 
 def importance(
-    *systems: Several[AnySystem | xr.DataArray],
+    *systems: Several[AnySystem | xr.DataArray | xr.Dataset],
     p: Number | ByComponent[Number] | None = None,
     most: int | None = None,
     ax: Axes | None = None,
@@ -38,7 +44,8 @@ def importance(
     Parameters
     ----------
     *systems
-        Systems, or results over `component`; or a mapping of them by name.
+        Systems, or results over `component`; or a mapping of them by name. Of the Dataset of `mssig.importance`, the
+        three measures that lie between 0 and 1 are drawn; select ``raw`` or ``rrw`` to draw it.
     p
         The component reliability, for Birnbaum's measure. Without it a system gets the Barlow–Proschan index.
     most
@@ -65,6 +72,7 @@ def importance(
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['1', '2', '4', '5', '3']
     """
+    systems = tuple(part for given in systems for part in _drawn_parts(given))
     named = by_name(systems)
     arrays = [with_dims(_measure(given, p), "one value for each component", ("component",)) for _, given in named]
     series = [dict(zip(array["component"].values.tolist(), array.values.tolist(), strict=True)) for array in arrays]
@@ -99,8 +107,9 @@ def importance(
         for j, by_label in enumerate(series):
             values = [by_label.get(label, 0) for label in shown]
             places = np.arange(len(shown)) + (j - (len(series) - 1) / 2) * thickness
-            bars = ax.barh(places, as_floats(values), thickness, **bar_style(j))
-            highest = max(highest, float(max(values)))
+            lengths = np.nan_to_num(as_floats(values), posinf=0)  # An infinite ratio gets its label and no bar.
+            bars = ax.barh(places, lengths, thickness, **bar_style(j))
+            highest = max(highest, lengths.max())
             if row * thickness >= 1.15 * panel.tiny:
                 written = [
                     number(value) if label in by_label else "" for label, value in zip(shown, values, strict=True)
@@ -113,11 +122,17 @@ def importance(
         return ax
 
 
+def _drawn_parts(given: Any) -> list[Any]:
+    if not isinstance(given, xr.Dataset) or not given.data_vars:
+        return [given]
+    return [given[name] for name in _SHARES if name in given] or list(given.data_vars.values())
+
+
 def _ranked(series: list[dict[Label, Any]]) -> list[Label]:
     """The components by their largest value in any series. Values that agree to 12 digits keep their order."""
 
     def largest(label: Label) -> float:
-        return max(float(f"{float(by_label.get(label, 0)):.12g}") for by_label in series)
+        return max(0, *(float(f"{float(by_label.get(label, 0)):.12g}") for by_label in series))
 
     labels = dict.fromkeys(label for by_label in series for label in by_label)
     return sorted(labels, key=largest, reverse=True)
