@@ -49,6 +49,7 @@ from .analysis.reliability.paths import path_incidence as path_incidence
 from .analysis.reliability.polynomial import ReliabilityPolynomial as ReliabilityPolynomial
 from .analysis.reliability.polynomial import reliability_polynomial as reliability_polynomial
 from .analysis.reliability.polynomial import tail_from_polynomial as tail_from_polynomial
+from .analysis.reliability.risk_importance import importance as importance
 from .errors import InputError as InputError
 from .errors import MssigWarning as MssigWarning
 from .errors import TooLargeError as TooLargeError
