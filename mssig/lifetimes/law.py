@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -16,6 +17,9 @@ from mssig.lifetimes.in_time.process import Process
 from mssig.rationals import as_whole
 from mssig.seeds import Seed, as_generator
 from mssig.systems.system import Immutable, System, common_diagrams
+
+if TYPE_CHECKING:
+    from mssig.lifetimes.in_time.degrading import Degrading
 
 __all__ = ["Law", "diagrams_on", "route_of"]
 
@@ -121,6 +125,16 @@ class Law(Immutable, ABC):
             "signatures and relative qualities need. Define its failure_orders(), or estimate them from a sample, "
             "with lifetimes=ms.Empirical(law.sample(100_000, seed=1))."
         )
+
+    def state_process(self) -> "Degrading | None":
+        """The chains of components that have more than two states, or are repaired.
+
+        Returns
+        -------
+        Degrading or None
+            None, if each component has one lifetime. `process` then describes them.
+        """
+        return None
 
     def sample(self, size: int, *, seed: Seed = None) -> xr.DataArray:
         """Independent draws of all the lifetimes.

@@ -12,7 +12,7 @@ from mssig.diagrams.diagram import Array, Diagram, Order
 from mssig.diagrams.source import Source
 from mssig.errors import InputError
 from mssig.labels import Label, as_components, by_component, natural_key
-from mssig.rationals import as_fraction
+from mssig.systems.amounts import as_amount
 
 __all__ = ["Threshold", "read_weights"]
 
@@ -62,7 +62,7 @@ def read_weights(weights: object, what: str) -> dict[Label, Fraction]:
     components = as_components(list(weights.keys()) if hasattr(weights, "keys") else len(weights))
     exact = {}
     for label, value in zip(components, by_component(weights, components, f"The {what} list"), strict=True):
-        exact[label] = as_fraction(value, f"The {what} of component {label!r}")
+        exact[label] = as_amount(value, f"The {what} of component {label!r}")
         if exact[label] < 0:
             raise InputError(f"The {what} of component {label!r} is {value}; it cannot be negative.")
     return exact

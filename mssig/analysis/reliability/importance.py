@@ -2,16 +2,18 @@
 
 from fractions import Fraction
 from math import prod
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from mssig.analysis.levels import over_levels
 from mssig.analysis.reliability.given import GivenProbabilities, Probabilities, swept, through_links
+from mssig.analysis.reliability.of_states import gains_by_state
 from mssig.diagrams.diagram import Array
 from mssig.diagrams.weights import slopes
 from mssig.signatures.arrays import component_index
-from mssig.systems.multistate import binary_systems
+from mssig.systems.multistate import binary_systems, has_multistate_components, structure_of
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.probability import layer_weights, over
 from mssig.systems.system import System, diagram_of
@@ -29,17 +31,23 @@ def birnbaum(system: AnySystem, p: Probabilities) -> xr.DataArray:
 
     .. math:: I_i(p) = \frac{\partial h}{\partial p_i} = h(p \mid p_i = 1) - h(p \mid p_i = 0)
 
+    If some component has more than two states, it is the gain at level j from one step up, into the state s:
+
+    .. math:: I_{j,i,s} = \Pr(\phi \ge j \mid x_i = s) - \Pr(\phi \ge j \mid x_i = s - 1)
+
     Parameters
     ----------
     system
         A binary or multistate system, or one with unreliable links.
     p
-        The components' reliabilities, in any form that `reliability` takes. Fractions give fractions.
+        The components' reliabilities, in any form that `reliability` takes; or with more than two states, their
+        probabilities as in `state_distribution`. Fractions give fractions.
 
     Returns
     -------
     xarray.DataArray
         Over ``component``, after ``level`` for a multistate system, and before ``p`` for an array of probabilities.
+        With more than two states it is before ``state``, and is 0 for a state that the component lacks.
 
     Notes
     -----
@@ -55,6 +63,8 @@ def birnbaum(system: AnySystem, p: Probabilities) -> xr.DataArray:
     >>> ms.birnbaum(ms.bridge(), "9/10").values.astype(str).tolist()
     ['531/5000', '531/5000', '81/5000', '531/5000', '531/5000']
     """
+    if has_multistate_components(system):
+        return _by_state(system, p)
     levels = binary_systems([without_links(system)])
     given = GivenProbabilities.read(p, levels[0].components, "p")
     reliabilities = given.by_component.reshape(system.n, -1)
@@ -89,7 +99,7 @@ def structural_importance(system: AnySystem) -> xr.DataArray:
 
     Notes
     -----
-    It is `birnbaum` at 1/2, and costs two passes over the decision diagram.
+    It is `birnbaum` with all the states of a component equally likely, and costs two passes over the decision diagram.
 
     References
     ----------
@@ -101,7 +111,17 @@ def structural_importance(system: AnySystem) -> xr.DataArray:
     >>> ms.structural_importance(ms.bridge()).values.astype(str).tolist()
     ['3/8', '3/8', '1/8', '3/8', '3/8']
     """
-    return birnbaum(system, Fraction(1, 2)).rename("structural_importance")
+    p: Probabilities = Fraction(1, 2)
+    if has_multistate_components(system):
+        p = {label: [Fraction(1, top + 1)] * (top + 1) for label, top in structure_of(system).states.items()}
+    return birnbaum(system, p).rename("structural_importance")
+
+
+def _by_state(system: AnySystem, p: Any) -> xr.DataArray:
+    structure = structure_of(system)
+    gains = gains_by_state(structure, p)
+    coords = {"component": component_index(tuple(structure.states)), "state": 1 + np.arange(gains.values.shape[-1])}
+    return over_levels(system, gains, ["component", "state"], coords, "birnbaum")
 
 
 def _gains(system: System, failed: Array, working: Array) -> Array:

@@ -6,7 +6,8 @@ from typing import TypeAlias
 from mssig.diagrams.formula import Circuit
 from mssig.errors import InputError
 from mssig.labels import ByComponent, Label, as_components, as_label, natural_key
-from mssig.rationals import Number, as_fraction, as_whole
+from mssig.rationals import Number, as_whole
+from mssig.systems.amounts import as_amount
 from mssig.systems.system import System, source_of
 from mssig.systems.threshold import Threshold, read_weights
 
@@ -154,7 +155,7 @@ def weighted(weights: ByComponent[Number], threshold: Number) -> System:
     ----------
     weights : mapping or sequence of numbers
         The weights :math:`w_i`, none negative: by component, or a sequence for 1..n. Numbers are exact: 0.1 means
-        1/10.
+        1/10, ``1 / 3`` a third, and ``0.1 + 0.2`` 3/10.
     threshold : number
         The threshold :math:`t`, above 0 and at most the total weight.
 
@@ -179,7 +180,7 @@ def weighted(weights: ByComponent[Number], threshold: Number) -> System:
     ms.System.from_paths([[3], [1, 2]])
     """
     exact = read_weights(weights, "weight")
-    needed = as_fraction(threshold, "The threshold")
+    needed = as_amount(threshold, "The threshold")
     total = sum(exact.values())
     if not 0 < needed <= total:
         raise InputError(

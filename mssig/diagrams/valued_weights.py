@@ -1,0 +1,81 @@
+"""The sweeps that weigh the paths of a diagram whose layers have any number of branches.
+
+``weights[layer]`` has a row for each value of the layer's variable and a column for each case. They are
+probabilities in floats, or integers as objects.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mssig import limits
+from mssig.accuracy import EPSILON
+from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
+from mssig.diagrams.valued import ValuedDiagram
+
+__all__ = ["rounding_of", "step_gains", "terminal_weights"]
+
+_BLOCK = 2**22  # numbers on the branches of one layer in one pass
+
+
+def terminal_weights(diagram: ValuedDiagram, weights: Sequence[Array]) -> Array:
+    """The total weight of the paths to each terminal, over (terminal, case).
+
+    One pass downwards serves all terminals. Nothing is subtracted, so each total keeps its relative accuracy.
+    """
+    step = max(1, _BLOCK // max(layer.size for layer in diagram.layers))
+    blocks = []
+    for start in range(0, weights[0].shape[1], step):
+        cases = [factors[:, start : start + step] for factors in weights]
+        reaching = np.ones_like(cases[0][:1])
+        widths = [*(layer.shape[1] for layer in diagram.layers[1:]), len(diagram.values)]
+        for layer, factors, width in zip(diagram.layers, cases, widths, strict=True):
+            reaching = _passed_down(reaching, layer, factors, width)
+        blocks.append(reaching)
+    return np.concatenate(blocks, axis=1)
+
+
+def step_gains(diagram: Diagram, weights: Sequence[Array]) -> list[Array]:
+    """For each layer, how much the weight of the true paths gains when its variable is b and not b - 1, for b >= 1.
+
+    That is the sum over the layer's nodes of R(node) * (W(child b) - W(child b - 1)), where W weighs the paths from a
+    node to TRUE and R those from the root to it. The layer's own weights are left out.
+    """
+    exact = weights[0].dtype == object
+    branches = sum(layer.size for layer in diagram.layers)
+    limits.check_memory(branches * (64 + len(weights) if exact else 8), "Importance", None)
+    below = np.zeros((2, 2, weights[0].shape[1]), dtype=weights[0].dtype)  # axes: target, node, case
+    below[FALSE, FALSE] = below[TRUE, TRUE] = 1
+    rises = []
+    for layer, factors in zip(diagram.layers[::-1], weights[::-1], strict=True):
+        children = below[:, layer]  # axes: target, value, node, case
+        to_false, to_true = children
+        rise = to_true[1:] - to_true[:-1]
+        if not exact:  # the difference is taken between the smaller of the two complementary weights
+            rise = np.maximum(np.where(to_true[1:] < to_false[:-1], rise, to_false[:-1] - to_false[1:]), 0)
+        rises.append(rise)
+        below = (children * factors[:, None]).sum(axis=1)
+    reaching = np.zeros_like(below[TRUE])
+    reaching[diagram.root] = 1
+    gains = []
+    for layer, factors in zip(diagram.layers, weights, strict=True):
+        gains.append((reaching * rises.pop()).sum(axis=1))
+        reaching = _passed_down(reaching, layer, factors, rises[-1].shape[1] if rises else 2)
+    return gains
+
+
+def rounding_of(diagram: Diagram | ValuedDiagram) -> float:
+    """A bound on the relative error of a pass downwards in floats, if each weight is off by two roundings."""
+    # A node rounds once for each branch that enters it, and once for the product. A rounding is EPSILON / 2.
+    return sum(int(np.bincount(layer.ravel()).max()) + 3 for layer in diagram.layers) * EPSILON / 2
+
+
+def _passed_down(reaching: Array, layer: Array, factors: Array, width: int) -> Array:
+    """R(child) = sum, over the branches b from a node to that child, of R(node) * factors[b]."""
+    shares = (factors[:, None] * reaching).reshape(layer.size, -1)
+    children = layer.ravel()
+    by_child = children.argsort()
+    starts = np.flatnonzero(np.diff(children[by_child], prepend=-1))
+    totals = np.zeros((width, shares.shape[1]), dtype=shares.dtype)
+    totals[children[by_child[starts]]] = np.add.reduceat(shares[by_child], starts)
+    return totals

@@ -1,0 +1,1 @@
+"""Structures of components with several states: their descriptions, their diagram and their levels."""
