@@ -43,6 +43,7 @@ from .analysis.reliability.barlow_proschan import barlow_proschan as barlow_pros
 from .analysis.reliability.importance import birnbaum as birnbaum
 from .analysis.reliability.importance import structural_importance as structural_importance
 from .analysis.reliability.links import split_unreliability as split_unreliability
+from .analysis.reliability.of_states import expected_performance as expected_performance
 from .analysis.reliability.of_states import state_distribution as state_distribution
 from .analysis.reliability.paths import MultivariatePolynomial as MultivariatePolynomial
 from .analysis.reliability.paths import multivariate_polynomial as multivariate_polynomial
