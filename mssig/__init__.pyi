@@ -45,6 +45,7 @@ from .analysis.reliability.importance import structural_importance as structural
 from .analysis.reliability.links import split_unreliability as split_unreliability
 from .analysis.reliability.of_states import expected_performance as expected_performance
 from .analysis.reliability.of_states import state_distribution as state_distribution
+from .analysis.reliability.of_states import unmet_demand as unmet_demand
 from .analysis.reliability.paths import MultivariatePolynomial as MultivariatePolynomial
 from .analysis.reliability.paths import multivariate_polynomial as multivariate_polynomial
 from .analysis.reliability.paths import path_incidence as path_incidence
