@@ -69,6 +69,7 @@ from .io.spreadsheets.lifetimes import read_lifetimes as read_lifetimes
 from .io.spreadsheets.sets import read_sets as read_sets
 from .lifetimes.law import Law as Law
 from .lifetimes.laws.copula import Copula as Copula
+from .lifetimes.laws.degradation import Degradation as Degradation
 from .lifetimes.laws.empirical import Empirical as Empirical
 from .lifetimes.laws.exponential import Exponential as Exponential
 from .lifetimes.laws.failure_order import FailureOrder as FailureOrder
