@@ -174,10 +174,17 @@ def _connection(source: Connectivity) -> dict[str, Any]:
     table: dict[str, Any] = {"directed": True} if network.directed else {}
     table["nodes"] = names
     table["edges"] = [[names[u], names[v]] if label is None else [names[u], names[v], label] for (u, v), label in links]
-    table["terminals"] = [names[vertex] for vertex in source.terminals]
+    if source.sources:
+        table["sources"] = [names[vertex] for vertex in source.terminals[: source.sources]]
+    table["terminals"] = [names[vertex] for vertex in source.terminals[source.sources :]]
     if any(label is not None for label in source.vertex_labels):
         table["failing"] = "nodes" if None in source.link_labels else "both"
         table["perfect"] = [name for name, label in zip(names, source.vertex_labels, strict=True) if label is None]
+        named = zip(names, source.vertex_labels, strict=True)
+        stated = [[name, label] for name, label in named if label is not None]
+        edge_labels = set(map(str, source.link_labels))
+        if any(name != label or str(label) in edge_labels for name, label in stated):
+            table["node_components"] = stated
     return table
 
 
