@@ -9,13 +9,13 @@ import xarray as xr
 from scipy.stats import binom
 
 from mssig.accuracy import EPSILON, Measured, largest_standard_error
-from mssig.analysis.lifetime.survival_table import SurvivalTable
 from mssig.analysis.lifetime.times import Times, as_times, time_axes
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.lifetimes.margins import Distribution, Margin
 from mssig.rationals import show_number
+from mssig.signatures.printed import SurvivalTable
 from mssig.signatures.survival import survival_signature
 from mssig.signatures.types import Types
 from mssig.systems.probabilistic import AnySystem
