@@ -19,13 +19,14 @@ __all__ = [
     "largest_standard_error",
     "shares",
     "stacked",
+    "standard_error_of_mean",
     "standard_errors",
 ]
 
 EPSILON = float(np.finfo(float).eps)
 SAMPLE_INSTEAD = "estimate the result from a sample, with lifetimes=ms.Empirical(law.sample(100_000, seed=1))"
 
-_STATEMENT = ("method", "exact", "error", "samples", "standard_error")
+_STATEMENT = ("method", "exact", "error", "relative_error", "samples", "standard_error")
 
 
 class _Result(Protocol):
@@ -104,6 +105,20 @@ class Measured:
         """The same values, with a further error."""
         return replace(self, error=error if self.error is None else self.error + error)
 
+    def reshaped(self, shape: tuple[int, ...]) -> "Measured":
+        """The same values and errors in another shape."""
+        error = None if self.error is None else np.broadcast_to(self.error, self.values.shape).reshape(shape)
+        return replace(self, values=self.values.reshape(shape), error=error)
+
+    def stating_relative_error(self) -> "Measured":
+        """The same, also stating the largest ratio of error to value, among the values that are finite and not 0."""
+        if self.error is None or self.samples or self.exact:
+            return self
+        with np.errstate(all="ignore"):
+            ratios = np.asarray(self.error / abs(self.values))
+        counted = np.isfinite(self.values) & (self.values != 0) & ~np.isnan(ratios)
+        return replace(self, notes={**self.notes, "relative_error": float(ratios[counted].max(initial=0))})
+
     @property
     def attrs(self) -> dict[str, Any]:
         """The attributes of a result with these values."""
@@ -117,17 +132,17 @@ class Measured:
             attrs["error"] = self.largest_error
         return attrs | dict(self.notes)
 
-    def as_float(self) -> float:
-        """A single value: an `Estimate` if it rests on a sample."""
-        value = float(self.values.item())
-        return Estimate(value, self.attrs) if self.samples else value
+    def as_float(self) -> "Estimate":
+        """A single value, with what is known of it."""
+        return Estimate(float(self.values.item()), self.attrs)
 
 
 class Estimate(float):
-    r"""A float that rests on a sample, and shows its standard error.
+    r"""A float that states its method and its error.
 
-    `mean_lifetime` returns one under a sampled law. It is the mean of :math:`N` independent draws, whose standard
-    deviation :math:`s` gives the standard error :math:`s / \sqrt{N}`. Arithmetic on it gives a plain float.
+    `mean_lifetime` returns one. It prints as a float, unless it rests on a sample: the mean of :math:`N` independent
+    draws, whose standard deviation is :math:`s`, shows its standard error :math:`s / \sqrt{N}`. Arithmetic on it gives
+    a plain float.
 
     Parameters
     ----------
@@ -139,7 +154,7 @@ class Estimate(float):
     Attributes
     ----------
     attrs : dict
-        As for a sampled array: ``method``, ``exact``, ``samples`` and ``standard_error``.
+        As for an array: ``method`` and ``exact``, with ``error``, or ``samples`` and ``standard_error``.
 
     Examples
     --------
@@ -175,6 +190,14 @@ def standard_errors(values: Any, samples: int) -> Any:
     """Those of Agresti and Coull (1998) for shares of a sample. Two more hits and misses keep them above 0."""
     adjusted = (values.astype(float).clip(0, 1) * samples + 2) / (samples + 4)
     return (adjusted * (1 - adjusted) / (samples + 4)) ** 0.5
+
+
+def standard_error_of_mean(variance: Any, samples: int, *, step: Any = 1) -> Any:
+    """That of a mean of draws with this variance.
+
+    As for a share, two more draws that lie a `step` away keep it above 0 where the sample has seen no spread.
+    """
+    return np.sqrt((np.maximum(variance, 0) + 2 * step**2 / samples) / samples)
 
 
 def largest_standard_error(samples: int) -> float:

@@ -13,10 +13,14 @@ __all__ = ["over_levels"]
 
 
 def over_levels(
-    system: object, measured: Measured, dims: Sequence[Hashable], coords: Mapping[Any, Any], name: str
+    design: object, measured: Measured, dims: Sequence[Hashable], coords: Mapping[Any, Any], name: str
 ) -> xr.DataArray:
-    """The result for values over ``(level, *dims)``. A binary system has one level, and gets no dimension for it."""
-    if not isinstance(system, MultistateSystem):
+    """The result for values over ``(level, *dims)``. A binary design has one level, and gets no dimension for it.
+
+    `design` is a system, or anything whose `levels` is their number, or None if it is binary.
+    """
+    count = design.m if isinstance(design, MultistateSystem) else getattr(design, "levels", None)
+    if count is None:
         return xr.DataArray(measured.values[0, ...], coords, dims, name, measured.attrs)
-    levels = np.arange(1, system.m + 1)
+    levels = np.arange(1, count + 1)
     return xr.DataArray(measured.values, {"level": levels, **coords}, ["level", *dims], name, measured.attrs)

@@ -1,6 +1,6 @@
-"""The signature of one system and its equivalent forms."""
+"""The signature of one system, its tail and its path counts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
 from weakref import WeakKeyDictionary
@@ -17,10 +17,7 @@ from mssig.systems.system import System, diagram_of
 __all__ = [
     "binomials",
     "counts_of",
-    "maximal_signature",
-    "minimal_signature",
     "path_counts",
-    "power_coefficients",
     "signature",
     "signature_of",
     "tail_of",
@@ -163,74 +160,6 @@ def signature(
     return by_level(system, lambda level: structure_result(signature_of(level), ["k"], 1, "signature", exact))
 
 
-def minimal_signature(system: System | MultistateSystem, *, exact: bool = True) -> xr.DataArray:
-    r"""The whole numbers that write the reliability in those of series systems.
-
-    .. math:: h(p) = \sum_{k=1}^n a_k \, p^k.
-
-    Parameters
-    ----------
-    system : System or MultistateSystem
-        A multistate system gives one result for each level, along a first dimension `level`.
-    exact : bool, default True
-        False gives floats, each rounded once.
-
-    Returns
-    -------
-    xarray.DataArray
-        The :math:`a_k`, over `k` = 1..n. They sum to 1, and may be negative.
-
-    Notes
-    -----
-    The cost is that of `path_counts`, and one Taylor shift of a polynomial of degree n.
-
-    References
-    ----------
-    Navarro, J., Ruiz, J. M. and Sandoval, C. J. (2007). Properties of coherent systems with dependent components.
-    *Communications in Statistics – Theory and Methods* 36, 175–191.
-
-    Examples
-    --------
-    >>> [str(x) for x in ms.minimal_signature(ms.bridge()).values]
-    ['0', '2', '2', '-5', '2']
-    """
-    return by_level(system, lambda level: _in_powers(counts_of(level), "minimal_signature", exact))
-
-
-def maximal_signature(system: System | MultistateSystem, *, exact: bool = True) -> xr.DataArray:
-    r"""The whole numbers that write the unreliability in those of parallel systems.
-
-    .. math:: 1 - h(p) = \sum_{k=1}^n b_k \, (1 - p)^k.
-
-    Parameters
-    ----------
-    system : System or MultistateSystem
-        A multistate system gives one result for each level, along a first dimension `level`.
-    exact : bool, default True
-        False gives floats, each rounded once.
-
-    Returns
-    -------
-    xarray.DataArray
-        The :math:`b_k`, over `k` = 1..n. They are the minimal signature of the dual system.
-
-    Notes
-    -----
-    The cost is that of `minimal_signature`.
-
-    References
-    ----------
-    Navarro, J., Ruiz, J. M. and Sandoval, C. J. (2007). Properties of coherent systems with dependent components.
-    *Communications in Statistics – Theory and Methods* 36, 175–191.
-
-    Examples
-    --------
-    >>> [str(x) for x in ms.maximal_signature(ms.series(3)).values]
-    ['3', '-3', '1']
-    """
-    return by_level(system, lambda level: _in_powers(_cut_counts(level), "maximal_signature", exact))
-
-
 def counts_of(system: System) -> tuple[int, ...]:
     """The path counts as plain integers, counted once for each system."""
     diagram = diagram_of(system)
@@ -259,17 +188,6 @@ def binomials(n: int) -> list[int]:
     return row
 
 
-def power_coefficients(counts: Sequence[int]) -> list[int]:
-    """The coefficients of 1, p, ..., p^n in ``sum counts[i] p^i (1 - p)^(n - i)``."""
-    from flint import fmpz_poly
-
-    # In x = 1/p the sum is p^n times sum counts[i] (x - 1)^(n - i): a Taylor shift.
-    x_minus_1 = fmpz_poly([-1, 1])
-    in_x = fmpz_poly(list(reversed(counts)))(x_minus_1)
-    n = len(counts) - 1
-    return [int(in_x[n - k]) for k in range(n + 1)]
-
-
 def _under_law(
     system: System | MultistateSystem,
     lifetimes: Lifetimes,
@@ -287,14 +205,3 @@ def _under_law(
         )
 
     return by_level(system, of_level)
-
-
-def _in_powers(counts: Sequence[int], name: str, exact: bool) -> xr.DataArray:
-    coefficients = power_coefficients(counts)[1:]  # a semicoherent system has no constant term
-    return structure_result([Fraction(c) for c in coefficients], ["k"], 1, name, exact)
-
-
-def _cut_counts(system: System) -> list[int]:
-    """The number of sets of k failed components with which the system fails: ``C(n, k) - r_(n-k)``."""
-    paths_by_failures = reversed(counts_of(system))
-    return [sets - paths for sets, paths in zip(binomials(system.n), paths_by_failures, strict=True)]

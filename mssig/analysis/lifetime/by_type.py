@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.stats import binom
 
-from mssig.accuracy import EPSILON, Measured, largest_standard_error
+from mssig.accuracy import Measured, largest_standard_error
+from mssig.analysis.levels import over_levels
+from mssig.analysis.lifetime.mixtures import TableInTime
 from mssig.analysis.lifetime.times import Times, as_times, time_axes
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import show_set
-from mssig.lifetimes.margins import Distribution, Margin
+from mssig.lifetimes.margins import Distribution
 from mssig.rationals import show_number
 from mssig.signatures.printed import SurvivalTable
 from mssig.signatures.survival import survival_signature
@@ -23,8 +24,6 @@ from mssig.verdict import Verdict
 
 __all__ = ["is_dominated", "reliability_by_type"]
 
-# An allowance for each term of a binomial mixture: the rounding of its probability, its product and its sum.
-_ROUNDINGS_PER_TERM = 8
 # What a table that states no error is taken to be off by: some thousands of roundings.
 _UNSTATED_ERROR = 1e-12
 # A sampled entry passes this many standard errors about once in a thousand times.
@@ -59,7 +58,8 @@ def reliability_by_type(
 
     Notes
     -----
-    Each time costs one pass over the table.
+    It is `survival_function` of the table. Each time costs two passes over it. For an estimate with several types,
+    the standard error is an upper bound.
 
     References
     ----------
@@ -74,20 +74,10 @@ def reliability_by_type(
     >>> ms.reliability_by_type(table, [0, 1], laws).values.round(4).tolist()
     [1.0, 0.1353]
     """
-    table = SurvivalTable.read(signature)
+    design = TableInTime(SurvivalTable.read(signature), lifetimes)
     times = as_times(t)
-    margins = _margins(lifetimes, [str(name) for name in table.types])
-    level_dims = [dim for dim in table.dims if dim not in table.types]
-    entries = table.values_over([*level_dims, *table.types]).astype(float)
-
-    # Axes: the level if there is one, then those of the times.
-    mixtures = np.stack([_mixture(entries, margins, time) for time in times.flat], axis=-1)
-    mixtures = np.minimum(mixtures, 1).reshape((*mixtures.shape[:-1], *times.shape))
-    survival = _with_error(mixtures, table.measured)
-
-    dims, coords = time_axes(t, times)
-    coords |= {dim: signature[dim] for dim in level_dims}
-    return xr.DataArray(survival.values, coords, [*level_dims, *dims], "survival_function", survival.attrs)
+    survival = design.survival(times).stating_relative_error()
+    return over_levels(design, survival, *time_axes(t, times), "survival_function")
 
 
 def is_dominated(a: xr.DataArray | AnySystem, b: xr.DataArray | AnySystem, *, types: Types | None = None) -> Verdict:
@@ -158,32 +148,6 @@ def is_dominated(a: xr.DataArray | AnySystem, b: xr.DataArray | AnySystem, *, ty
         f"and the second with only {show_number(second[worst])}."
     )
     return Verdict(False, reason, witness=entry, exact=exact, details={"first": first[worst], "second": second[worst]})
-
-
-def _margins(lifetimes: object, types: list[str]) -> list[Margin]:
-    if not isinstance(lifetimes, Mapping):
-        return [Margin(lifetimes)] * len(types)
-    given = {str(name): dist for name, dist in lifetimes.items()}
-    if set(given) != set(types):
-        raise InputError(f"lifetimes must give a law for each of the types {show_set(types)}, not {show_set(given)}.")
-    return [Margin(given[name], f"The lifetime distribution of type {name!r}") for name in types]
-
-
-def _mixture(entries: Array, margins: list[Margin], time: float) -> Array:
-    """The mean entry, when the working number of each type is binomial. The types are the last axes."""
-    for margin in reversed(margins):
-        components = entries.shape[-1] - 1
-        entries = entries @ binom.pmf(np.arange(components + 1), components, margin.sf(time))
-    return entries
-
-
-def _with_error(mixtures: Array, table: Measured) -> Measured:
-    """The weights of a mixture sum to 1, so it is no further off than the table's entries are."""
-    method = "mixture over the survival signature"
-    if table.samples:  # each sample gives the mixture one number between 0 and 1
-        return Measured(mixtures, largest_standard_error(table.samples), method, table.samples)
-    rounding = _ROUNDINGS_PER_TERM * sum(table.values.shape) * EPSILON
-    return Measured(mixtures, table.largest_error + rounding, method)
 
 
 def _table_of(given: xr.DataArray | AnySystem, types: Types | None) -> SurvivalTable:

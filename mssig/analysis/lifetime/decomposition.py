@@ -7,14 +7,20 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
-from mssig.accuracy import EPSILON, Measured
+from mssig.accuracy import EPSILON, Measured, shares, standard_error_of_mean
+from mssig.analysis.lifetime.joint_tables import JointTable
 from mssig.analysis.lifetime.joint_times import JointTimes, TimeGrid
+from mssig.analysis.lifetime.type_laws import LifetimesByType
 from mssig.diagrams.diagram import Array, Diagram
+from mssig.errors import InputError
 from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law, diagrams_on
 from mssig.lifetimes.laws.given import Lifetimes, as_law
+from mssig.lifetimes.working_sets import rows_of, system_lifetimes
 from mssig.signatures.arrays import failure_dims
+from mssig.signatures.conversion import SignatureArray, tail_sums
 from mssig.signatures.joint import joint_signature
+from mssig.signatures.printed import is_printed
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System
 
@@ -27,7 +33,9 @@ _ROUNDINGS_PER_COMPONENT = 20
 _BYTES_PER_ENTRY = 32
 
 
-def joint_reliability(*systems: System | MultistateSystem, times: JointTimes, lifetimes: Lifetimes) -> xr.DataArray:
+def joint_reliability(
+    *systems: System | MultistateSystem | SignatureArray | str, times: JointTimes, lifetimes: LifetimesByType
+) -> xr.DataArray:
     r"""The probability that every system still works at its own time.
 
     .. math:: \bar F(t_1, \dots, t_m) = \Pr(T_1 > t_1, \dots, T_m > t_m)
@@ -35,11 +43,13 @@ def joint_reliability(*systems: System | MultistateSystem, times: JointTimes, li
     Parameters
     ----------
     *systems
-        Systems that may share components. A multistate system stands for its levels.
+        Systems that may share components. A multistate system stands for its levels. Or one table in their
+        place: their joint signature, or the `joint_survival_signature` of two.
     times
         For each system, a time or a sequence of times, in any order.
     lifetimes
-        A law with times, or a bare scipy.stats distribution for i.i.d. components.
+        A law with times, or a bare scipy.stats distribution for i.i.d. components. A joint signature needs an
+        exchangeable law, and a joint survival signature also takes a mapping from each type to its distribution.
 
     Returns
     -------
@@ -49,7 +59,7 @@ def joint_reliability(*systems: System | MultistateSystem, times: JointTimes, li
     Notes
     -----
     For independent components, each point of the grid costs one sweep of the product of the systems' diagrams.
-    There is one such product for each order in which the times lie.
+    There is one such product for each order in which the times lie. From a table, each point costs one pass over it.
 
     References
     ----------
@@ -63,6 +73,15 @@ def joint_reliability(*systems: System | MultistateSystem, times: JointTimes, li
     >>> ms.joint_reliability(*pair, times=(0.5, [0.25, 0.75]), lifetimes=stats.uniform()).values.round(9).tolist()
     [0.5, 0.0625]
     """
+    if any(map(is_printed, systems)):
+        if len(systems) > 1:
+            raise InputError(
+                "The signatures of single systems do not say which components they share. Give their joint signature "
+                "as the only argument, or give the systems."
+            )
+        table = JointTable(systems[0])
+        grid = TimeGrid(times, table.m)
+        return _on_grid(table.all_work(lifetimes, grid), grid, "joint_reliability")
     levels = binary_systems(systems)
     law = as_law(lifetimes, levels[0].components)
     process = law.process()
@@ -134,23 +153,37 @@ def decompose_reliability(*systems: System | MultistateSystem, times: JointTimes
     # Equation (6) of Marichal et al.:
     #     Pr(T_1 > t_1, ..., T_m > t_m) = sum_k s[k] Pr(T_{k_1:n} > t_1, ..., T_{k_m:n} > t_m).
     # Axes: direct and mixture (case), signature (k1, ..., km), order_statistics (case, k1, ..., km).
-    direct = _systems_outlive(process, diagrams_on(law, levels), grid)
+    diagrams = diagrams_on(law, levels)
+    direct = _systems_outlive(process, diagrams, grid)
     signature = joint_signature(*_on_all_components(levels, law))
     order_statistics = _order_statistics_outlive(process, grid)
-    mixture = np.tensordot(order_statistics, signature.values.astype(float), axes=m)
-    residual = _residual(direct, mixture, law.n)
-
-    # The residual is the least certain of the parts, so its error is stated for those that have none of their own.
-    attrs = residual.attrs
+    masses = signature.values.astype(float)
+    mixture = np.tensordot(order_statistics, masses, axes=m)
     tables = order_statistics.reshape(*grid.shape, *signature.shape)
+
+    if process.rows is None:
+        # Both sides come from one process, so each is taken to be as far off as `direct`, and the parts of the right
+        # side no further than the difference.
+        residual = direct.with_values(direct.values - mixture, terms=2)
+        residual = residual.widened(_ROUNDINGS_PER_COMPONENT * law.n * EPSILON)
+        of_mixture = residual.with_values(mixture)
+        of_tables = residual.with_values(tables)
+    else:
+        lives = np.stack([system_lifetimes(d, process.rows, rows_of(law.components, d)) for d in diagrams])
+        mixture_error, residual_error = _standard_errors(process.rows, lives, tail_sums(masses), grid)
+        residual = replace(direct, values=direct.values - mixture, error=residual_error)
+        of_mixture = replace(direct, values=mixture, error=mixture_error)
+        of_tables = shares(tables, len(process.rows))
+
     variables = {
         "direct": _on_grid(direct, grid, "direct"),
-        "mixture": (grid.dims, mixture.reshape(grid.shape), attrs),
-        "residual": (grid.dims, residual.values.reshape(grid.shape), attrs),
+        "mixture": _on_grid(of_mixture, grid, "mixture"),
+        "residual": _on_grid(residual, grid, "residual"),
         "signature": signature,
-        "order_statistics": ((*grid.dims, *failure_dims(m)), tables, attrs),
+        "order_statistics": ((*grid.dims, *failure_dims(m)), tables, of_tables.attrs),
     }
-    return xr.Dataset(variables, attrs=attrs)
+    least_certain = max(residual, direct, of_mixture, of_tables, key=lambda part: part.largest_error)
+    return xr.Dataset(variables, attrs=least_certain.attrs)
 
 
 def _systems_outlive(process: Process, diagrams: Sequence[Diagram], grid: TimeGrid) -> Measured:
@@ -184,12 +217,20 @@ def _order_statistics_outlive(process: Process, grid: TimeGrid) -> Array:
     return np.clip(tables, 0, 1, out=tables)
 
 
-def _residual(direct: Measured, mixture: Array, n: int) -> Measured:
-    """The difference of the two sides. Both come from one process, so each is taken to be as far off as `direct`."""
-    difference = direct.values - mixture
-    if direct.samples:  # both sides are means over the same sample, so their errors are not added
-        return direct.with_values(difference)
-    return direct.with_values(difference, terms=2).widened(_ROUNDINGS_PER_COMPONENT * n * EPSILON)
+def _standard_errors(rows: Array, lives: Array, tail: Array, grid: TimeGrid) -> tuple[Array, Array]:
+    """Those of the mixture and of the residual, for each case, when both are means over the rows of a sample.
+
+    A row gives the left side 1 if each system's life, in `lives`, passes its time. It gives the right side the joint
+    tail signature at the numbers of its components that have failed by those times.
+    """
+    failed_by = {t: (rows <= t).sum(axis=1, dtype=np.int32) for t in np.unique(grid.times)}
+    variances = np.empty((2, grid.size))
+    for case, instants in enumerate(grid.times.T):
+        left = (lives > instants[:, None]).all(axis=0)
+        right = tail[tuple(failed_by[t] for t in instants)]
+        variances[:, case] = right.var(), (left - right).var()
+    of_mixture, of_residual = standard_error_of_mean(variances, len(rows))
+    return of_mixture, of_residual
 
 
 def _on_all_components(levels: list[System], law: Law) -> list[System]:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from mssig.analysis.lifetime.survival import survival_by_level
-from mssig.lifetimes.laws.given import Lifetimes
-from mssig.systems.probabilistic import AnySystem, without_links
+from mssig.analysis.lifetime.designs import in_time
+from mssig.analysis.lifetime.type_laws import LifetimesByType
+from mssig.signatures.printed import AnyDesign
+from mssig.systems.probabilistic import without_links
 
 __all__ = ["horizon"]
 
@@ -17,14 +18,16 @@ _WINDOW_SPAN = 1000
 _MOST_WINDOWS = 90
 
 
-def horizon(system: AnySystem, lifetimes: Lifetimes) -> float:
+def horizon(system: AnyDesign, lifetimes: LifetimesByType) -> float:
     """A round time by which every level of the system has nearly surely failed."""
-    structure = without_links(system)
+    design = in_time(without_links(system), lifetimes)  # type: ignore[arg-type]
     middle = 1.0
+    # The table of a system with links may start below 1.
+    at_start = design.survival(np.zeros(1)).values[0, 0]
     for _ in range(_MOST_WINDOWS):
         times = middle * _WINDOW
-        survival = survival_by_level(structure, times, lifetimes).values[0]  # level 1 fails last
-        alive = survival > _LAST_SURVIVAL
+        survival = design.survival(times).values[0]  # level 1 fails last
+        alive = survival > _LAST_SURVIVAL * at_start
         if not alive[0]:
             middle /= _WINDOW_SPAN
         elif alive[-1]:

@@ -1,25 +1,29 @@
 """The mean lifetime and the mean residual life of a system."""
 
-from typing import overload
+from typing import Any, overload
 
 import xarray as xr
 
-from mssig.accuracy import Measured
+from mssig.accuracy import Estimate
 from mssig.analysis.levels import over_levels
-from mssig.analysis.lifetime.times import Times, as_times, at_times, of_levels, time_axes
-from mssig.lifetimes.laws.given import Lifetimes
+from mssig.analysis.lifetime.designs import in_time
+from mssig.analysis.lifetime.times import Times, as_times, time_axes
+from mssig.analysis.lifetime.type_laws import LifetimesByType
+from mssig.signatures.printed import AnyDesign, Printed
 from mssig.systems.multistate import MultistateSystem
-from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
+from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.system import System
 
-__all__ = ["mean_by_level", "mean_lifetime", "mean_residual_life"]
+__all__ = ["mean_lifetime", "mean_residual_life"]
 
 
 @overload
-def mean_lifetime(system: System | ProbabilisticSystem, lifetimes: Lifetimes) -> float: ...
+def mean_lifetime(system: System | ProbabilisticSystem, lifetimes: LifetimesByType) -> Estimate: ...
 @overload
-def mean_lifetime(system: MultistateSystem, lifetimes: Lifetimes) -> xr.DataArray: ...
-def mean_lifetime(system: AnySystem, lifetimes: Lifetimes) -> float | xr.DataArray:
+def mean_lifetime(system: MultistateSystem, lifetimes: LifetimesByType) -> xr.DataArray: ...
+@overload
+def mean_lifetime(system: Printed, lifetimes: LifetimesByType) -> Any: ...
+def mean_lifetime(system: AnyDesign, lifetimes: LifetimesByType) -> Estimate | xr.DataArray:
     r"""The expected time to the system's failure.
 
     .. math:: E(T) = \int_0^\infty \Pr(T > t) \, dt
@@ -27,15 +31,16 @@ def mean_lifetime(system: AnySystem, lifetimes: Lifetimes) -> float | xr.DataArr
     Parameters
     ----------
     system
-        A binary or multistate system, or one with unreliable links.
+        A binary or multistate system, or one with unreliable links. Or a signature or a survival signature.
     lifetimes
-        A law with times, or a bare scipy.stats distribution for i.i.d. components.
+        A law with times, or a bare scipy.stats distribution for i.i.d. components. A signature needs an exchangeable
+        law, and a survival signature also takes a mapping from each type to its distribution.
 
     Returns
     -------
-    float or xarray.DataArray
-        A number, or an array over ``level`` for a multistate system. An infinite mean is ``inf``. A number that
-        rests on a sample is an `Estimate`, which shows its standard error.
+    Estimate or xarray.DataArray
+        A float, or an array over ``level`` for a multistate system. Either has ``attrs`` that state the method and
+        the error. An infinite mean is ``inf``.
 
     Raises
     ------
@@ -45,7 +50,7 @@ def mean_lifetime(system: AnySystem, lifetimes: Lifetimes) -> float | xr.DataArr
     Notes
     -----
     It costs `survival_function` at the nodes of a quadrature. Under a Markov chain it is one pass over the
-    working sets.
+    working sets. A signature or a survival signature costs that for each distinct entry of its table.
 
     References
     ----------
@@ -60,18 +65,14 @@ def mean_lifetime(system: AnySystem, lifetimes: Lifetimes) -> float | xr.DataArr
     >>> ms.mean_lifetime(ms.parallel(2), stats.pareto(1))
     inf
     """
-    means = mean_by_level(system, lifetimes)
-    if isinstance(system, MultistateSystem):
-        return over_levels(system, means, [], {}, "mean_lifetime")
-    return means.as_float()
+    design = in_time(system, lifetimes)
+    means = design.mean().stating_relative_error()
+    if design.levels is None:
+        return means.as_float()
+    return over_levels(design, means, [], {}, "mean_lifetime")
 
 
-def mean_by_level(system: AnySystem, lifetimes: Lifetimes) -> Measured:
-    """The mean lifetime of each level. A binary system has one."""
-    return of_levels(system, lifetimes, lambda process, diagram, links: process.mean(diagram, links))
-
-
-def mean_residual_life(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.DataArray:
+def mean_residual_life(system: AnyDesign, t: Times, lifetimes: LifetimesByType) -> xr.DataArray:
     r"""The expected further life of a system that still works at time t.
 
     .. math:: E(T - t \mid T > t) = \frac{1}{\Pr(T > t)} \int_t^\infty \Pr(T > x) \, dx
@@ -79,11 +80,12 @@ def mean_residual_life(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.
     Parameters
     ----------
     system
-        A binary or multistate system, or one with unreliable links.
+        A binary or multistate system, or one with unreliable links. Or a signature or a survival signature.
     t
         A time or an array of times, finite and not negative. A DataArray keeps its dimensions.
     lifetimes
-        A law with times, or a bare scipy.stats distribution for i.i.d. components.
+        A law with times, or a bare scipy.stats distribution for i.i.d. components. A signature needs an exchangeable
+        law, and a survival signature also takes a mapping from each type to its distribution.
 
     Returns
     -------
@@ -107,6 +109,6 @@ def mean_residual_life(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.
     [1.5, 1.0]
     """
     times = as_times(t, finite=True)
-    lives = at_times(system, times, lifetimes, lambda process: process.residual_life)
-    dims, coords = time_axes(t, times)
-    return over_levels(system, lives, dims, coords, "mean_residual_life")
+    design = in_time(system, lifetimes)
+    lives = design.residual_life(times).stating_relative_error()
+    return over_levels(design, lives, *time_axes(t, times), "mean_residual_life")

@@ -2,17 +2,16 @@
 
 import xarray as xr
 
-from mssig.accuracy import Measured
 from mssig.analysis.levels import over_levels
-from mssig.analysis.lifetime.times import Times, as_times, at_times, time_axes
-from mssig.diagrams.diagram import Array
-from mssig.lifetimes.laws.given import Lifetimes
-from mssig.systems.probabilistic import AnySystem
+from mssig.analysis.lifetime.designs import in_time
+from mssig.analysis.lifetime.times import Times, as_times, time_axes
+from mssig.analysis.lifetime.type_laws import LifetimesByType
+from mssig.signatures.printed import AnyDesign
 
-__all__ = ["hazard_rate", "survival_by_level", "survival_function"]
+__all__ = ["hazard_rate", "survival_function"]
 
 
-def survival_function(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.DataArray:
+def survival_function(system: AnyDesign, t: Times, lifetimes: LifetimesByType) -> xr.DataArray:
     r"""The probability that the system still works at time t.
 
     With :math:`X(t)` the set of components that work at :math:`t`, level :math:`j` has
@@ -23,10 +22,12 @@ def survival_function(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.D
     ----------
     system
         A binary or multistate system. One with unreliable links may be down from the start.
+        A signature or a survival signature may stand for it.
     t
         A time or an array of times, none negative. A DataArray keeps its dimensions.
     lifetimes
-        A law with times, or a bare scipy.stats distribution for i.i.d. components.
+        A law with times, or a bare scipy.stats distribution for i.i.d. components. A signature needs an exchangeable
+        law, and a survival signature also takes a mapping from each type to its distribution.
 
     Returns
     -------
@@ -36,7 +37,7 @@ def survival_function(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.D
     Raises
     ------
     InputError
-        If the law has no times, or leaves out a component.
+        If the law has no times, or leaves out a component, or is not exchangeable where a signature needs that.
 
     Notes
     -----
@@ -55,16 +56,12 @@ def survival_function(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.D
     [1.0, 0.97848, 0.5]
     """
     times = as_times(t)
-    dims, coords = time_axes(t, times)
-    return over_levels(system, survival_by_level(system, times, lifetimes), dims, coords, "survival_function")
+    design = in_time(system, lifetimes)
+    survival = design.survival(times).stating_relative_error()
+    return over_levels(design, survival, *time_axes(t, times), "survival_function")
 
 
-def survival_by_level(system: AnySystem, times: Array, lifetimes: Lifetimes) -> Measured:
-    """Equation (7) of Marichal et al., over the levels and then the axes of `times`."""
-    return at_times(system, times, lifetimes, lambda process: process.survival)
-
-
-def hazard_rate(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.DataArray:
+def hazard_rate(system: AnyDesign, t: Times, lifetimes: LifetimesByType) -> xr.DataArray:
     r"""The rate at which the system fails at time t, given that it still works.
 
     .. math:: r(t) = \frac{f(t)}{\bar F(t)} = -\frac{d}{dt} \log \Pr(T > t)
@@ -72,11 +69,12 @@ def hazard_rate(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.DataArr
     Parameters
     ----------
     system
-        A binary or multistate system, or one with unreliable links.
+        A binary or multistate system, or one with unreliable links. Or a signature or a survival signature.
     t
         A time or an array of times, finite and not negative. A DataArray keeps its dimensions.
     lifetimes
-        A law with times, or a bare scipy.stats distribution for i.i.d. components.
+        A law with times, or a bare scipy.stats distribution for i.i.d. components. A signature needs an exchangeable
+        law, and a survival signature also takes a mapping from each type to its distribution.
 
     Returns
     -------
@@ -101,6 +99,6 @@ def hazard_rate(system: AnySystem, t: Times, lifetimes: Lifetimes) -> xr.DataArr
     [0.0, 2.0]
     """
     times = as_times(t, finite=True)
-    rates = at_times(system, times, lifetimes, lambda process: process.hazard)
-    dims, coords = time_axes(t, times)
-    return over_levels(system, rates, dims, coords, "hazard_rate")
+    design = in_time(system, lifetimes)
+    rates = design.hazard(times).stating_relative_error()
+    return over_levels(design, rates, *time_axes(t, times), "hazard_rate")

@@ -1,7 +1,6 @@
 """What the functions of time share: reading the times, and putting a question to the law for each level."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -66,10 +65,7 @@ def at_times(system: AnySystem, times: Array, lifetimes: Lifetimes, question: _Q
     def of_level(process: Process, diagram: Diagram, links: Array) -> Measured:
         return question(process)(diagram, times.ravel(), links)
 
-    answers = of_levels(system, lifetimes, of_level)
-    shape = (-1, *times.shape)
-    errors = None if answers.error is None else answers.error.reshape(shape)
-    return replace(answers, values=answers.values.reshape(shape), error=errors)
+    return of_levels(system, lifetimes, of_level).reshaped((-1, *times.shape))
 
 
 def _as_floats(t: Any, what: str) -> Array:

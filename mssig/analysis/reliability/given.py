@@ -1,6 +1,6 @@
 """The probabilities that a user gives for independent components: reading them, and labelling results over them."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -12,6 +12,7 @@ from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import ByComponent, Label, by_component
 from mssig.rationals import Number
+from mssig.signatures.printed import by_type
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.probability import as_probabilities
 
@@ -55,6 +56,21 @@ class GivenProbabilities:
         if common.ndim == 1:
             return cls(rows, common, [name], {name: common})
         return cls(rows, common, _unnamed(common.ndim), {})
+
+    @classmethod
+    def read_by_type(cls, given: Any, sizes: Mapping[str, int], name: str) -> "GivenProbabilities":
+        """The same for a table, whose types stand where a system's components do. Empty types are left out."""
+        types = tuple(label for label, size in sizes.items() if size)
+        n = sum(sizes.values())
+        if hasattr(given, "keys"):
+            chances = by_type(given, sizes, f"{name} must give a probability")
+            given = {key: as_probabilities(x, f"The probability {name} of type {key!r}") for key, x in chances.items()}
+        elif n != len(types) and _is_by_component(given, n):
+            raise InputError(
+                f"{name} has a value for each component, and a signature does not tell the components apart. Give one "
+                "probability for all or for each type, or several common ones as a numpy array."
+            )
+        return cls.read(given, types, name)
 
 
 def through_links(system: object, failed: Array, working: Array) -> tuple[Array, Array]:

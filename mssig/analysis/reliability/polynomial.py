@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
-from math import lcm
 from typing import Any, overload
 
 import numpy as np
@@ -17,7 +16,9 @@ from mssig.errors import InputError
 from mssig.rationals import Number, as_fraction, from_flint, show_number, to_flint
 from mssig.signatures.arrays import indexed
 from mssig.signatures.notation import written
-from mssig.signatures.single import binomials, counts_of, power_coefficients
+from mssig.signatures.powers import power_coefficients
+from mssig.signatures.printed import Printed, SurvivalTable, is_printed
+from mssig.signatures.single import binomials, counts_of
 from mssig.signatures.survival import survival_signature
 from mssig.systems.multistate import as_system
 from mssig.systems.probabilistic import ProbabilisticSystem
@@ -102,7 +103,7 @@ class ReliabilityPolynomial:
         return zip(self.coefficients, ["", "p", *higher], strict=False)
 
 
-def reliability_polynomial(system: System | ProbabilisticSystem) -> ReliabilityPolynomial:
+def reliability_polynomial(system: System | ProbabilisticSystem | Printed) -> ReliabilityPolynomial:
     r"""The system's reliability as a polynomial in the common reliability p of independent components.
 
     With :math:`\Phi(i)` the probability that the system works when :math:`i` components do:
@@ -112,7 +113,7 @@ def reliability_polynomial(system: System | ProbabilisticSystem) -> ReliabilityP
     Parameters
     ----------
     system
-        A binary system, with or without unreliable links.
+        A binary system, with or without unreliable links. Or its signature or survival signature, written exactly.
 
     Returns
     -------
@@ -136,6 +137,8 @@ def reliability_polynomial(system: System | ProbabilisticSystem) -> ReliabilityP
     >>> h("1/2"), h.coefficients
     (Fraction(1, 2), (0, 0, 2, 2, -5, 2))
     """
+    if is_printed(system):
+        return ReliabilityPolynomial(tuple(power_coefficients(SurvivalTable.of(system).path_counts())))
     if isinstance(system, ProbabilisticSystem):
         return polynomial_of(survival_signature(system, exact=True).values.tolist())
     return ReliabilityPolynomial(tuple(power_coefficients(counts_of(as_system(system)))))
@@ -145,9 +148,7 @@ def polynomial_of(shares: list[Fraction]) -> ReliabilityPolynomial:
     """The polynomial of a system that works with these probabilities when 0, 1, ..., n components do."""
     # Theorem 1 of Khanjari Sadegh: shares[i] C(n, i) stands where a system without links has its path counts.
     counts = [share * sets for share, sets in zip(shares, binomials(len(shares) - 1), strict=True)]
-    scale = lcm(*(count.denominator for count in counts))
-    whole_counts = tuple(int(count * scale) for count in counts)
-    return ReliabilityPolynomial(tuple(Fraction(c, scale) for c in power_coefficients(whole_counts)))
+    return ReliabilityPolynomial(tuple(Fraction(c) for c in power_coefficients(counts)))
 
 
 def tail_from_polynomial(polynomial: ReliabilityPolynomial | Iterable[Number]) -> xr.DataArray:
