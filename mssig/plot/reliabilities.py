@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 
 from mssig.analysis.lifetime.survival import hazard_rate, survival_function
@@ -29,7 +30,7 @@ _OF_TIME: dict[str, Callable[..., Any]] = {"survival_function": survival_functio
 
 
 def reliability(
-    *systems: Several[AnySystem | Vector | ReliabilityPolynomial],
+    *systems: Several[AnySystem | Vector | ReliabilityPolynomial | xr.Dataset],
     lifetimes: Lifetimes | None = None,
     t: Times | None = None,
     ax: Axes | None = None,
@@ -38,7 +39,7 @@ def reliability(
 
     Crossings are marked among up to six curves. Two curves that cross also get the witnesses that neither is
     smaller in the usual stochastic order. The marks are exact for i.i.d. components, and otherwise are read
-    from the points drawn.
+    from the points drawn. A result of `predict_reliability` is drawn in steps, with a band between its bounds.
 
     Parameters
     ----------
@@ -76,6 +77,8 @@ def reliability(
         curves = [_over_p(name, given) for name, given in named]
     marks = Marks()
     for (one, a), (two, b) in pairs_of([(curve, given) for curve, (_, given) in zip(curves, named, strict=True)]):
+        if one.band is not None or two.band is not None:  # test data witness nothing
+            continue
         exact = not any(is_curve(x) or isinstance(x, ProbabilisticSystem | ReliabilityPolynomial) for x in (a, b))
         margin = common_margin(lifetimes, a, b) if exact and timed else None
         if exact and (not timed or margin is not None):
@@ -115,10 +118,20 @@ def over_time(
     for _, result in results:
         if getattr(result, "name", None) in _OF_TIME.keys() - {quantity}:
             raise InputError(f"This figure shows a {quantity}, not a {result.name}.")
-    return [Curve.of(name, with_dims(result, "a result over t", ("t",))) for name, result in results]
+    return [_over_t(name, result, quantity) for name, result in results]
+
+
+def _over_t(name: str, result: Any, quantity: str) -> Curve:
+    if not isinstance(result, xr.Dataset):
+        return Curve.of(name, with_dims(result, "a result over t", ("t",)))
+    if quantity != "survival_function":
+        raise InputError(f"This figure shows a {quantity}, not a Dataset.")
+    return Curve.predicted(name, result)
 
 
 def _over_p(name: str, given: Any) -> Curve:
+    if isinstance(given, xr.Dataset):
+        raise InputError("A Dataset is drawn only if it is a prediction over several times.")
     if is_curve(given):
         return Curve.of(name, with_dims(given, "a result over p or t", ("p",)))
     return Curve(name, RELIABILITIES, _function_of(given)(RELIABILITIES))

@@ -1,7 +1,7 @@
 """Curves, the points that are marked on them, and the times over which they are drawn."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
@@ -14,7 +14,7 @@ from mssig.analysis.lifetime.times import as_times
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.laws.given import Lifetimes
-from mssig.plot.canvas.arguments import Named, as_floats
+from mssig.plot.canvas.arguments import Named, as_floats, with_dims
 from mssig.plot.canvas.layout import Panel
 from mssig.plot.canvas.style import line_style
 from mssig.plot.canvas.text import number, width_of
@@ -28,13 +28,14 @@ _COMPARED = 6  # curves; the crossings of more would hide them
 
 @dataclass
 class Curve:
-    """Points in ascending order. Differences up to `noise` mean nothing."""
+    """Points in ascending order. Differences up to `noise` mean nothing. A prediction has a `band` of bounds."""
 
     name: str
     x: Array
     y: Array
     noise: float = 1e-12
     sampled: bool = False
+    band: tuple[Array, Array] | None = None
 
     @classmethod
     def of(cls, name: str, result: xr.DataArray) -> "Curve":
@@ -44,6 +45,16 @@ class Curve:
         rounding = 1e-12 * abs(y[np.isfinite(y)]).max(initial=0)
         error = stated.noise(standard_errors=2) if stated.samples else 5 * stated.largest_error
         return cls(name, x[order], y[order], max(rounding, error), bool(stated.samples))
+
+    @classmethod
+    def predicted(cls, name: str, result: xr.Dataset) -> "Curve":
+        """The curve of a result of `predict_reliability`."""
+        if not {"bayes", "lower", "upper"} <= set(result.data_vars):
+            raise InputError(f"This Dataset is no prediction. Draw one of its variables, {list(result.data_vars)}.")
+        bayes, lower, upper = (
+            cls.of(name, with_dims(result[kind], "a prediction over t", ("t",))) for kind in ("bayes", "lower", "upper")
+        )
+        return replace(bayes, band=(lower.y, upper.y))
 
     def at(self, x: Any) -> Any:
         return np.interp(x, self.x, self.y)
@@ -95,8 +106,13 @@ def times_for(named: Named, t: Any, lifetimes: Lifetimes | None, points: int = 2
 def draw_curves(panel: Panel, curves: Sequence[Curve], marks: Marks, variable: str) -> None:
     """The curves, the marks within their range and the legend, which gives the places of a few marks."""
     ax = panel.ax
-    keys = []
+    keys: list[tuple[Any, str]] = []
     handles = [ax.plot(curve.x, curve.y, marker="", **line_style(j))[0] for j, curve in enumerate(curves)]
+    for curve, line in zip(curves, handles, strict=True):
+        if curve.band is not None:  # a prediction changes only at the test times, so it is drawn in steps
+            line.set_drawstyle("steps-post")
+            band = ax.fill_between(curve.x, *curve.band, step="post", color=line.get_color(), alpha=0.2, linewidth=0)
+            keys = keys or [(band, "lower to upper")]
     low, high = min(curve.x[0] for curve in curves), max(curve.x[-1] for curve in curves)
     for curve, start, end in marks.falls:
         start, end = max(start, low), min(end, high)
