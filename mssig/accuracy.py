@@ -97,9 +97,10 @@ class Measured:
     def with_probabilities(self, values: NDArray[Any], *, terms: float = 1) -> "Measured":
         """As `with_values`, for probabilities. A sum of shares of one sample is a share, with a share's error."""
         summed = self.with_values(values, terms=terms)
-        if not self.samples or summed.error is None:
+        if not self.samples:
             return summed
-        return replace(summed, error=np.minimum(summed.error, standard_errors(values, self.samples)))
+        of_shares = standard_errors(values, self.samples)
+        return replace(summed, error=of_shares if summed.error is None else np.minimum(summed.error, of_shares))
 
     def widened(self, error: Any) -> "Measured":
         """The same values, with a further error."""

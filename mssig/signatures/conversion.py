@@ -20,6 +20,7 @@ __all__ = [
     "as_masses",
     "differences",
     "is_joint",
+    "labelled_signature",
     "marginal_signature",
     "signature_from_tail",
     "slack",
@@ -82,7 +83,7 @@ def signature_from_tail(tail: SignatureArray) -> xr.DataArray:
             raise InputError(f"A tail signature is 0 at {dim} = n, since no system outlives every component.")
     masses = differences(given.values)
     _check_masses(masses, "The signature of this tail")
-    return _result(given.with_probabilities(masses, terms=2**m), tail=False)
+    return labelled_signature(given.with_probabilities(masses, terms=2**m), tail=False)
 
 
 def tail_from_signature(signature: SignatureArray) -> xr.DataArray:
@@ -129,7 +130,7 @@ def tail_from_signature(signature: SignatureArray) -> xr.DataArray:
     given = _read(signature, first=1)
     masses = given.values
     _check_masses(masses, "The signature")
-    return _result(given.with_probabilities(tail_sums(masses), terms=masses.size), tail=True)
+    return labelled_signature(given.with_probabilities(tail_sums(masses), terms=masses.size), tail=True)
 
 
 def marginal_signature(joint: SignatureArray, *systems: int) -> xr.DataArray:
@@ -177,9 +178,9 @@ def marginal_signature(joint: SignatureArray, *systems: int) -> xr.DataArray:
     # Axes: one for each system that is kept, then all the others flattened into one.
     by_others = kept_first.reshape(*kept_first.shape[: len(kept)], -1)
     if is_tail:
-        return _result(given.with_probabilities(by_others[..., 0].copy()), tail=True)
+        return labelled_signature(given.with_probabilities(by_others[..., 0].copy()), tail=True)
     _check_masses(kept_first, "The joint signature")
-    return _result(given.with_probabilities(by_others.sum(axis=-1), terms=by_others.shape[-1]), tail=False)
+    return labelled_signature(given.with_probabilities(by_others.sum(axis=-1), terms=by_others.shape[-1]), tail=False)
 
 
 def as_masses(given: SignatureArray) -> Measured:
@@ -254,7 +255,8 @@ def _check_masses(masses: Array, what: str) -> None:
         raise InputError(f"{what} sums to {total}, not 1. Write values such as 1/3 as text or as fractions.")
 
 
-def _result(measured: Measured, *, tail: bool) -> xr.DataArray:
+def labelled_signature(measured: Measured, *, tail: bool = False) -> xr.DataArray:
+    """The finished result for a signature or a tail, of one system or of several."""
     m = measured.values.ndim
     name = "tail_signature" if tail else "signature"
     if m > 1:

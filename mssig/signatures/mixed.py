@@ -18,8 +18,8 @@ from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.rationals import Number, as_fraction, as_whole, from_flint, show_number
-from mssig.signatures.arrays import along_levels, by_level, failure_dims, labelled, structure_result
-from mssig.signatures.conversion import SignatureArray, as_masses, is_joint
+from mssig.signatures.arrays import along_levels, by_level, structure_result
+from mssig.signatures.conversion import SignatureArray, as_masses, is_joint, labelled_signature
 from mssig.signatures.notation import show_beside
 from mssig.signatures.single import binomials, signature_of
 from mssig.systems.multistate import MultistateSystem, as_system
@@ -31,6 +31,7 @@ __all__ = [
     "as_signature",
     "each_level",
     "equivalent_signature",
+    "exact_signature",
     "lifted",
     "lifted_joint",
     "listed",
@@ -69,7 +70,7 @@ def equivalent_signature(system: SignatureLike | SignatureArray | MultistateSyst
     -------
     xarray.DataArray
         Fractions over `k` = 1..n, after `level` for a multistate system. A joint signature gives one over `k1`, ...,
-        `km`, in floats if it is an array of floats.
+        `km`, in floats if it is an array of floats. An estimate stays one, with an upper bound on its standard error.
 
     Notes
     -----
@@ -88,12 +89,11 @@ def equivalent_signature(system: SignatureLike | SignatureArray | MultistateSyst
     >>> ms.equivalent_signature([[0, 1], [0, 0]], 3).values.astype(str).tolist()
     [['0', '1/3', '1/3'], ['0', '0', '1/3'], ['0', '0', '0']]
     """
-    if is_joint(system):
-        masses = as_masses(system)  # type: ignore[arg-type]
-        joint = lifted_joint(masses, as_whole(n, "The order n", least=len(masses.values)))
-        return labelled(joint, failure_dims(joint.values.ndim), 1, "joint_signature")
 
-    def of_level(level: object) -> xr.DataArray:
+    def of_level(level: Any) -> xr.DataArray:
+        if is_joint(level) or _is_sampled(level):
+            masses = as_masses(level)
+            return labelled_signature(lifted_joint(masses, as_whole(n, "The order n", least=len(masses.values))))
         signature = as_signature(level)
         order = as_whole(n, "The order n", least=len(signature))
         return structure_result(lifted(signature, order), ["k"], 1, "signature", exact=True)
@@ -143,7 +143,7 @@ def residual_signature(system: SignatureLike | MultistateSystem, failures: int) 
     """
 
     def of_level(level: object) -> xr.DataArray:
-        signature = as_signature(level)
+        signature = exact_signature(level)
         failed = as_whole(failures, "The number of failures", 0, len(signature) - 1)
         outlives = sum(signature[failed:])
         if not outlives:
@@ -191,6 +191,16 @@ def as_signature(given: object, what: str = "The signature") -> Signature:
             f"probability vector. {advice}"
         )
     return masses
+
+
+def exact_signature(given: object) -> Signature:
+    """As `as_signature`, for a result that will be called exact, and so cannot rest on a sample."""
+    if _is_sampled(given):
+        raise InputError(
+            "This signature is an estimate, and the result would be stated as exact. Give the system, or give the "
+            "estimate's .values to take them as they stand."
+        )
+    return as_signature(given)
 
 
 def listed(given: object, expected: str) -> list[Any]:
@@ -293,6 +303,10 @@ def _check_array(array: xr.DataArray, what: str) -> None:
     numbered_otherwise = dim in array.coords and array[dim].values.tolist() != list(range(1, array.size + 1))
     if numbered_otherwise or array.name in ("minimal_signature", "maximal_signature"):
         raise InputError(f"{what} must be a signature over k = 1..n, as from ms.signature; {array.name!r} is not.")
+
+
+def _is_sampled(given: object) -> bool:
+    return isinstance(given, xr.DataArray) and bool(Measured.stated_by(given).samples)
 
 
 def _is_rounded(entry: object, decimal: Fraction) -> bool:

@@ -7,7 +7,7 @@ from math import lcm
 import xarray as xr
 
 from mssig.signatures.arrays import structure_result
-from mssig.signatures.mixed import SignatureLike, as_signature, each_level, tail
+from mssig.signatures.mixed import SignatureLike, each_level, exact_signature, tail
 from mssig.signatures.printed import is_printed
 from mssig.signatures.single import binomials, counts_of
 from mssig.systems.multistate import MultistateSystem, as_system
@@ -106,7 +106,7 @@ def _path_counts(given: object) -> Sequence[int | Fraction]:
     """Those of a system, or their means for a signature: ``r_i = C(n, i) S_(n-i)``."""
     if not is_printed(given):
         return counts_of(as_system(given))
-    shares = tail(as_signature(given))[::-1]
+    shares = tail(exact_signature(given))[::-1]
     return [share * sets for share, sets in zip(shares, binomials(len(shares) - 1), strict=True)]
 
 

@@ -114,7 +114,7 @@ class SurvivalTable:
         """The mean number of path sets of each size, for a binary system whose table is exact."""
         if self.levels is not None:
             raise InputError("This table has several levels. Select one with .sel(level=...).")
-        if not self.measured.exact:
+        if self.measured.samples or not self.measured.exact:
             raise InputError("Exact coefficients need an exact table. Write its entries as fractions, or as text.")
         sizes = list(self.sizes.values())
         counts = [Fraction(0)] * (sum(sizes) + 1)
@@ -127,7 +127,9 @@ def is_printed(design: object) -> bool:
     """Whether the argument is numbers, and not a system."""
     if isinstance(design, list | tuple):
         return not any(hasattr(entry, "components") for entry in design)
-    return (isinstance(design, Iterable) and not isinstance(design, Mapping)) or isinstance(design, xr.Dataset)
+    if isinstance(design, Mapping):
+        return isinstance(design, xr.Dataset)
+    return isinstance(design, Iterable)
 
 
 def by_type(values: Mapping[Any, Any], sizes: Mapping[str, int], needed: str) -> dict[str, Any]:
@@ -143,12 +145,13 @@ def by_type(values: Mapping[Any, Any], sizes: Mapping[str, int], needed: str) ->
 
 
 def signature_masses(printed: object) -> Measured:
-    """One signature. It is exact, unless it is an array of floats that cannot be read so, or rests on a sample."""
+    """One signature. It is read exactly, unless it is a result that states an error or rests on a sample."""
     if isinstance(printed, xr.DataArray):
         if printed.ndim == 1 and "k" in printed.coords and printed["k"].values[0] == 0:
             printed = signature_from_tail(printed)
         stated = Measured.stated_by(printed)
-        if stated.error is not None and printed.name not in ("minimal_signature", "maximal_signature"):
+        is_approximate = stated.samples or stated.error is not None
+        if is_approximate and printed.name not in ("minimal_signature", "maximal_signature"):
             return as_masses(printed)
     return Measured(np.array(as_signature(printed), dtype=object), None, None)
 
