@@ -1,5 +1,6 @@
 """The joint survival signature of two systems that share components of several types."""
 
+from concurrent.futures import Executor
 from fractions import Fraction
 from functools import reduce
 from itertools import product
@@ -13,6 +14,7 @@ from mssig.diagrams.counting import count_by_kind
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.products import crossed_product
 from mssig.errors import InputError
+from mssig.executors import check_executor
 from mssig.labels import Label
 from mssig.progress import Progress
 from mssig.signatures.arrays import structure_result
@@ -25,7 +27,9 @@ __all__ = ["joint_survival_signature"]
 _MOST_TYPES = 15  # each has two axes, and numpy broadcasts over at most 32
 
 
-def joint_survival_signature(a: System, b: System, *, types: Types | None = None, exact: bool = True) -> xr.DataArray:
+def joint_survival_signature(
+    a: System, b: System, *, types: Types | None = None, exact: bool = True, executor: Executor | None = None
+) -> xr.DataArray:
     r"""Probability that two systems both work, each with its own number of working components of each type.
 
     Each type fails in its own uniformly random order. With :math:`A(l)` the set of the last :math:`l_j` components
@@ -45,6 +49,8 @@ def joint_survival_signature(a: System, b: System, *, types: Types | None = None
         `working`.
     exact : bool, default True
         False gives floats, each rounded once.
+    executor : concurrent.futures.Executor, optional
+        Spreads the counting over processes or a cluster. The result is the same without it.
 
     Returns
     -------
@@ -72,6 +78,7 @@ def joint_survival_signature(a: System, b: System, *, types: Types | None = None
     >>> table.sel(pump_1=2, valve_1=0, pump_2=1, valve_2=0).item()
     Fraction(1, 2)
     """
+    check_executor(executor)
     pair = binary_systems([as_system(a, "The first system"), as_system(b, "The second system")])
     groups = read_types(types, pair[0].components)
     shape = [len(members) + 1 for members in groups.values()] * 2
@@ -84,7 +91,7 @@ def joint_survival_signature(a: System, b: System, *, types: Types | None = None
     choices = [(False, True) if members else (False,) for members in groups.values()]
     with Progress("Sweeping the pairs of nodes", prod(map(len, choices))) as progress:
         for second_is_larger in product(*choices):
-            places, found = _nested_counts(diagrams, list(groups.values()), second_is_larger)
+            places, found = _nested_counts(diagrams, list(groups.values()), second_is_larger, executor)
             counts[places] = found
             progress.advance()
 
@@ -96,7 +103,7 @@ def joint_survival_signature(a: System, b: System, *, types: Types | None = None
 
 
 def _nested_counts(
-    diagrams: list[Diagram], groups: list[list[Label]], second_is_larger: tuple[bool, ...]
+    diagrams: list[Diagram], groups: list[list[Label]], second_is_larger: tuple[bool, ...], executor: Executor | None
 ) -> tuple[tuple[Array, ...], Array]:
     """The numbers of pairs of path sets that are nested in this way within each type, and their places in the table."""
     r = len(groups)
@@ -104,7 +111,7 @@ def _nested_counts(
     crossed = {label for label, j in type_of.items() if second_is_larger[j]}
     # A component of type j is of kind j in neither set, and of kind r + j in the larger alone. The rest are in both.
     kinds = [(type_of[label], r + type_of[label], None) for label in diagrams[0].variables]
-    counts = count_by_kind(crossed_product(diagrams[0], diagrams[1], crossed), kinds, 2 * r)
+    counts = count_by_kind(crossed_product(diagrams[0], diagrams[1], crossed), kinds, 2 * r, executor=executor)
 
     by_kind = np.array(np.nonzero(counts))  # axes: kind, entry
     larger = np.array([len(members) for members in groups])[:, None] - by_kind[:r]  # axes: type, entry

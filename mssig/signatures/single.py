@@ -1,7 +1,9 @@
 """The signature of one system, its tail and its path counts."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
@@ -9,6 +11,7 @@ import xarray as xr
 
 from mssig.diagrams.counting import count_by_size
 from mssig.diagrams.diagram import Diagram
+from mssig.executors import check_executor
 from mssig.lifetimes.laws.given import Lifetimes
 from mssig.signatures.arrays import by_level, structure_result
 from mssig.systems.multistate import MultistateSystem
@@ -27,7 +30,9 @@ __all__ = [
 _counted: WeakKeyDictionary[Diagram, tuple[int, ...]] = WeakKeyDictionary()
 
 
-def path_counts(system: System | MultistateSystem, *, exact: bool = True) -> xr.DataArray:
+def path_counts(
+    system: System | MultistateSystem, *, exact: bool = True, executor: Executor | None = None
+) -> xr.DataArray:
     r"""The number of sets of i working components with which the system works.
 
     .. math:: r_i = \sum_{|A|=i} \phi(A), \qquad i = 0, \dots, n.
@@ -38,6 +43,9 @@ def path_counts(system: System | MultistateSystem, *, exact: bool = True) -> xr.
         A multistate system gives one result for each level, along a first dimension `level`.
     exact : bool, default True
         False gives floats, each rounded once.
+    executor : concurrent.futures.Executor, optional
+        Spreads the counting of sets over processes or a cluster, with one task for each modulus. The result is the
+        same without it.
 
     Returns
     -------
@@ -58,11 +66,18 @@ def path_counts(system: System | MultistateSystem, *, exact: bool = True) -> xr.
     >>> ms.path_counts(ms.bridge()).values.tolist()
     [0, 0, 2, 8, 5, 1]
     """
-    return by_level(system, lambda level: structure_result(counts_of(level), ["size"], 0, "path_counts", exact))
+    check_executor(executor)
+    return by_level(
+        system, lambda level: structure_result(counts_of(level, executor), ["size"], 0, "path_counts", exact)
+    )
 
 
 def tail_signature(
-    system: System | MultistateSystem, *, lifetimes: Lifetimes | None = None, exact: bool | None = None
+    system: System | MultistateSystem,
+    *,
+    lifetimes: Lifetimes | None = None,
+    exact: bool | None = None,
+    executor: Executor | None = None,
 ) -> xr.DataArray:
     r"""Probability that the system outlives its k-th component failure, for k = 0..n.
 
@@ -80,6 +95,9 @@ def tail_signature(
         the components of the law. Without it the lifetimes are exchangeable and have no ties.
     exact : bool, optional
         Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
+    executor : concurrent.futures.Executor, optional
+        Spreads the counting of sets over processes or a cluster, with one task for each modulus. The result is the
+        same without it. A law that is not exchangeable makes no use of it.
 
     Returns
     -------
@@ -103,13 +121,18 @@ def tail_signature(
     >>> [str(x) for x in ms.tail_signature(ms.bridge()).values]
     ['1', '1', '4/5', '1/5', '0', '0']
     """
+    check_executor(executor)
     if lifetimes is not None:
-        return _under_law(system, lifetimes, exact, tail_signature, tail=True)
-    return by_level(system, lambda level: structure_result(tail_of(level), ["k"], 0, "tail_signature", exact))
+        return _under_law(system, lifetimes, exact, partial(tail_signature, executor=executor), tail=True)
+    return by_level(system, lambda level: structure_result(tail_of(level, executor), ["k"], 0, "tail_signature", exact))
 
 
 def signature(
-    system: System | MultistateSystem, *, lifetimes: Lifetimes | None = None, exact: bool | None = None
+    system: System | MultistateSystem,
+    *,
+    lifetimes: Lifetimes | None = None,
+    exact: bool | None = None,
+    executor: Executor | None = None,
 ) -> xr.DataArray:
     r"""Probability that the k-th component failure is the one that fails the system, for k = 1..n.
 
@@ -127,6 +150,9 @@ def signature(
         the components of the law. Without it the lifetimes are exchangeable and have no ties.
     exact : bool, optional
         Whether to give fractions. They are the default without `lifetimes`; with it they need a rational law.
+    executor : concurrent.futures.Executor, optional
+        Spreads the counting of sets over processes or a cluster, with one task for each modulus. The result is the
+        same without it. A law that is not exchangeable makes no use of it.
 
     Returns
     -------
@@ -155,29 +181,30 @@ def signature(
     >>> [str(x) for x in ms.signature(ms.bridge(), lifetimes=ms.Exponential([1, 2, 3, 4, 5]), exact=True).values]
     ['0', '807/5005', '575/1144', '13459/40040', '0']
     """
+    check_executor(executor)
     if lifetimes is not None:
-        return _under_law(system, lifetimes, exact, signature, tail=False)
-    return by_level(system, lambda level: structure_result(signature_of(level), ["k"], 1, "signature", exact))
+        return _under_law(system, lifetimes, exact, partial(signature, executor=executor), tail=False)
+    return by_level(system, lambda level: structure_result(signature_of(level, executor), ["k"], 1, "signature", exact))
 
 
-def counts_of(system: System) -> tuple[int, ...]:
+def counts_of(system: System, executor: Executor | None = None) -> tuple[int, ...]:
     """The path counts as plain integers, counted once for each system."""
     diagram = diagram_of(system)
     if diagram not in _counted:
-        _counted[diagram] = tuple(count_by_size(diagram))
+        _counted[diagram] = tuple(count_by_size(diagram, executor=executor))
     return _counted[diagram]
 
 
-def tail_of(system: System) -> list[Fraction]:
+def tail_of(system: System, executor: Executor | None = None) -> list[Fraction]:
     """The tail signature as plain fractions."""
     # Boland's formula: S_k = r_(n-k) / C(n, k).
-    paths_by_failures = reversed(counts_of(system))
+    paths_by_failures = reversed(counts_of(system, executor))
     return [Fraction(paths, sets) for paths, sets in zip(paths_by_failures, binomials(system.n), strict=True)]
 
 
-def signature_of(system: System) -> list[Fraction]:
+def signature_of(system: System, executor: Executor | None = None) -> list[Fraction]:
     """The signature as plain fractions: ``s_k = S_(k-1) - S_k``."""
-    return [before - after for before, after in pairwise(tail_of(system))]
+    return [before - after for before, after in pairwise(tail_of(system, executor))]
 
 
 def binomials(n: int) -> list[int]:

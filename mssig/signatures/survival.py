@@ -1,6 +1,7 @@
 """The survival signature, for components of several types and for unreliable links."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from fractions import Fraction
 from functools import reduce
 from math import prod
@@ -12,6 +13,7 @@ from mssig import limits
 from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.counting import count_by_kind
 from mssig.diagrams.diagram import FALSE, TRUE, Array
+from mssig.executors import check_executor
 from mssig.labels import Label
 from mssig.progress import Progress
 from mssig.rationals import as_fraction
@@ -29,7 +31,9 @@ __all__ = ["state_counts", "survival_signature"]
 _ERROR_PER_LAYER = 4 * EPSILON
 
 
-def survival_signature(system: AnySystem, *, types: Types | None = None, exact: bool | None = None) -> xr.DataArray:
+def survival_signature(
+    system: AnySystem, *, types: Types | None = None, exact: bool | None = None, executor: Executor | None = None
+) -> xr.DataArray:
     r"""Probability that the system works, given how many components of each type do.
 
     With :math:`m_j` components of type j, and the sum over the states x in which :math:`i_j` of them work,
@@ -47,6 +51,9 @@ def survival_signature(system: AnySystem, *, types: Types | None = None, exact: 
         `working`.
     exact : bool, optional
         Whether to give fractions. They are the default unless some link's probability is a float.
+    executor : concurrent.futures.Executor, optional
+        Spreads the counting of sets over processes or a cluster, with one task for each modulus. The result is the
+        same without it. A system with unreliable links makes no use of it.
 
     Returns
     -------
@@ -71,13 +78,14 @@ def survival_signature(system: AnySystem, *, types: Types | None = None, exact: 
     >>> table.sel(sides=2).values.astype(str).tolist()
     ['1/3', '2/3']
     """
+    check_executor(executor)
     levels = binary_systems([without_links(system)])
     reserved = ["level"] if isinstance(system, MultistateSystem) else []
     groups = read_types(types, levels[0].components, reserved)
     # An entry is a count and a Fraction: about 200 bytes of Python objects, and four integers of n bits.
     check_table(groups, len(levels), entry_bytes=200 + levels[0].n // 2)
     if not isinstance(system, ProbabilisticSystem):
-        return by_level(system, lambda level: _shares(_path_counts(level, groups), 1, groups, exact))
+        return by_level(system, lambda level: _shares(_path_counts(level, groups, executor), 1, groups, exact))
     if exact is None:
         exact = all(isinstance(a, Fraction) for a in system.links.values())
     if exact:
@@ -101,14 +109,14 @@ def _axis_of(groups: dict[str, list[Label]]) -> dict[Label, int]:
     return {label: axis for axis, members in enumerate(groups.values()) for label in members}
 
 
-def _path_counts(system: System, groups: dict[str, list[Label]]) -> Array:
+def _path_counts(system: System, groups: dict[str, list[Label]], executor: Executor | None) -> Array:
     """The number of path sets with each number of components of each type."""
     diagram = diagram_of(system)
     axis_of = _axis_of(groups)
     # A failed component counts on no axis, and a working one on that of its type.
     kinds = [(None, axis_of[label]) for label in diagram.variables]
     # With all components working the system works, so no axis ends early.
-    return count_by_kind(diagram, kinds, len(groups))
+    return count_by_kind(diagram, kinds, len(groups), executor=executor)
 
 
 def _with_exact_links(system: ProbabilisticSystem, groups: dict[str, list[Label]]) -> xr.DataArray:
