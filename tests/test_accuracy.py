@@ -77,8 +77,9 @@ def test_no_share_has_more_than_the_largest_standard_error():
     assert 0.99 * largest_standard_error(1000) < errors.max() <= largest_standard_error(1000)
 
 
-def test_only_a_sampled_number_is_an_estimate():
-    assert type(Measured(np.array([0.5]), 1e-9, "quadrature").as_float()) is float
+def test_only_a_sampled_number_shows_its_error():
+    computed = Measured(np.array([0.5]), 1e-9, "quadrature").as_float()
+    assert (repr(computed), computed.attrs["error"]) == ("0.5", 1e-9)
     estimate = Measured(np.array([0.5]), 0.02, "sampling", 400).as_float()
     assert repr(pickle.loads(pickle.dumps(estimate))) == "0.5 ± 0.02 (400 samples)"
     assert str(estimate) == repr(ms.Estimate(0.5)) == "0.5"

@@ -276,7 +276,7 @@ def lifted_joint(masses: Measured, n: int) -> Measured:
     for order in orders:
         table = _with_one_more(table)
         scale *= order + 1
-    exact = masses.with_probabilities(np.frompyfunc(Fraction, 2, 1)(table, scale))
+    exact = masses.with_probabilities(np.asarray(np.frompyfunc(Fraction, 2, 1)(table, scale)))
     return replace(exact, method=masses.method or "exact count")
 
 
@@ -285,7 +285,7 @@ def _with_one_more(masses: Array) -> Array:
     # The added component fails in one of the places j = 1..n + 1, and turns each k >= j into k + 1. So it delays
     # just the systems in a set D when  max(k_i, i not in D) < j <= min(k_i, i in D).
     n = len(masses)
-    failure_numbers = [k + 1 for k in np.indices(masses.shape, sparse=True)]
+    failure_numbers = np.ix_(*[np.arange(1, n + 1)] * masses.ndim)
     total = np.zeros((n + 1,) * masses.ndim, dtype=masses.dtype)
     for delays in product((0, 1), repeat=masses.ndim):
         delayed = [k for k, delay in zip(failure_numbers, delays, strict=True) if delay]
