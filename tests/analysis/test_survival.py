@@ -175,3 +175,6 @@ def test_a_sum_over_the_levels_adds_their_errors():
     counter = ms.MultistateSystem.from_function(len, 3)
     summed = sum(ms.survival_function(level, 1, stats.expon()).attrs["error"] for level in counter.decompose())
     assert 0 < summed <= ms.expected_state(counter, 1, stats.expon()).attrs["error"] < 1.5 * summed
+    # State 2 is the difference of levels 2 and 3, which are the smaller probabilities here.
+    of_two = sum(ms.survival_function(level, 1, stats.expon()).attrs["error"] for level in counter.decompose()[1:])
+    assert of_two <= ms.state_probabilities(counter, 1, stats.expon()).attrs["error"] < 1e-13
