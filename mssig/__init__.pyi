@@ -95,9 +95,9 @@ from .signatures.joint import joint_signature as joint_signature
 from .signatures.joint import joint_tail_signature as joint_tail_signature
 from .signatures.mixed import equivalent_signature as equivalent_signature
 from .signatures.mixed import residual_signature as residual_signature
+from .signatures.powers import maximal_signature as maximal_signature
 from .signatures.powers import minimal_signature as minimal_signature
 from .signatures.realize import realize as realize
-from .signatures.single import maximal_signature as maximal_signature
 from .signatures.single import path_counts as path_counts
 from .signatures.single import signature as signature
 from .signatures.single import tail_signature as tail_signature
