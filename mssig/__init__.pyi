@@ -93,6 +93,7 @@ from .signatures.generating.generating_function import generating_function as ge
 from .signatures.generating.rational_function import RationalFunction as RationalFunction
 from .signatures.joint import joint_signature as joint_signature
 from .signatures.joint import joint_tail_signature as joint_tail_signature
+from .signatures.joint_survival import joint_survival_signature as joint_survival_signature
 from .signatures.mixed import equivalent_signature as equivalent_signature
 from .signatures.mixed import residual_signature as residual_signature
 from .signatures.powers import maximal_signature as maximal_signature
