@@ -19,6 +19,7 @@ from .analysis.lifetime.decomposition import joint_reliability as joint_reliabil
 from .analysis.lifetime.exchangeability import states_exchangeable as states_exchangeable
 from .analysis.lifetime.means import mean_lifetime as mean_lifetime
 from .analysis.lifetime.means import mean_residual_life as mean_residual_life
+from .analysis.lifetime.prediction import predict_reliability as predict_reliability
 from .analysis.lifetime.states import expected_state as expected_state
 from .analysis.lifetime.states import mean_time_in_state as mean_time_in_state
 from .analysis.lifetime.states import state_probabilities as state_probabilities
