@@ -4,7 +4,7 @@ from typing import Any, overload
 
 import xarray as xr
 
-from mssig.accuracy import Estimate
+from mssig.accuracy import Estimate, Measured
 from mssig.analysis.levels import over_levels
 from mssig.analysis.lifetime.designs import in_time
 from mssig.analysis.lifetime.times import Times, as_times, time_axes
@@ -14,7 +14,7 @@ from mssig.systems.multistate import MultistateSystem
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.system import System
 
-__all__ = ["mean_lifetime", "mean_residual_life"]
+__all__ = ["mean_by_level", "mean_lifetime", "mean_residual_life"]
 
 
 @overload
@@ -70,6 +70,11 @@ def mean_lifetime(system: AnyDesign, lifetimes: LifetimesByType) -> Estimate | x
     if design.levels is None:
         return means.as_float()
     return over_levels(design, means, [], {}, "mean_lifetime")
+
+
+def mean_by_level(system: AnyDesign, lifetimes: LifetimesByType) -> Measured:
+    """The mean lifetime of each level. A binary system has one."""
+    return in_time(system, lifetimes).mean()
 
 
 def mean_residual_life(system: AnyDesign, t: Times, lifetimes: LifetimesByType) -> xr.DataArray:
