@@ -41,16 +41,14 @@ class GaussPanel(NamedTuple):
         The Legendre coefficients of the derivative of F in the panel's variable, over (degree, component).
     errors
         Entry p - 1 is the error of Gauss's rule on p points, or on more.
+    expected_failures
+        The sum of the masses that the laws have in the panel, each counted as positive.
     """
 
     start: Array
     density: Array
     errors: Array
-
-    @property
-    def expected_failures(self) -> float:
-        """The expected number of failures in the panel."""
-        return float(abs(self.density[0]).sum())
+    expected_failures: float
 
     def points_for(self, tolerance: float) -> int:
         """The fewest points that reach the tolerance, or else the most that are known to help."""
@@ -134,7 +132,7 @@ class _Stretch:
         basis = np.cos(angles[:, None] * np.arange(self.polynomials.shape[-1]))  # T_k(cos a) = cos(k a)
         failed = np.einsum("uck,uk->uc", self.polynomials[first + within], basis)  # over (u, component)
         rise = failed - failed[0]
-        return GaussPanel(failed[0], _to_density() @ rise, _gauss_errors(rise))
+        return GaussPanel(failed[0], _to_density() @ rise, _gauss_errors(rise), abs(np.diff(rise, axis=0)).sum())
 
 
 def _gauss_errors(rise: Array) -> Array:

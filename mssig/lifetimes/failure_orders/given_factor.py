@@ -30,7 +30,7 @@ __all__ = ["MarginsGivenFactor"]
 _OPERATIONS_PER_ENTRY = 10  # for one of numpy's on an entry of an array
 _START_OF_NUMBA = 1e10  # loading it takes 1 s, and compiling the sweep 4 s more, once
 _SLOW = 3e10  # the plain sweep of one system, past which the compiled one takes over
-_QUADRATURE_BUDGET = 5e10  # a walk under a copula, which takes one for each node of its factor
+_QUADRATURE_BUDGET = 5e10  # for the relative qualities of a copula, which takes a walk at each node of its factor
 _MOST_SYSTEMS = 3  # in the compiled sweep. Each further one multiplies its points by 30, and its windows by 20
 _MOST_DRAWS = 2**19  # the standard error of a share is then at most 0.0007
 _MOST_DRAWN_NUMBERS = 2**24  # 128 MB of lifetimes
@@ -54,7 +54,7 @@ class MarginsGivenFactor(FailureOrders):
         # q(A, B) = ∫ prod_{j in B} (1 - F_j(t)) dG(t), where G(t) is the probability that those outside A, and then
         # those in A - B, have all failed by t. `_IntegralSteps.advance` builds G up, one failure at a time.
         walk = ChainWalk(self.n, m)
-        qualities = self._by_walk(walk)
+        qualities = self._by_walk(walk, _QUADRATURE_BUDGET)
         if qualities is None:
             return self._sample().qualities(m, exact=False)
         return walk.completed(qualities)
@@ -110,10 +110,10 @@ class MarginsGivenFactor(FailureOrders):
     def _of_several_systems(self, diagrams: Sequence[Diagram], *, tail: bool) -> Measured | None:
         """The walk or the compiled sweep, whichever costs less."""
         walk = HistoryWalk(self.components, diagrams)
-        rival = self._walk_operations(walk) if self._can_walk(walk) else inf
+        rival = self._cost_of(walk)
         if swept := self.swept(diagrams, tail=tail, rival=rival):
             return swept
-        masses = self._by_walk(walk)
+        masses = self._by_walk(walk, limits.limit("operations"))
         return tail_from_masses(masses) if masses and tail else masses
 
     def _integral_of(self, prepare: Callable[[], Integral]) -> Measured | None:
@@ -130,22 +130,22 @@ class MarginsGivenFactor(FailureOrders):
                 raise
             return None
 
-    def _by_walk(self, walk: Walk) -> Measured | None:
-        """The result of a walk over all the working sets; None if the law has to be sampled."""
-        if not self.law.coupling.independent and not self._can_walk(walk):
+    def _by_walk(self, walk: Walk, budget: float) -> Measured | None:
+        """The result of a walk over all the working sets; None for a copula that takes more than `budget`."""
+        if not self.law.coupling.independent and self._cost_of(walk) > budget:
             return None
         self._check_walk(walk)
         return self._grid.integrate(partial(_walk_through_time, walk, list(walk.stages())))
 
-    def _can_walk(self, walk: Walk) -> bool:
-        """Whether the walk is within the limits and, for a copula, within its budget."""
+    def _cost_of(self, walk: Walk) -> float:
+        """The operations of the walk; infinite if it is past a limit, or the law has no grid."""
         if self.mixture is None:
-            return False
+            return inf
         try:
             self._check_walk(walk)
         except TooLargeError:
-            return False
-        return self.law.coupling.independent or self._walk_operations(walk) <= _QUADRATURE_BUDGET
+            return inf
+        return self._walk_operations(walk)
 
     def _check_walk(self, walk: Walk) -> None:
         walk.check_size()
@@ -167,7 +167,7 @@ class MarginsGivenFactor(FailureOrders):
         if self.mixture is None:
             reason = "The components of this copula are not independent given one common factor"
         else:
-            reason = "The quadrature over this copula's common factor would be too much work"
+            reason = "The quadrature over this copula's common factor would pass a limit on work or memory"
         warn(
             f"{reason}, so the result is estimated from {size:,} sampled failure orders, and states a standard error. "
             "To choose the size and the seed, pass lifetimes=ms.Empirical(law.sample(size, seed=1))."

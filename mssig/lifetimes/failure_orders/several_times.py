@@ -20,7 +20,7 @@ from mssig import limits
 from mssig.accuracy import SAMPLE_INSTEAD, Measured
 from mssig.diagrams import products
 from mssig.diagrams.compiled import cores, in_parts
-from mssig.diagrams.diagram import FALSE, Array, Diagram
+from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.weights import weigh
 from mssig.lifetimes.failure_orders.gauss_panels import GaussPanel, gauss_panels
 from mssig.lifetimes.failure_orders.ordered_times import Cell, Points, cells_of
@@ -31,7 +31,7 @@ from mssig.progress import Progress
 
 __all__ = ["SweepOverTimes"]
 
-_TOLERANCE = 5e-11  # for each panel, on the test integrals of `gauss_panels`
+_TOLERANCE = 1e-11  # for each panel, on the test integrals of `gauss_panels`
 _CONVERGED = 5e-9  # a distance from the rough rule at which more points are not tried
 _PASSES = 2
 _TIGHTENING = 1e-2  # of the tolerance, from one pass to the next
@@ -40,6 +40,7 @@ _LIGHT_NODE = 1e-13  # a node of the factor with less weight is not visited
 _LOOSEST = 1e-4  # tolerance at a light node
 
 _TRIAL_POINTS = 24  # at which the work of a sweep is measured
+_CELL_OPERATIONS = 1e6  # what making a cell's points costs in Python
 _PART_OPERATIONS = 2e8  # about 30 ms, after which Ctrl-C is heard
 _PARTS_PER_CORE = 8  # in a batch, so that the cores finish nearly together
 _BATCH_NUMBERS = 2**21  # values of F in a batch: 16 MB
@@ -84,11 +85,15 @@ class SweepOverTimes:
         # The errors at the nodes of the factor add up, each times its weight.
         self.factor_weights = grid.mixture.weights
         weights = abs(self.factor_weights[0])
-        self.looseness = {node: 1 / (weights[node] * len(weights)) for node in np.flatnonzero(weights > _LIGHT_NODE)}
+        self.looseness = np.maximum(1 / (np.maximum(weights, _LIGHT_NODE) * len(weights)), 1)
+        nodes = np.flatnonzero(weights > _LIGHT_NODE).tolist()
+        # The total mass of a law at each node is 1, or 0 for the signed measures of the FGM copula.
+        failed, working = grid.mixture.states(np.full((self.n, 1), np.log(0.5)))
+        self.wholes = (failed + working)[0, 0].round()
         self.panels: dict[int, list[GaussPanel]] = {}
         polynomials = grid.polynomials()
-        with Progress("Choosing the times", len(self.looseness)) as progress:
-            for node in self.looseness:
+        with Progress("Choosing the times", len(nodes)) as progress:
+            for node in nodes:
                 self.panels[node] = gauss_panels(grid.panels, polynomials[node], self._tolerance(node, _TOLERANCE))
                 progress.advance()
         self.integrals = self._integrals(_TOLERANCE)
@@ -98,7 +103,7 @@ class SweepOverTimes:
     def operations(self) -> float:
         """The work of one pass, with both rules."""
         return sum(
-            self.point_cost[integral.sequence.places] * (cell.size + cell.rough().size)
+            self.point_cost[integral.sequence.places] * (cell.size + cell.rough().size) + 2 * _CELL_OPERATIONS
             for integral in self.integrals
             for cell in integral.cells
         )
@@ -145,6 +150,8 @@ class SweepOverTimes:
             failed = np.clip([panel.start[self.rows] for panel in panels], 0, 1).T
             states = np.stack([failed, 1 - failed], axis=1)
             alive = np.array([weigh(diagram, states) for diagram in self.diagrams])  # over (system, panel)
+            if not self.wholes[node]:
+                alive[:] = 1
             for sequence in self.sequences:
                 places = np.array(sequence.places)
                 by_group = np.array([alive[places == group].min(axis=0) for group in range(1, sequence.times + 1)])
@@ -155,7 +162,7 @@ class SweepOverTimes:
 
     def _measured_cost(self, sequence: _Sequence) -> float:
         """The mean operations at a point, from a few that are spread over all."""
-        cells = [(cell, each.negligible) for each in self.integrals if each.sequence is sequence for cell in each.cells]
+        cells = [(cell, each) for each in self.integrals if each.sequence is sequence for cell in each.cells]
         if not cells:
             return 0.0
         ends = np.cumsum([cell.size for cell, _ in cells])
@@ -163,9 +170,9 @@ class SweepOverTimes:
         operations = 0
         for position in np.random.default_rng(0).integers(ends[-1], size=_TRIAL_POINTS):
             index = np.searchsorted(ends, position, side="right")
-            cell, negligible = cells[index]
+            cell, integral = cells[index]
             point = cell.points(np.array([ends[index] - 1 - position]))
-            operations += self._sweep(sequence, point, negligible, total)[1]
+            operations += self._sweep(integral, point, total)[1]
         return operations / _TRIAL_POINTS
 
     def _tails(self, progress: Progress, *, rough: bool) -> tuple[Array, float]:
@@ -211,7 +218,7 @@ class SweepOverTimes:
         def sweep_parts(batch: Points, totals: Array, drops: Array, start: int, stop: int) -> None:
             for part in range(start, stop):
                 points = batch.take(slice(part, None, len(totals)))
-                drops[part], _ = self._sweep(sequence, points, integral.negligible, totals[part])
+                drops[part], _ = self._sweep(integral, points, totals[part])
 
         for batch in _batches(cells, min(by_work, _BATCH_NUMBERS // (self.n * sequence.times) + 1)):
             work = cost * len(batch.weights)
@@ -223,16 +230,16 @@ class SweepOverTimes:
             total += totals.sum(axis=0)
             dropped += drops.sum()
             progress.advance(work)
+        progress.advance(_CELL_OPERATIONS * len(cells))
         return total, dropped
 
     def _blank(self, sequence: _Sequence) -> Array:
         return np.zeros((1,) * (MOST_TIMES - sequence.times) + (self.n + 1,) * sequence.times)
 
-    def _sweep(self, sequence: _Sequence, points: Points, negligible: float, total: Array) -> tuple[float, int]:
+    def _sweep(self, integral: _Integral, points: Points, total: Array) -> tuple[float, int]:
         """Add these points to the total. Returns a bound on what was dropped, and the operations."""
-        if sequence.product.root == FALSE:
-            return 0.0, 0
-        dropped, operations, largest = sweep_points(*sequence.product, *points, negligible, self.most_numbers, total)
+        settings = self.wholes[integral.node], integral.negligible, self.most_numbers
+        dropped, operations, largest = sweep_points(*integral.sequence.product, *points, *settings, total)
         if largest > self.most_numbers:
             raise limits.too_large("memory", "A layer of the sweep over the failure times is too large", SAMPLE_INSTEAD)
         return dropped, operations

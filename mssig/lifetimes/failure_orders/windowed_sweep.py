@@ -55,14 +55,16 @@ def sweep_points(
     failed: Array,
     density: Array,
     weights: Array,
+    whole: float,
     negligible: float,
     most_numbers: int,
     total: Array,
 ) -> tuple[float, int, int]:
     """Add each point's weight times the root's coefficients of ``a_0 ... a_(r-1)`` to `total`, by three exponents.
 
-    A part of a polynomial is dropped if it would add less than `negligible`. Returns a bound on all that was dropped,
-    the number of operations, and the numbers in the largest layer. Past `most_numbers` of them, it gives up.
+    `whole` is the total mass of each law. A part of a polynomial is dropped if it would add less than
+    `negligible`. Returns a bound on all that was dropped, the number of operations, and the numbers in the largest
+    layer. Past `most_numbers` of them, it gives up.
     """
     layers = len(rows)
     times = failed.shape[1]
@@ -85,7 +87,7 @@ def sweep_points(
     operations = 0
     largest = 0
     for point in range(len(weights)):
-        weight = weights[point] * _weigh_branches(failed[point], density[point], rows, chance, slope)
+        weight = weights[point] * _weigh_branches(failed[point], density[point], whole, rows, chance, slope)
         _reach_nodes(children, starts, root, chance, slope, abs(weight), reach)
         operations += _ROW_OPERATIONS * len(children)
 
@@ -149,7 +151,7 @@ def sweep_points(
 
 
 @kernel
-def _weigh_branches(failed: Array, density: Array, rows: Array, chance: Array, slope: Array) -> float:
+def _weigh_branches(failed: Array, density: Array, whole: float, rows: Array, chance: Array, slope: Array) -> float:
     """Fill in the weights ``chance + a_j slope`` over (layer, branch). Returns the factor taken out of the slopes.
 
     The slopes of each time are scaled to a sum of 1, so that terms with and without marks are of one size.
@@ -165,7 +167,7 @@ def _weigh_branches(failed: Array, density: Array, rows: Array, chance: Array, s
             i = rows[layer]
             slope[layer, j] = density[j, i] / rate
             chance[layer, j] = failed[j, i] - (failed[j - 1, i] if j else 0.0)
-            chance[layer, times] = 1 - failed[j, i]
+            chance[layer, times] = whole - failed[j, i]
     return factor
 
 
