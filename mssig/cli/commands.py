@@ -71,6 +71,27 @@ def survival(
 
 @app.command()
 @with_groups
+def reliability(
+    source: Inputs,
+    laws: Laws,
+    output: Output,
+    time: Annotated[
+        float | None, Option(metavar="T", help="The mission time; that of the model by default, or else 8760.")
+    ] = None,
+    probability: Annotated[
+        str | None, Option(metavar="Q", help="The failure probability of each component that has no data.")
+    ] = None,
+    cuts: Annotated[int, Option(metavar="N", min=0, help="How many of the smallest cuts to list.")] = 10,
+) -> None:
+    """The probability of failure, importance and the smallest cuts."""
+    from mssig.cli.loading import load_study
+    from mssig.cli.reliability import reliability_answer
+
+    reliability_answer(load_study(source, laws, with_data=True, time=time), time, probability, cuts).show(output)
+
+
+@app.command()
+@with_groups
 def compare(source: Inputs, laws: Laws, output: Output) -> None:
     """Which of two designs is better, and in what sense.
 
@@ -83,14 +104,14 @@ def compare(source: Inputs, laws: Laws, output: Output) -> None:
 
 @app.command()
 @with_groups
-def ageing(source: Inputs, output: Output) -> None:
-    """Whether each system preserves IFR and DFR.
+def ageing(source: Inputs, laws: Laws, output: Output) -> None:
+    """Whether each system preserves IFR and DFR, and its ageing classes under the model's law.
 
     The input may also be a signature, such as 1/4,3/4.
     """
     from mssig.cli.verdicts import ageing_answer
 
-    ageing_answer(source).show(output)
+    ageing_answer(source, laws).show(output)
 
 
 @app.command()
@@ -106,7 +127,7 @@ def report(
     from mssig.cli.report.folder import check_folder, write_folder
     from mssig.cli.report.sections import report_page
 
-    study = load_study(source, laws)
+    study = load_study(source, laws, with_data=True)
     folder = check_folder(out)
     print(write_folder(folder, report_page(study), force))
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
+from mssig.cli.event_data import Use, use_of
 from mssig.cli.options import Inputs, Laws
 from mssig.errors import InputError, suggestion
 from mssig.io.fault_trees.formats import FAULT_TREE_FORMATS
-from mssig.io.fault_trees.reader import read_fault_trees
 from mssig.io.files import as_path, keyword, located
 from mssig.io.formats import Format, by_suffix, listed_suffixes
 from mssig.io.graphs.reader import GRAPH_FORMATS, nodes_named, read_graph
-from mssig.io.model.reader import MODEL_FORMATS, read_model
+from mssig.io.model.failure_data import Reading, tree_reading
+from mssig.io.model.reader import MODEL_FORMATS, model_reading
 from mssig.labels import Label, natural_key, show_set, union_of
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.networks.graph import links_of, node_label
@@ -31,6 +32,9 @@ class Study:
     types: Mapping[str, Any] | None = None
     law: Any = None
     graph: Any = None
+    failure_probabilities: Mapping[Label, Any] | None = None
+    mission_time: float | None = None
+    without_law: tuple[Label, ...] = ()  # the components that keep the input's data from making a law
 
     @property
     def dependent(self) -> bool:
@@ -73,7 +77,9 @@ def kind_of(name: str) -> str:
     raise InputError(f"{path}: expected {', '.join(others)} or {last}.")
 
 
-def load_study(source: Inputs, laws: Laws, type_attribute: str | None = None) -> Study:
+def load_study(
+    source: Inputs, laws: Laws, type_attribute: str | None = None, *, with_data: bool = False, time: float | None = None
+) -> Study:
     """Read the input. An option that does not go with it is an error, so that none is ignored."""
     paths = [as_path(name) for name in source.inputs]
     kinds = {kind_of(name) for name in source.inputs}
@@ -87,7 +93,9 @@ def load_study(source: Inputs, laws: Laws, type_attribute: str | None = None) ->
         raise InputError(
             f"--types names an attribute of a graph, and {paths[0]} is a {kind}. A model lists its [types]."
         )
-    study = _INPUTS[kind].load(paths, source)
+    study = _INPUTS[kind].load(paths, source, use_of(laws, always=with_data, time=time))
+    if laws.iid or laws.lifetimes is not None:
+        study = replace(study, failure_probabilities=None, mission_time=None, without_law=())
     if type_attribute is not None:
         with located(paths[0]):
             study = replace(study, types=_types(study, type_attribute))
@@ -117,24 +125,40 @@ def _unused(name: str, taken: Mapping[str, Any]) -> str:
     return name
 
 
-def _of_model(paths: list[Path], source: Inputs) -> Study:
+def _study_of(reading: Reading, path: Path, use: Use) -> Study:
+    use.check(reading, path)
+    model = reading.model
+    return Study(
+        path.name,
+        dict(model.systems),
+        model.types,
+        model.lifetimes,
+        failure_probabilities=model.failure_probabilities,
+        mission_time=model.mission_time,
+        without_law=reading.without_law,
+    )
+
+
+def _of_model(paths: list[Path], source: Inputs, use: Use) -> Study:
     (path,) = paths
-    model = read_model(path)
+    model = _study_of(model_reading(path, use.time, event_data=use.is_read), path, use)
     systems: dict[str, AnySystem] = {}
     for name in source.system or model.systems:
         if name not in model.systems:
             known = show_set(model.systems)
             raise InputError(f"{path} has no system {name!r}.{suggestion(name, model.systems)} It has {known}.")
         systems[_unused(name, systems)] = model.systems[name]
-    return Study(path.name, systems, model.types, model.lifetimes)
+    return replace(model, systems=systems)
 
 
-def _of_fault_tree(paths: list[Path], source: Inputs) -> Study:
-    return Study(paths[0].name, dict(read_fault_trees(paths, source.top)))
+def _of_fault_tree(paths: list[Path], source: Inputs, use: Use) -> Study:
+    return _study_of(tree_reading(paths, source.top, use.tree_time), paths[0], use)
 
 
-def _of_graph(paths: list[Path], source: Inputs) -> Study:
+def _of_graph(paths: list[Path], source: Inputs, use: Use) -> Study:
     (path,) = paths
+    if use.needs_law:
+        raise InputError(f"--event-data goes with a fault tree, and {path} is a graph.")
     graph = read_graph(path, directed=source.directed)
     systems: dict[str, AnySystem] = {}
     with located(path):
@@ -152,7 +176,7 @@ class _Input(NamedTuple):
 
     formats: Mapping[str, Format[Any]]
     options: tuple[str, ...]
-    load: Callable[[list[Path], Inputs], Study]
+    load: Callable[[list[Path], Inputs, Use], Study]
 
 
 _INPUTS = {

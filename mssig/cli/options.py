@@ -27,7 +27,7 @@ class Inputs:
         list[str],
         Argument(
             metavar="INPUT",
-            help="A model (.toml), a fault tree (one or more .xml) or a graph (.graphml, .gml, .csv, .tsv, .xlsx).",
+            help="A model (.toml), fault-tree files (.xml, .dft) or a graph (.graphml, .gml, .csv, .tsv, .xlsx).",
         ),
     ]
     system: Annotated[
@@ -60,6 +60,9 @@ class Laws:
     ] = None
     ties: Annotated[str, Option(metavar="error|random", help="What to do about ties in that table.")] = "error"
     iid: Annotated[bool, Option("--iid", help="Ignore the model's law, and take the components as i.i.d.")] = False
+    event_data: Annotated[
+        bool, Option("--event-data", help="Use the laws in a fault tree. report and reliability always do.")
+    ] = False
 
 
 @dataclass(frozen=True)
