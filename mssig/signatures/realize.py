@@ -5,21 +5,24 @@ them have size k. If any such family has these counts, then so has the one that 
 in colexicographic order.
 """
 
-from collections.abc import Hashable
-from functools import lru_cache
+from collections.abc import Hashable, Iterator
+from fractions import Fraction
+from functools import cache, lru_cache
 from math import comb
 
 from mssig import limits
 from mssig.diagrams.builder import ACCEPT, REJECT, build
 from mssig.diagrams.source import Stored
-from mssig.errors import InputError
-from mssig.rationals import show_number
-from mssig.signatures.mixed import SignatureLike, as_signature, tail
+from mssig.errors import InputError, TooLargeError
+from mssig.rationals import as_whole, show_number
+from mssig.signatures.mixed import Signature, SignatureLike, as_signature, tail
 from mssig.signatures.notation import show_beside
 from mssig.signatures.single import binomials
 from mssig.systems.system import System
 
-__all__ = ["realize"]
+__all__ = ["LARGEST_LISTED_ORDER", "realize", "semicoherent_signatures", "signature_count"]
+
+LARGEST_LISTED_ORDER = 9
 
 
 def realize(signature: SignatureLike) -> System:
@@ -91,6 +94,81 @@ def realize(signature: SignatureLike) -> System:
                 "It belongs only to a mixed system."
             )
     return _compressed(survived)
+
+
+def semicoherent_signatures(n: int) -> Iterator[Signature]:
+    r"""Every signature that a semicoherent system of order n has, one at a time, for n up to 9.
+
+    They are the vectors
+
+    .. math:: s_k = f_{k-1} \Big/ \binom{n}{k-1} - f_k \Big/ \binom{n}{k}
+
+    for the whole numbers :math:`f_0 = 1, f_1, \dots, f_n = 0` that meet the inequalities of `realize`.
+
+    Parameters
+    ----------
+    n : int
+        The order, from 1 to 9.
+
+    Returns
+    -------
+    iterator of tuple of Fraction
+        Each signature once, from that of the series system to that of the parallel one. There are 1, 3, 8, 24, 94,
+        551, 5,459, 100,707 and 3,718,352. `realize` gives a system that has one.
+
+    Raises
+    ------
+    TooLargeError
+        If n is above 9.
+
+    Notes
+    -----
+    No system is built, and a signature costs at most n steps.
+
+    References
+    ----------
+    D'Andrea, A. and De Sanctis, L. (2015). The Kruskal–Katona theorem and a characterization of system signatures.
+    *Journal of Applied Probability* 52, 508–518.
+
+    Examples
+    --------
+    >>> [", ".join(map(str, signature)) for signature in ms.semicoherent_signatures(2)]
+    ['1, 0', '1/2, 1/2', '0, 1']
+    """
+    n = as_whole(n, "The order n")
+    if n > LARGEST_LISTED_ORDER:
+        raise TooLargeError(
+            f"The list of signatures ends at order {LARGEST_LISTED_ORDER}, a limit that cannot be raised: order {n} "
+            "has hundreds of millions or more. Draw some systems at random with mssig.testing.systems."
+        )
+    return _continuations((), 1, n)
+
+
+def signature_count(n: int) -> int:
+    """The number of `semicoherent_signatures`, without listing them."""
+    # The number of ways to go on from each f_k, for k = n down to 0.
+    ways = [1]
+    for k in range(n, 0, -1):
+        ways = [sum(ways[: len(_next_masses(before, k, n))]) for before in range(comb(n, k - 1) + 1)]
+    return ways[1]
+
+
+def _continuations(start: Signature, survived: int, n: int) -> Iterator[Signature]:
+    """The signatures that begin with these k - 1 entries, where f_(k-1) is `survived`."""
+    k = len(start) + 1
+    for following, mass in enumerate(_next_masses(survived, k, n)):
+        if k == n:
+            yield (*start, mass)
+        else:
+            yield from _continuations((*start, mass), following, n)
+
+
+@cache
+def _next_masses(before: int, k: int, n: int) -> list[Fraction]:
+    """s_k for each f_k = 0, 1, ... that can follow f_(k-1) = `before`. The shadow grows with f_k."""
+    most = comb(n, k) if k < n else 0  # no system survives the failure of all its components
+    allowed = [count for count in range(most + 1) if _shadow(count, k, n) <= before]
+    return [Fraction(before, comb(n, k - 1)) - Fraction(count, comb(n, k)) for count in allowed]
 
 
 def _shadow(count: int, k: int, n: int) -> int:

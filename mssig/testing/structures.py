@@ -4,18 +4,25 @@ Every system has a list of path sets and a list of cut sets, so drawing such lis
 components, fewer sets and smaller sets are what the examples shrink towards.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import accumulate
-from operator import or_
+from operator import itemgetter, or_
+from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from mssig.labels import Label
 from mssig.rationals import as_whole
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System
+from mssig.testing.warm_up import warm_up
 
 __all__ = ["coherent_systems", "multistate_systems", "signatures", "sizes", "system_pairs", "systems"]
+
+# Whether components that no set names stay. It shrinks to False, so a failure keeps them only if it needs them.
+_KEEP_UNUSED = st.sampled_from([False, True, True, True])
+# What becomes of a component. Any larger byte leaves it as it is, so that few go before shrinking starts.
+_LEAVES_ITS_SETS, _TAKES_ITS_SETS = 0, 1
 
 
 def systems(*, min_components: int = 1, max_components: int = 6) -> st.SearchStrategy[System]:
@@ -31,7 +38,7 @@ def systems(*, min_components: int = 1, max_components: int = 6) -> st.SearchStr
     hypothesis.strategies.SearchStrategy
         It draws a `mssig.System`.
     """
-    return sizes(min_components, max_components).flatmap(_systems)
+    return _system_lists(min_components, max_components, st.just(1)).map(itemgetter(0))
 
 
 def coherent_systems(*, min_components: int = 1, max_components: int = 6) -> st.SearchStrategy[System]:
@@ -47,7 +54,7 @@ def coherent_systems(*, min_components: int = 1, max_components: int = 6) -> st.
     hypothesis.strategies.SearchStrategy
         It draws a coherent `mssig.System`.
     """
-    return sizes(min_components, max_components).flatmap(_coherent_systems)
+    return _drawn_coherent(sizes(min_components, max_components), min_components, max_components)
 
 
 def system_pairs(*, min_components: int = 1, max_components: int = 6) -> st.SearchStrategy[tuple[System, System]]:
@@ -63,7 +70,7 @@ def system_pairs(*, min_components: int = 1, max_components: int = 6) -> st.Sear
     hypothesis.strategies.SearchStrategy
         It draws a tuple of two `mssig.System`.
     """
-    return sizes(min_components, max_components).flatmap(lambda n: st.tuples(_systems(n), _systems(n)))
+    return _system_lists(min_components, max_components, st.just(2)).map(lambda pair: (pair[0], pair[1]))
 
 
 def multistate_systems(
@@ -84,7 +91,7 @@ def multistate_systems(
         It draws a `mssig.MultistateSystem`.
     """
     most = as_whole(max_levels, "max_levels", 2)
-    parts = sizes(min_components, max_components).flatmap(lambda n: st.lists(_systems(n), min_size=2, max_size=most))
+    parts = _system_lists(min_components, max_components, st.integers(2, most))
     return parts.map(lambda drawn: MultistateSystem.from_levels(list(accumulate(drawn, or_))[::-1]))
 
 
@@ -112,33 +119,80 @@ def signatures(*, min_components: int = 1, max_components: int = 6) -> st.Search
 def sizes(min_components: int, max_components: int) -> st.SearchStrategy[int]:
     """Numbers of components."""
     least = as_whole(min_components, "min_components")
-    return st.integers(least, as_whole(max_components, "max_components", least))
+    most = as_whole(max_components, "max_components", least)
+    warm_up()
+    return st.integers(least, most)
+
+
+class _Structure(NamedTuple):
+    """A system before its components are numbered: its minimal path sets or cut sets, and which of the two."""
+
+    make: Callable[..., System]
+    sets: list[frozenset[int]]
+
+
+def _system_lists(least: int, most: int, counts: st.SearchStrategy[int]) -> st.SearchStrategy[list[System]]:
+    """Lists of systems on the same components."""
+    return _drawn_systems(sizes(least, most), least, most, counts)
 
 
 @st.composite
-def _sets(draw: st.DrawFn, n: int) -> list[frozenset[Label]]:
+def _drawn_systems(
+    draw: st.DrawFn, numbers: st.SearchStrategy[int], least: int, most: int, counts: st.SearchStrategy[int]
+) -> list[System]:
+    n = draw(numbers)
+    structures = [draw(_structures(n, most)) for _ in range(draw(counts))]
+    number = _numbering(structures, n if draw(_KEEP_UNUSED) else least)
+    return [make([{number[c] for c in one} for one in sets], components=len(number)) for make, sets in structures]
+
+
+@st.composite
+def _drawn_coherent(draw: st.DrawFn, numbers: st.SearchStrategy[int], least: int, most: int) -> System:
+    n = draw(numbers)
+    structure = draw(_structures(n, most))
+    number = _numbering([structure], least)
+    sets = [{number[c] for c in one} for one in structure.sets]
+    for unused in sorted(set(number.values()).difference(*sets)):
+        # A new member makes no set contain another, so all stay minimal and all their members relevant.
+        sets[draw(st.integers(0, len(sets) - 1))].add(unused)
+    return structure.make(sets, components=len(number))
+
+
+@st.composite
+def _structures(draw: st.DrawFn, n: int, most: int) -> _Structure:
+    make = draw(st.sampled_from([System.from_paths, System.from_cuts]))
     # Sets of like sizes seldom absorb one another, which keeps bridges and votes as common as trivial shapes.
     size = draw(st.integers(1, min(n, (n + 1) // 2 + 1)))
-    members = st.permutations(range(1, n + 1))
-    one_set = st.builds(lambda order, more: frozenset(order[: size + more]), members, st.sampled_from([0, 0, 0, 1, n]))
-    return draw(st.lists(one_set, min_size=1, max_size=max(2 * n, 2 ** min(n - 1, 6))))
+    # A member is a place that means something for any n, so a smaller n or `size` leaves the other draws valid.
+    places = st.lists(
+        st.integers(0, most - 1), min_size=size, max_size=draw(st.sampled_from([size + 1, size, most + 1]))
+    )
+    drawn = draw(st.lists(places, min_size=1, max_size=max(2 * most, 2 ** min(most - 1, 6))))
+    # Taking a component out of every set at once is one small step here, which the shrinker would not find otherwise.
+    fates = draw(st.binary(min_size=most, max_size=most))
+    sets = _minor([_members(one, n) for one in drawn], dict(enumerate(fates, 1)))
+    return _Structure(make, [one for one in sets if not any(other < one for other in sets)])
 
 
-@st.composite
-def _systems(draw: st.DrawFn, n: int) -> System:
-    make = draw(st.sampled_from([System.from_paths, System.from_cuts]))
-    return make(draw(_sets(n)), components=n)
+def _members(places: list[int], n: int) -> frozenset[int]:
+    """Distinct components. Each place is counted round among those that are left."""
+    left = list(range(1, n + 1))
+    return frozenset(left.pop(place % len(left)) for place in places[:n])
 
 
-@st.composite
-def _coherent_systems(draw: st.DrawFn, n: int) -> System:
-    drawn = list(dict.fromkeys(draw(_sets(n))))
-    minimal = [one for one in drawn if not any(other < one for other in drawn)]
-    for component in range(1, n + 1):
-        # A new member makes no set contain another, so all stay minimal and all their members relevant.
-        if not any(component in one for one in minimal):
-            minimal[draw(st.integers(0, len(minimal) - 1))] |= {component}
-    return draw(st.sampled_from([System.from_paths, System.from_cuts]))(minimal, components=n)
+def _minor(sets: list[frozenset[int]], fates: dict[int, int]) -> list[frozenset[int]]:
+    """The distinct sets once some components have left them, and others have taken their sets along."""
+    remaining = (one for one in sets if all(fates[c] != _TAKES_ITS_SETS for c in one))
+    reduced = (frozenset(c for c in one if fates[c] != _LEAVES_ITS_SETS) for one in remaining)
+    return [one for one in dict.fromkeys(reduced) if one] or [frozenset([1])]
+
+
+def _numbering(structures: list[_Structure], fewest: int) -> dict[int, int]:
+    """The numbers 1, 2, ... for the components in use, and for enough of the others to make `fewest`."""
+    kept = {component for structure in structures for one in structure.sets for component in one}
+    unused = [component for component in range(1, fewest + 1) if component not in kept]
+    kept.update(unused[: max(fewest - len(kept), 0)])
+    return {component: number for number, component in enumerate(sorted(kept), 1)}
 
 
 @st.composite
