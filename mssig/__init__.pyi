@@ -100,6 +100,7 @@ from .signatures.mixed import residual_signature as residual_signature
 from .signatures.powers import maximal_signature as maximal_signature
 from .signatures.powers import minimal_signature as minimal_signature
 from .signatures.realize import realize as realize
+from .signatures.realize import semicoherent_signatures as semicoherent_signatures
 from .signatures.single import path_counts as path_counts
 from .signatures.single import signature as signature
 from .signatures.single import tail_signature as tail_signature
