@@ -1,17 +1,74 @@
 """The minimal true sets that hold one variable, and the function that is true when one of them is."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from mssig.diagrams import bdd
 from mssig.diagrams.bdd import BDDFunction, BDDManager
+from mssig.diagrams.builder import OverBudget
 from mssig.diagrams.diagram import FALSE, TRUE, Diagram
+from mssig.errors import TooLargeError
 
-__all__ = ["SetFamilies"]
+__all__ = ["Completions"]
+
+_ROUNDS = (2**17, 2**20)  # budgets of nodes, on which the two orders take turns
 
 
-class SetFamilies:
+class Completions:
+    """For a variable of a monotone function: whether the rest of some minimal true set with it is true.
+
+    Such a diagram can be a hundred times the function's own, most often for a variable that is read late. So the
+    function's order and its reverse are both tried, on growing budgets. Only the `measure` of each diagram is kept,
+    once for all the variables that have the same rests, as those in one OR gate do.
+    """
+
+    def __init__(self, function: Diagram, measure: Callable[[Diagram], Any], budget: int | None) -> None:
+        self._function = function
+        self._measure = measure
+        self._budgets = [*(small for small in _ROUNDS if budget is None or small < budget), budget]
+        self._forward = _SetFamilies(function)
+        self._measured: dict[int, Any] = {}
+        self._failed: dict[int, Exception] = {}
+
+    def measured(self, depth: int) -> Any:
+        """For the variable of this layer. Raises `OverBudget` or `TooLargeError` if its diagram is out of reach."""
+        rests = self._forward.completing(depth)
+        if rests not in self._measured and rests not in self._failed:
+            try:
+                self._measured[rests] = self._measure(self._diagram(depth, rests))
+            except (OverBudget, TooLargeError) as error:
+                self._failed[rests] = error.with_traceback(None)
+        if rests in self._failed:
+            raise self._failed[rests]
+        return self._measured[rests]
+
+    def _diagram(self, depth: int, rests: int) -> Diagram:
+        with suppress(OverBudget):
+            return self._forward.some_holds(rests, self._budgets[0])
+        attempts = [(self._forward, rests)]
+        if backward := self._backward:
+            from_end = len(self._function.layers) - 1 - depth
+            attempts.insert(0 if from_end < depth else 1, (backward, backward.completing(from_end)))
+        *first_tries, last_try = [(*attempt, budget) for budget in self._budgets for attempt in attempts]
+        for families, family, budget in first_tries:
+            if (families, budget) != (self._forward, self._budgets[0]):
+                with suppress(OverBudget, TooLargeError):
+                    return families.some_holds(family, budget)
+        families, family, budget = last_try
+        return families.some_holds(family, budget)
+
+    @cached_property
+    def _backward(self) -> "_SetFamilies | None":
+        with suppress(OverBudget, TooLargeError):
+            return _SetFamilies(bdd.reordered(self._function, self._function.variables[::-1], _ROUNDS[-1]))
+        return None
+
+
+class _SetFamilies:
     """Families of sets as nodes of one zero-suppressed diagram (Minato, 1993). Equal families are one node.
 
     Node `FALSE` has no set, and `TRUE` has only the empty one. Any other is (layer, low, high): the sets of `low`,

@@ -14,7 +14,7 @@ from mssig.analysis.levels import over_levels
 from mssig.analysis.reliability.given import GivenProbabilities, Probabilities, swept
 from mssig.diagrams.builder import OverBudget
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
-from mssig.diagrams.set_families import SetFamilies
+from mssig.diagrams.set_families import Completions
 from mssig.diagrams.weights import node_weights, slopes, weigh
 from mssig.errors import InputError, TooLargeError, warn
 from mssig.labels import Label, show_set
@@ -211,29 +211,24 @@ def _gains_in_fixed_point(failure: Diagram, q: Array, reaching: list[Array], bit
 def _cut_probabilities(failure: Diagram, chance: Mapping[Label, Any], budget: int | None) -> list[Any]:
     """By layer, the probability that some minimal cut with that component has failed; NaN if it is out of reach.
 
-    It is q_i times the probability that the rest of such a cut has failed. Components in series share those rests.
+    It is q_i times the probability that the rest of such a cut has failed.
     """
     found: dict[Label, Any] = {}
-    of_family: dict[int, Any] = {}
     reason = ""
     try:
-        cuts = SetFamilies(failure)
+        cuts = Completions(failure, lambda rests: _probability(rests, chance), budget)
     except TooLargeError as error:
         warn(f"The Fussell–Vesely importance is left out. {error}")
         return [nan] * len(failure.variables)
     with Progress("Weighing the cuts of each component", len(failure.variables)) as progress:
         for depth, label in enumerate(failure.variables):
-            rests = cuts.completing(depth)
-            if rests not in of_family:
-                try:
-                    of_family[rests] = _probability(cuts.some_holds(rests, budget), chance)
-                except TooLargeError as error:
-                    of_family[rests] = nan
-                    reason = str(error)
-                except OverBudget:
-                    of_family[rests] = nan
-                    reason = f"Each takes a diagram of more than {budget:,} nodes, which ms.importance will build."
-            found[label] = chance[label] * of_family[rests]
+            found[label] = nan
+            try:
+                found[label] = chance[label] * cuts.measured(depth)
+            except TooLargeError as error:
+                reason = str(error)
+            except OverBudget:
+                reason = f"Each takes a diagram of more than {budget:,} nodes, which ms.importance will build."
             progress.advance()
     if reason:
         left_out = show_set([label for label, value in found.items() if np.isnan(float(value))], 12)

@@ -61,7 +61,7 @@ def read_galileo(path: Path) -> Element:
             root.attributes["toplevel"] = _name(rest[0])
         elif first.lower() == "param":
             raise statement.error("parameters without a value cannot be read. Write numbers in their place.")
-        elif not rest or (rest[1:2] == ["="] and rest[0].lower() not in _DYNAMIC):
+        elif not rest or (rest[1:2] == ["="] and not _dynamic_kind(rest[0])):
             root.children.append(_basic_event(statement))
         else:
             root.children.append(statement.element("define-gate", _formula(statement), name=_name(first)))
@@ -94,10 +94,15 @@ def _name(word: str) -> str:
     return trimmed(word.strip('"'))
 
 
+def _dynamic_kind(word: str) -> str | None:
+    """What a dynamic gate is called, from a word such as ``wsp`` or ``pand-excl``."""
+    return _DYNAMIC.get(re.split(r"[^a-z]", word.lower())[0])
+
+
 def _formula(statement: _Statement) -> Element:
     name, written, *inputs = statement.words
     kind = written.lower()
-    if dynamic := _DYNAMIC.get(re.split(r"[^a-z]", kind)[0]):
+    if dynamic := _dynamic_kind(kind):
         raise statement.error(
             f"the gate {_name(name)!r} is a dynamic gate, {written} ({dynamic}). Its state depends on more than the "
             "set of failed events, so the tree has no structure function. Only static gates can be read."

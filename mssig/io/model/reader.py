@@ -20,6 +20,7 @@ from mssig.io.model.trees import Gathered, gathering
 from mssig.labels import Label, as_components, show_set, union_of
 from mssig.rationals import Number
 from mssig.signatures.types import assign_type, check_all_typed
+from mssig.spelling import typed_in
 from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["FORMAT", "MODEL_FORMATS", "Model", "model_reading", "read_model", "types_from_entry"]
@@ -114,7 +115,7 @@ def _is_toml(file: Path) -> bool:
 
 def _read_toml(file: Path, time: float | None, event_data: bool) -> Reading:
     text = read_text(file, _BYTES_PER_BYTE)
-    with gathering() as gathered:
+    with typed_in("model"), gathering() as gathered:
         try:
             return _reading(Entry(parse_toml(text, file), (), file.parent), file, time, gathered, event_data)
         except Fault as fault:

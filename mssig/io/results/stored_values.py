@@ -12,6 +12,7 @@ import xarray as xr
 from mssig.accuracy import Estimate
 from mssig.analysis.design.comparison import Comparison
 from mssig.analysis.design.optimal import Design
+from mssig.analysis.orders.copulas.distortion import Distortion
 from mssig.analysis.orders.iid import Crossing
 from mssig.analysis.reliability.paths import MultivariatePolynomial
 from mssig.analysis.reliability.polynomial import ReliabilityPolynomial
@@ -36,6 +37,7 @@ _RECORDS: dict[str, Any] = {
     "Comparison": Comparison,
     "Crossing": Crossing,
     "Design": Design,
+    "Distortion": Distortion,
     "GeneratingFunction": GeneratingFunction,
     "Model": Model,
     "MultivariatePolynomial": MultivariatePolynomial,
