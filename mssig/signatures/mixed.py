@@ -301,7 +301,7 @@ def _check_array(array: xr.DataArray, what: str) -> None:
         raise InputError(f"{what} must have one dimension, not {array.dims}. Select a level or take a marginal.")
     (dim,) = array.dims
     numbered_otherwise = dim in array.coords and array[dim].values.tolist() != list(range(1, array.size + 1))
-    if numbered_otherwise or array.name in ("minimal_signature", "maximal_signature"):
+    if numbered_otherwise or dim == "component" or array.name in ("minimal_signature", "maximal_signature"):
         raise InputError(f"{what} must be a signature over k = 1..n, as from ms.signature; {array.name!r} is not.")
 
 

@@ -146,6 +146,7 @@ def test_reliability_by_type_passes_through_underflow():
         (lambda: ms.mean_lifetime(xr.DataArray([0, 1, 0.5, 1], dims="pump"), stats.expon()), "falls"),
         (lambda: ms.joint_reliability(BRIDGE, BRIDGE, times=(1, 1), lifetimes=stats.expon()), "joint signature"),
         (lambda: ms.minimal_signature(ms.estimate_signature(ms.bridge(), samples=10)["estimate"]), "an estimate"),
+        (lambda: ms.reliability(ms.barlow_proschan(ms.bridge()), 0.5), "must be a signature"),
         (lambda: ms.residual_signature(BRIDGE, 4), "surely failed by failure number 4"),
         (lambda: ms.equivalent_signature([[0, 1], [0, 0]], 1), "at least 2"),
         (lambda: ms.equivalent_signature([[0, 1], [0, 1]], 3), "sums to 2"),
