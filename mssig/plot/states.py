@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import PowerNorm
 
 from mssig.analysis.lifetime import states
 from mssig.analysis.lifetime.times import Times
 from mssig.lifetimes.laws.given import Lifetimes
-from mssig.plot.canvas.arguments import by_name, no_options, with_dims
+from mssig.plot.canvas.arguments import as_floats, by_name, no_options, with_dims
 from mssig.plot.canvas.bars import draw_bars
 from mssig.plot.canvas.cells import colour_bar, shade
 from mssig.plot.canvas.curves import Curve, Marks, draw_curves, needed_law, times_for
@@ -37,7 +38,8 @@ def state_probabilities(
     Parameters
     ----------
     system
-        A system, or a result of `mssig.state_probabilities`.
+        A system, or a result of `mssig.state_probabilities` or `mssig.state_distribution`. States that have
+        performances are shown by those.
     lifetimes
         The law, which a system needs.
     t
@@ -70,19 +72,21 @@ def state_probabilities(
         times: Any = t if np.isscalar(t) else times_for(by_name([system]), t, law)
         result = states.state_probabilities(system, times, law)
     result = with_dims(result, "probabilities over state and t", ("state", "t"), ("state",))
+    quantity, names = _state_names(result)
     with panel_on(ax) as panel:
         if result.size == len(result):
             at = f" at $t$ = {decimal(result['t'].item())}" if "t" in result.coords else ""
-            panel.label("State", "Probability" + at)
+            panel.label(quantity, "Probability" + at)
             draw_bars(panel, [("", result.isel(t=0, missing_dims="ignore"))])
+            _name_ticks(panel.ax.xaxis, quantity, names)
             return panel.ax
-        curves = [Curve.of(f"state {row['state'].item()}", row) for row in result]
+        curves = [Curve.of(f"{quantity.lower()} {names[row['state'].item()]}", row) for row in result]
         if len(curves) <= _CURVES:
             panel.label("Time $t$", "Probability")
             draw_curves(panel, curves, Marks(), "t")
             panel.ax.set_ylim(-0.02, 1.02)
         else:
-            panel.label("Time $t$", "State")
+            panel.label("Time $t$", quantity)
             times = curves[0].x
             levels = result["state"].values
             edges = np.concatenate([times[:1], (times[1:] + times[:-1]) / 2, times[-1:]])
@@ -93,4 +97,19 @@ def state_probabilities(
             colour_bar(panel, mesh, "Probability")
             panel.spaced_ticks()
             panel.whole_ticks(panel.ax.yaxis, levels[0], levels[-1])
+            _name_ticks(panel.ax.yaxis, quantity, names)
         return panel.ax
+
+
+def _state_names(result: xr.DataArray) -> tuple[str, dict[int, str]]:
+    """What the states stand for, and the text for each."""
+    states = result["state"].values.tolist()
+    if "performance" not in result.coords or result["performance"].values.tolist() == states:
+        return "State", {state: str(state) for state in states}
+    performances = as_floats(result["performance"])
+    return "Performance", {state: f"{value:g}" for state, value in zip(states, performances, strict=True)}
+
+
+def _name_ticks(axis: Axis, quantity: str, names: dict[int, str]) -> None:
+    if quantity != "State":
+        axis.set_major_formatter(lambda place, _: names.get(place, ""))

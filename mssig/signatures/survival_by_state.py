@@ -1,6 +1,7 @@
 """The survival signature of components with several states."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from fractions import Fraction
 from itertools import combinations_with_replacement, pairwise, product
 from math import factorial, nan, prod
@@ -25,7 +26,9 @@ _ENTRY_BYTES = 200  # a count and a Fraction
 _MOST_AXES = 30  # numpy broadcasts over at most 32
 
 
-def survival_signature_by_state(system: object, types: Types | None, exact: bool | None) -> xr.DataArray:
+def survival_signature_by_state(
+    system: object, types: Types | None, exact: bool | None, executor: Executor | None
+) -> xr.DataArray:
     """The share of the vectors with ``φ >= j``, among those with so many of each type in a state of at least 1, 2, ...
 
     Counts that rise with the state belong to no vector, and their entries are NaN.
@@ -49,7 +52,7 @@ def survival_signature_by_state(system: object, types: Types | None, exact: bool
     ]
     counts = np.zeros((structure.m, *shape), dtype=object)
     for level, table in enumerate(counts, 1):
-        found = count_by_kind(structure.level_diagram(level), kinds, len(axes))
+        found = count_by_kind(structure.level_diagram(level), kinds, len(axes), executor=executor)
         table[tuple(map(slice, found.shape))] = found
 
     shares = np.full(counts.shape, nan, dtype=object)

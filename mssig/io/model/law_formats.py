@@ -15,6 +15,7 @@ from mssig.io.spreadsheets.lifetimes import read_lifetimes
 from mssig.labels import show_set
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.copula import Copula
+from mssig.lifetimes.laws.degradation import Degradation
 from mssig.lifetimes.laws.empirical import Empirical, tie_ranks, with_tie_ranks
 from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.failure_order import FailureOrder
@@ -110,6 +111,29 @@ def _rates_by_working_set(items: list[Entry], names: Names) -> dict[Any, Any]:
     return rates
 
 
+def _write_degradation(law: Degradation) -> dict[str, Any]:
+    def written(items: tuple[Any, ...]) -> list[Any]:
+        return [written(item) if isinstance(item, tuple) else number_value(item) for item in items]
+
+    return {"degradation": keyed_value({label: written(given) for label, given in law.rates.items()})}
+
+
+def _read_degradation(entry: LawEntry) -> Law:
+    """Rates or a generator for each component; or one list of rates for all."""
+
+    def rates(given: Entry) -> Any:
+        if not isinstance(given.value, list):
+            return rate_from(given)
+        rows = given.listed()
+        return [[x.real() for x in row.listed()] if isinstance(row.value, list) else rate_from(row) for row in rows]
+
+    main = entry.main
+    if isinstance(main.value, list) and not any(isinstance(item, list) for item in main.value):
+        return Degradation(dict.fromkeys(entry.components, rates(main)))
+    by_label = entry.names.keyed(main, of_lists=True)
+    return Degradation({label: rates(by_label[label]) for label in entry.components if label in by_label})
+
+
 def _write_failure_order(law: FailureOrder) -> dict[str, Any]:
     return {"orders": [{"order": list(order), "probability": number_value(p)} for order, p in law.orders.items()]}
 
@@ -171,6 +195,7 @@ LAW_FORMATS = [
     LawFormat(Independent, ("by_component", "by_type"), _write_margins, read_margins, _COPULA),
     LawFormat(Copula, (), _write_copula, read_margins),
     LawFormat(LoadSharing, ("load_sharing",), _write_load_sharing, _read_load_sharing),
+    LawFormat(Degradation, ("degradation",), _write_degradation, _read_degradation),
     LawFormat(FailureOrder, ("orders",), _write_failure_order, _read_failure_order),
     LawFormat(Empirical, ("samples",), _write_empirical, _read_empirical, ("ties", "seed", "ranks")),
 ]

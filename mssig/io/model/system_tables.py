@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from math import inf
 from typing import Any
 
 from mssig import limits
@@ -13,11 +13,15 @@ from mssig.diagrams.source import Dual, Source
 from mssig.io.files import label_from_text, trimmed
 from mssig.labels import Label, natural_key
 from mssig.systems.expression import spell_label
-from mssig.systems.multistate import MultistateSystem, as_system
+from mssig.systems.multistate import MultistateSystem, as_system, of_structure, structure_of
 from mssig.systems.networks.connectivity import Connectivity
 from mssig.systems.networks.flow import Flow
 from mssig.systems.networks.graph import Network, node_label
 from mssig.systems.probabilistic import ProbabilisticSystem
+from mssig.systems.states.arithmetic import OfPerformances
+from mssig.systems.states.derived import Restated
+from mssig.systems.states.flow import OfFlow
+from mssig.systems.states.levels import IndicatorSystem
 from mssig.systems.system import System, source_of
 from mssig.systems.threshold import Threshold
 
@@ -33,10 +37,11 @@ def system_to_table(system: System | MultistateSystem | ProbabilisticSystem) -> 
     if isinstance(system, ProbabilisticSystem):
         links = {label: number_value(chance) for label, chance in system.links.items()}
         return system_to_table(system.system) | {"links": keyed_value(links)}
+    if isinstance(system, IndicatorSystem):
+        return system_to_table(of_structure(system.structure)) | {"level": system.level}
     if isinstance(system, MultistateSystem):
-        table = _multistate([_described(source_of(level)) for level in system.decompose()])
-    else:
-        table = _described(source_of(as_system(system)))
+        return {"components": labels_value(system.components)} | _multistate(system)
+    table = _described(source_of(as_system(system)))
     return {"components": labels_value(system.components)} | table
 
 
@@ -59,18 +64,36 @@ def keyed_value(values: Mapping[Label, Any]) -> Any:
     return [[label, value] for label, value in values.items()]
 
 
-def _multistate(levels: list[dict[str, Any]]) -> dict[str, Any]:
-    """Levels that differ only in their demand share one description."""
-    for key in ("threshold", "demand"):
-        if (
-            all(key in level and level | {key: 0} == levels[0] | {key: 0} for level in levels)
-            and "dual" not in levels[0]
-        ):
-            demands = [level[key] for level in levels]
-            if all(int(low) < int(high) for low, high in pairwise(demands)):
-                shared = {"capacities": levels[0]["weights"]} if key == "threshold" else levels[0]
-                return {name: value for name, value in shared.items() if name != key} | {"demands": demands}
-    return {"levels": levels}
+def _multistate(system: MultistateSystem) -> dict[str, Any]:
+    structure = structure_of(system)
+    while isinstance(structure, Restated) and structure.performances == structure.original.performances:
+        structure = structure.original  # the key 'components' says the rest
+    demands = {} if structure.demands is None else {"demands": list(map(number_value, structure.demands))}
+    if isinstance(structure, OfFlow):
+        table = _flow_network(structure.network, structure.ends, _amounts(structure.by_state))
+        return table | (demands or {"demands": "all"})
+    if isinstance(structure, OfPerformances):
+        amounts = keyed_value(_amounts(structure.by_state))
+        if structure.text is None:
+            return {"capacities": amounts} | demands
+        return {"expression": structure.text, "performances": amounts} | demands
+    if structure.is_binary:
+        table = {"levels": [_described(source_of(level)) for level in system.decompose()]}
+    else:
+        by_level = (system.minimal_path_vectors(level) for level in range(1, system.m + 1))
+        vectors = [[list(vector.values()) for vector in of_level] for of_level in by_level]
+        table = {"states": list(system.states.values()), "path_vectors": vectors}
+    if system.performances != tuple(range(system.m + 1)):
+        table["state_performances"] = list(map(number_value, system.performances))
+    return table
+
+
+def _amounts(by_state: Mapping[Label, Sequence[Any]]) -> dict[Label, Any]:
+    """A list for each component; or one number for each, if all are binary and give nothing when they have failed."""
+    lists = {label: ["inf" if x == inf else number_value(x) for x in values] for label, values in by_state.items()}
+    if all(values[:-1] == [0] for values in lists.values()):
+        return {label: values[1] for label, values in lists.items()}
+    return lists
 
 
 def _described(source: Source) -> dict[str, Any]:
@@ -189,12 +212,15 @@ def _connection(source: Connectivity) -> dict[str, Any]:
 
 
 def _flow(source: Flow) -> dict[str, Any]:
-    network = source.network
-    names = _node_names(source.network, [None] * len(source.network.nodes))
+    capacities = dict(zip(source.network.link_labels, map(number_value, source.capacities), strict=True))
+    return _flow_network(source.network, source.ends, capacities) | {"demand": number_value(source.demand)}
+
+
+def _flow_network(network: Network, ends: tuple[int, int], capacities: Mapping[Label, Any]) -> dict[str, Any]:
+    names = _node_names(network, [None] * len(network.nodes))
     edges = [
-        {"from": names[u], "to": names[v], "component": label, "capacity": number_value(capacity)}
-        for (u, v), label, capacity in zip(network.links, network.link_labels, source.capacities, strict=True)
+        {"from": names[u], "to": names[v], "component": label, "capacity": capacities[label]}
+        for (u, v), label in zip(network.links, network.link_labels, strict=True)
     ]
-    ends = {"source": names[source.ends[0]], "sink": names[source.ends[1]]}
-    demand = number_value(source.demand)
-    return {"directed": network.directed, "nodes": names, "edges": edges, **ends, "demand": demand}
+    source, sink = (names[end] for end in ends)
+    return {"directed": network.directed, "nodes": names, "edges": edges, "source": source, "sink": sink}

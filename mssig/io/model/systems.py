@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from inspect import Parameter, signature
-from typing import Any
+from typing import Any, cast
 
 from mssig.errors import TooLargeError
 from mssig.io.model.entries import Entry, Names, placed_faults
 from mssig.io.model.gates import diagram_source, gate_source
 from mssig.io.model.networks import network_keys, network_system
+from mssig.io.model.states import of_capacities, of_expression, of_vectors, on_components, with_performances
 from mssig.io.model.trees import tree_system
 from mssig.io.spreadsheets.sets import read_sets
 from mssig.labels import Label
@@ -45,10 +46,11 @@ _FORMS = {
     "fault_tree": ("top",),
     "diagram": (),
     "system": (),
-    "levels": (),
+    "levels": ("state_performances",),
     "capacities": ("demands",),
+    "path_vectors": ("states", "state_performances"),
 }
-_COMMON = ("components", "dual", "links", "description")
+_COMMON = ("components", "level", "dual", "links", "description")
 _DEEPEST = 100  # keys from the top of a model to a system within systems
 
 
@@ -87,6 +89,10 @@ def system_from_entry(table: Entry, names: Names, others: Mapping[Any, AnySystem
         system = _structure(form, table, given, names, others)
         if names.declared is not None:
             system = _on_components(system, tuple(names.declared))
+        if performances := given.get("state_performances"):
+            system = with_performances(cast(MultistateSystem, system), performances)
+        if level := given.get("level"):
+            system = _level(system, level)
         if "dual" in given and given["dual"].flag():
             system = as_system(system, "A system with a dual").dual()
     if links := given.get("links"):
@@ -107,7 +113,9 @@ def _form(table: Entry) -> tuple[str, dict[str, Entry]]:
         form_keys = network_keys(table, form == "edges")
     elif form == "family" and (family := table.get("family")):
         form_keys = tuple(signature(_FAMILIES[family.choice(_FAMILIES)]).parameters)
-    return form, table.table((form, *form_keys, *_COMMON), form_keys if form == "capacities" else ())
+    elif form == "expression" and table.get("performances"):
+        form_keys = ("performances", "demands")
+    return form, table.table((form, *form_keys, *_COMMON), ["states"] if form == "path_vectors" else ())
 
 
 def _structure(
@@ -123,6 +131,12 @@ def _structure(
         return network_system(table, given, names)
     if form == "family":
         return _family(table, given, names)
+    if form == "capacities":
+        return of_capacities(given, names)
+    if form == "path_vectors":
+        return of_vectors(given, names)
+    if "performances" in given:
+        return of_expression(given, names)
     with main.blamed():
         if form in ("paths", "cuts"):
             if isinstance(main.value, str):
@@ -138,10 +152,15 @@ def _structure(
             return tree_system(main, given.get("top"))
         if form == "system":
             return system_from_entry(Entry(main.text(), main.keys), names, others)
-        if form == "levels":
-            return MultistateSystem.from_levels([binary(level) for level in _levels(main)])
-    capacities = {label: entry.number() for label, entry in names.keyed(main).items()}
-    return MultistateSystem.from_capacities(capacities, [demand.number() for demand in given["demands"].listed()])
+        return MultistateSystem.from_levels([binary(level) for level in _levels(main)])
+
+
+def _level(system: AnySystem, level: Entry) -> System:
+    if not isinstance(system, MultistateSystem):
+        raise level.fault("this key takes one level of a multistate system, and this system is binary.")
+    if not 1 <= level.whole() <= system.m:
+        raise level.fault(f"the system has the levels 1 to {system.m}.")
+    return system.decompose()[level.whole() - 1]
 
 
 def _levels(levels: Entry) -> list[Entry]:
@@ -176,5 +195,5 @@ def _on_components(system: AnySystem, components: tuple[Label, ...]) -> AnySyste
     if system.components == components:
         return system
     if isinstance(system, MultistateSystem):
-        return MultistateSystem.from_levels([level.with_components(components) for level in system.decompose()])
+        return on_components(system, components)
     return as_system(system, "A system that is given other components").with_components(components)

@@ -46,6 +46,19 @@ class Degrading(Process):
                     f"0..{self.generators[label].top} in the law. Give ms.Degradation one rate for each state above 0."
                 )
 
+    def repaired(self, components: Sequence[Label]) -> list[Label]:
+        """Those of the components that can move to a higher state."""
+        return [label for label in components if self.generators[label].has_repair]
+
+    def check_no_repair(self, components: Sequence[Label]) -> None:
+        """Raise `InputError` if one of these is repaired, so that a level has no single time of failure."""
+        if repaired := self.repaired(components):
+            raise InputError(
+                f"The components {show_set(repaired, 12)} are repaired, so the system can return to a level, and this "
+                "would need the time of its first passage below it. Use ms.state_probabilities or ms.expected_state, "
+                "which give the availability."
+            )
+
     def distribution(self, diagram: ValuedDiagram, t: Array) -> Measured:
         """The probability of each of the diagram's values, over (value, time). Repair is allowed."""
         return _weighed(diagram, self._log_states(diagram, t))
@@ -53,7 +66,7 @@ class Degrading(Process):
     def all_work(self, diagrams: Sequence[Diagram], times: Array) -> Measured:
         # A branch of the product is a history: a component's states at the m instants, which never rise.
         variables = diagrams[0].variables
-        self._check_no_repair(variables)
+        self.check_no_repair(variables)
         m = len(diagrams)
         most = comb(m + max(self.generators[label].top for label in variables), m)
         limits.check("diagram_width", most * m, "The histories of a component have {} states", "use fewer levels")
@@ -91,7 +104,7 @@ class Degrading(Process):
         # With W the probability that a node holds, its density D = -dW/dt is
         #     D(node) = sum_i p_i D(child i) + sum_{i > k} p_i g_ik (W(child i) - W(child k)).
         # All are logarithms. `sizes` is D with each difference replaced by its larger term, which bounds its error.
-        self._check_no_repair(diagram.variables)
+        self.check_no_repair(diagram.variables)
         limits.check_memory(64 * max(layer.size for layer in diagram.layers) * len(t), "The hazard", "use fewer times")
         holds, fails = _at_terminals(TRUE, len(t)), _at_terminals(FALSE, len(t))
         densities = sizes = np.full_like(holds, -np.inf)
@@ -156,7 +169,7 @@ class Degrading(Process):
 
     def _log_probability(self, diagram: Diagram, t: Array, target: int) -> Array:
         """The log of the probability that the diagram has this value at t. Without repair, TRUE means T > t."""
-        self._check_no_repair(diagram.variables)
+        self.check_no_repair(diagram.variables)
         parts = []
         step = max(1, _BLOCK // max(layer.size for layer in diagram.layers))
         for start in range(0, len(t), step):
@@ -172,14 +185,6 @@ class Degrading(Process):
         generators = [self.generators[label] for label in diagram.variables]
         distinct = {generator: generator.log_transitions(t)[-1] for generator in set(generators)}
         return [distinct[generator] for generator in generators]
-
-    def _check_no_repair(self, components: Sequence[Label]) -> None:
-        if repaired := [label for label in components if self.generators[label].has_repair]:
-            raise InputError(
-                f"The components {show_set(repaired, 12)} are repaired, so the system can return to a level, and this "
-                "would need the time of its first passage below it. Use ms.state_probabilities or ms.expected_state, "
-                "which give the availability."
-            )
 
 
 def _weighed(diagram: ValuedDiagram, logs: list[Array], factors: int = 1) -> Measured:

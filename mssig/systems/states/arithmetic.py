@@ -67,7 +67,7 @@ class Arithmetic(Structure):
         while waiting:
             term = self.terms[waiting.pop()]
             if isinstance(term, Gate):
-                waiting += sorted(reversed(term.inputs), key=sizes.__getitem__)  # the last is taken first
+                waiting += sorted(term.inputs, key=lambda i: (sizes[i], -i))  # the last is taken first
             elif not isinstance(term.of, Structure):
                 read.append(term.of)
         return tuple(dict.fromkeys([*read, *self.states]))

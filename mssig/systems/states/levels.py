@@ -74,6 +74,12 @@ class IndicatorSystem(System):
         """The level ``1 - φ(M - x)``."""
         return IndicatorSystem(DualStructure(self.alone), 1)
 
+    def relabel(self, mapping: Any) -> NoReturn:
+        """Refused, since an indicator is named after its component."""
+        raise InputError(
+            "An indicator is named after its component. Use ms.MultistateSystem.relabel, then .decompose()."
+        )
+
     def __call__(self, working: Iterable[Label]) -> int:
         labels = as_labels(working, "The working set")
         check_known(labels, self._known, "The working set")
