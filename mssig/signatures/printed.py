@@ -71,6 +71,11 @@ class SurvivalTable:
         """Raise `InputError` unless this is laid out as a survival signature is."""
         if not isinstance(table, xr.DataArray) or not table.ndim or not table.size:
             raise InputError(f"Expected a survival signature from ms.survival_signature, not {type(table).__name__}.")
+        if any(str(dim).endswith(">=2") for dim in table.dims) and table.isnull().any():
+            raise InputError(
+                "This survival signature counts components by state. Those counts are nested, and are not independent "
+                "types. Use ms.state_distribution, or ms.survival_function with ms.Degradation, on the system itself."
+            )
         # Levels count from 1, which tells them from a type that happens to be called "level".
         multistate = "level" in table.dims and table["level"].values[0] == 1
         for dim in table.dims:

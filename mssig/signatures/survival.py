@@ -19,8 +19,9 @@ from mssig.progress import Progress
 from mssig.rationals import as_fraction
 from mssig.signatures.arrays import by_level, labelled, structure_result
 from mssig.signatures.single import binomials
+from mssig.signatures.survival_by_state import survival_signature_by_state
 from mssig.signatures.types import Types, check_table, read_types
-from mssig.systems.multistate import MultistateSystem, binary_systems
+from mssig.systems.multistate import MultistateSystem, binary_systems, has_multistate_components
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.system import System, diagram_of
 
@@ -59,6 +60,8 @@ def survival_signature(
     -------
     xarray.DataArray
         With a dimension for each type, over 0 to the size of the type, after `level` for a multistate system.
+        If some component has more than two states, the dimensions are ``"type>=j"``: the number of that type in a
+        state of at least j. Counts that rise with j cannot occur, and their entries are NaN.
 
     Notes
     -----
@@ -79,6 +82,8 @@ def survival_signature(
     ['1/3', '2/3']
     """
     check_executor(executor)
+    if has_multistate_components(system):
+        return survival_signature_by_state(system, types, exact, executor)
     levels = binary_systems([without_links(system)])
     reserved = ["level"] if isinstance(system, MultistateSystem) else []
     groups = read_types(types, levels[0].components, reserved)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from mssig import limits
 from mssig.accuracy import EPSILON, Measured, shares, standard_error_of_mean
+from mssig.analysis.lifetime.by_state import level_diagrams, state_process_for
 from mssig.analysis.lifetime.joint_tables import JointTable
 from mssig.analysis.lifetime.joint_times import JointTimes, TimeGrid
 from mssig.analysis.lifetime.type_laws import LifetimesByType
@@ -82,6 +83,10 @@ def joint_reliability(
         table = JointTable(systems[0])
         grid = TimeGrid(times, table.m)
         return _on_grid(table.all_work(lifetimes, grid), grid, "joint_reliability")
+    if chains := state_process_for(systems, lifetimes):
+        diagrams = level_diagrams(systems)
+        grid = TimeGrid(times, len(diagrams))
+        return _on_grid(_systems_outlive(chains, diagrams, grid), grid, "joint_reliability")
     levels = binary_systems(systems)
     law = as_law(lifetimes, levels[0].components)
     process = law.process()

@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from mssig.accuracy import Measured
+from mssig.analysis.lifetime.by_state import ChainsInTime, state_process_for
 from mssig.analysis.lifetime.mixtures import TableInTime
 from mssig.analysis.lifetime.times import at_times, of_levels
 from mssig.analysis.lifetime.type_laws import LifetimesByType
@@ -53,6 +54,8 @@ def in_time(design: AnyDesign, lifetimes: LifetimesByType) -> DesignInTime:
     """The design under this law."""
     if is_printed(design):
         return TableInTime(SurvivalTable.of(design), lifetimes)
+    if chains := state_process_for([design], lifetimes):
+        return ChainsInTime(design, chains)
     return SystemInTime(design, lifetimes)  # type: ignore[arg-type]
 
 

@@ -7,9 +7,11 @@ import numpy as np
 import xarray as xr
 
 from mssig.accuracy import EPSILON, Measured, stacked, standard_error_of_mean, standard_errors
+from mssig.analysis.lifetime.by_state import ChainsInTime
 from mssig.analysis.lifetime.designs import DesignInTime, in_time
 from mssig.analysis.lifetime.times import Times, as_times, time_axes
 from mssig.analysis.lifetime.type_laws import LifetimesByType
+from mssig.analysis.reliability.of_states import state_coordinates
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, TooLargeError
 from mssig.signatures.printed import AnyDesign
@@ -62,11 +64,14 @@ def state_probabilities(system: AnyDesign, t: Times, lifetimes: LifetimesByType)
     [0.25, 0.5, 0.25]
     """
     times = as_times(t)
-    in_state = _in_each_state(in_time(system, lifetimes), times.ravel())
+    design = in_time(system, lifetimes)
+    in_state = _in_each_state(design, times.ravel())
     in_state = in_state.reshaped((-1, *times.shape)).stating_relative_error()
 
     dims, coords = time_axes(t, times)
     coords = {"state": np.arange(len(in_state.values)), **coords}
+    if isinstance(design, ChainsInTime):
+        coords |= state_coordinates(design.structure, exact=False)
     return xr.DataArray(in_state.values, coords, ["state", *dims], "state_probabilities", in_state.attrs)
 
 
@@ -107,7 +112,8 @@ def expected_state(system: AnyDesign, t: Times, lifetimes: LifetimesByType) -> x
     [2.0, 1.0]
     """
     times = as_times(t)
-    survival = in_time(system, lifetimes).survival(times)
+    design = in_time(system, lifetimes)
+    survival = design.availability(times) if isinstance(design, ChainsInTime) else design.survival(times)
 
     # The state is the sum of its levels (equation 11 of Marichal et al.), so its mean is the sum of theirs.
     total = np.asarray(survival.values.sum(axis=0))
@@ -183,6 +189,8 @@ def mean_time_in_state(system: AnyDesign, lifetimes: LifetimesByType) -> xr.Data
 
 def _in_each_state(design: DesignInTime, times: Array) -> Measured:
     """The probabilities over (state, time), each by the route that leaves it the least error."""
+    if isinstance(design, ChainsInTime):
+        return design.in_each_state(times)
     survival = design.survival(times)
     failure = design.failure(times)
     m = len(survival.values)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from decimal import Decimal
+from fractions import Fraction
 from math import inf
 from typing import Any, cast, get_args
 
@@ -81,12 +82,11 @@ def network_system(table: Entry, given: dict[str, Entry], names: Names) -> Syste
         )
     if "source" not in given or "sink" not in given or ("demands" in given and "demand" in given):
         raise table.fault("a flow needs 'source', 'sink', and either 'demands' or one 'demand'.")
-    demands = [given["demand"]] if "demand" in given else given["demands"].listed("a list of demands")
     flow = MultistateSystem.from_flow(
         graph,
         node(given["source"]),
         node(given["sink"]),
-        [demand.number() for demand in demands],
+        _demands(given),
         capacity=given["capacity"].text() if "capacity" in given else "capacity",
     )
     return flow.decompose()[0] if "demand" in given else flow
@@ -114,12 +114,24 @@ def _listed_graph(given: dict[str, Entry], directed: bool | None, components: Na
         if "component" in parts:
             attributes["component"] = components.one(parts["component"])
         if capacity := parts.get("capacity"):
-            attributes["capacity"] = inf if _is_infinite(capacity) else capacity.number()
+            attributes["capacity"] = (
+                list(map(_capacity, capacity.listed())) if isinstance(capacity.value, list) else _capacity(capacity)
+            )
         one_way = parts["directed"].flag() if "directed" in parts else bool(directed)
         edges.append(Edge(node(parts["from"]), node(parts["to"]), attributes, "", one_way))
     has_arcs = bool(directed) or any(edge.directed for edge in edges)
     return assembled([(label, {}) for label in declared.declared or ()], edges, has_arcs, ordered=True)
 
 
-def _is_infinite(entry: Entry) -> bool:
-    return isinstance(entry.value, Decimal | str) and keyword(str(entry.value)) in ("inf", "infinity")
+def _demands(given: dict[str, Entry]) -> list[Fraction] | None:
+    """None stands for "all": every flow that can occur."""
+    if "demand" in given:
+        return [given["demand"].number()]
+    if isinstance(text := given["demands"].value, str) and keyword(text) == "all":
+        return None
+    return [demand.number() for demand in given["demands"].listed('a list of demands, or "all"')]
+
+
+def _capacity(entry: Entry) -> Fraction | float:
+    is_infinite = isinstance(entry.value, Decimal | str) and keyword(str(entry.value)) in ("inf", "infinity")
+    return inf if is_infinite else entry.number()
