@@ -13,12 +13,13 @@ from mssig.accuracy import Measured
 from mssig.analysis.orders.precedence import precedence_of
 from mssig.analysis.orders.stochastic_orders import ORDERS, OrderName
 from mssig.analysis.reliability.paths import minimal_path_count
+from mssig.cli.event_data import no_law
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
 from mssig.cli.report.page import Page
 from mssig.cli.report.sections_in_time import bivariate_section, time_section
 from mssig.cli.signatures import joint_answer, signature_answer, survival_answer, under_law
-from mssig.errors import TooLargeError
+from mssig.errors import TooLargeError, warn
 from mssig.labels import show_set
 from mssig.rationals import show_number
 from mssig.systems.display import shortest_first
@@ -30,6 +31,7 @@ __all__ = ["report_page"]
 _LISTED_PATHS = 12  # minimal paths, up to which they are written out
 _COUNTED_NODES = 200_000  # nodes of a diagram, up to which its minimal paths are counted
 _WHOLE_JOINT = 100_000  # entries, up to which three or more systems get their whole joint signature too
+_WHOLE_UNDER_A_LAW = 14  # components, past which that takes minutes for unequal ones
 _ALL_PAIRS = 4  # systems; with more, only neighbours are compared
 _ORDERS_ASKED: tuple[OrderName, ...] = ("st", "hr")
 _DRAWN = 6  # systems in one figure
@@ -70,6 +72,10 @@ def _opening(study: Study, levels: dict[str, ms.System], linked: bool) -> str:
     for name, system in study.systems.items():
         if isinstance(system, ms.MultistateSystem):
             text += f" {name!r} has the states 0 to {system.m}; its level j works while the state is at least j."
+    if study.without_law:
+        dropped = f"The failure data of {study.title} are not used here: {no_law(study.without_law)}"
+        warn(f"{dropped} The report takes i.i.d. unit exponentials; mssig reliability uses the data.")
+        text += f" {dropped}"
     if study.law is None:
         text += " Components are i.i.d., and times are those of unit exponentials."
     else:
@@ -133,9 +139,10 @@ def _joint(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
     kinds = [("structure", "joint-signature", replace(study, law=None))]
     if study.dependent:
         kinds.append(("probability", "joint-probability-signature", study))
-    for j, names in enumerate(pairwise(levels), 1):
+    number = {name: j for j, name in enumerate(levels, 1)}
+    for names in combinations(levels, 2) if len(levels) <= _ALL_PAIRS else pairwise(levels):
         pair = [levels[name] for name in names]
-        suffix = f"-{j}-{j + 1}" if len(levels) > 2 else ""
+        suffix = f"-{number[names[0]]}-{number[names[1]]}" if len(levels) > 2 else ""
         page.heading(f"{names[0]} and {names[1]}")
         for kind, stem, setting in kinds:
             joint = under_law(ms.joint_signature, setting, *pair)
@@ -148,7 +155,9 @@ def _joint(page: Page, study: Study, levels: dict[str, ms.System]) -> None:
             f"{names[0]!r} fails first with probability {before}, and {names[1]!r} with probability {after}; "
             f"they fail together with probability {together}."
         )
-    if len(levels) == 2 or len(study.components) ** len(levels) <= _WHOLE_JOINT:
+    n = len(study.components)
+    affordable = n ** len(levels) <= _WHOLE_JOINT and (n <= _WHOLE_UNDER_A_LAW or not study.dependent)
+    if len(levels) == 2 or affordable:
         page.table("joint-signature-entries", joint_answer(study, Sampling()).tables[0])
 
 
