@@ -5,7 +5,10 @@ import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
 
-__all__ = ["InputError", "MssigWarning", "TooLargeError", "one_of", "suggestion", "warn"]
+__all__ = ["INTERRUPTED", "InputError", "MssigWarning", "TooLargeError", "one_of", "suggestion", "warn"]
+
+#: The exit status after Ctrl-C: 128 plus the number of the signal, as shells have it.
+INTERRUPTED = 130
 
 
 class InputError(ValueError):

@@ -1,13 +1,14 @@
 """Independent tasks on the user's executor: threads, processes or a cluster."""
 
+import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from typing import TypeVar
 
 from mssig.errors import InputError
 
-__all__ = ["check_executor", "results_of"]
+__all__ = ["check_executor", "check_sendable", "results_of"]
 
 _Result = TypeVar("_Result")
 
@@ -21,6 +22,19 @@ def check_executor(executor: Executor | None) -> None:
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
             "For a Dask client, pass client.get_executor()."
         )
+
+
+def check_sendable(value: object, executor: Executor | None, what: str) -> None:
+    """As `check_executor`, and also raise if the value, which `what` names, cannot reach the executor's processes."""
+    check_executor(executor)
+    if isinstance(executor, ProcessPoolExecutor):
+        try:
+            pickle.dumps(value)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputError(
+                f"{what} cannot be sent to another process ({error}). Define its function at the top level "
+                "of a module, or use a ThreadPoolExecutor or Dask."
+            ) from None
 
 
 def results_of(tasks: Iterable[Callable[[], _Result]], executor: Executor) -> Generator[_Result, None, None]:

@@ -2,12 +2,13 @@
 
 import os
 import sys
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
 from mssig.errors import InputError, TooLargeError, suggestion
 
-__all__ = ["check", "check_memory", "get_limits", "limit", "memory_budget", "set_limits", "too_large"]
+__all__ = ["check", "check_memory", "free_memory", "get_limits", "limit", "memory_budget", "set_limits", "too_large"]
 
 _DEFAULTS = {
     "file_size": 256 * 2**20,
@@ -27,6 +28,7 @@ _ESTIMATORS = (
 )
 # Asking the operating system costs more than a small problem does.
 _ALWAYS_FREE = 32 * 2**20
+_CAP_FILES = {"cgroup": "memory.limit_in_bytes", "cgroup2": "memory.max"}
 _chosen: dict[str, int] = {}
 
 
@@ -134,8 +136,11 @@ def check_memory(needed: float, what: str, instead: str | None = _ESTIMATORS) ->
 
 def memory_budget() -> int:
     """The bytes that one step may allocate: the user's limit, or four fifths of what this process can get."""
-    if chosen := limit("memory"):
-        return chosen
+    return limit("memory") or free_memory() * 4 // 5
+
+
+def free_memory() -> int:
+    """The bytes that this process can still get, within the machine, ``ulimit`` and its control groups."""
     import psutil
 
     used = psutil.Process().memory_info()
@@ -146,10 +151,33 @@ def memory_budget() -> int:
         for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, getattr(used, "data", 0))):
             if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 free.append(cap - taken)
-    for container_cap in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            free.append(int(Path(container_cap).read_text()) - used.rss)
-    return max(0, int(min(free)) * 4 // 5)
+    free += [cap - used.rss for cap in _control_group_caps(Path("/proc/self"))]
+    return max(0, int(min(free)))
+
+
+def _control_group_caps(process: Path) -> Iterator[int]:
+    """The caps on memory of a Linux process's control group, and of every group above it that can be seen."""
+    try:
+        memberships = os.fsdecode((process / "cgroup").read_bytes()).splitlines()
+        mounts = os.fsdecode((process / "mountinfo").read_bytes()).splitlines()
+    except OSError:
+        return
+    # cgroups(7): a line is "number:controllers:path", and version 2 names no controllers.
+    groups = {}
+    for line in memberships:
+        _, controllers, path = line.split(":", 2)
+        if not controllers or "memory" in controllers.split(","):
+            groups["cgroup" if controllers else "cgroup2"] = Path(path)
+    # proc_pid_mountinfo(5): the fourth field is the group at the top of the mount, and the fifth is its folder.
+    for line in mounts:
+        mount, _, system = line.partition(" - ")
+        kind = system.partition(" ")[0]
+        if kind in groups:
+            top, folder = mount.split()[3:5]
+            within = groups[kind].relative_to(top) if groups[kind].is_relative_to(top) else Path()
+            for group in (within, *within.parents):
+                with suppress(OSError, ValueError):  # the file may be missing, or say "max"
+                    yield int(Path(folder, group, _CAP_FILES[kind]).read_text())
 
 
 def _variable(name: str) -> str:

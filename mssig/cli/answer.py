@@ -1,5 +1,6 @@
 """A command's result, printed in one of the four formats."""
 
+import io
 import json
 import math
 import sys
@@ -37,6 +38,9 @@ class Answer:
         else:
             write = csv_text if output.format is Format.csv else latex_table
             text = "\n".join(write(_rounded(table) if output.decimals else table) for table in self.tables)
+        if output.format is not Format.table and isinstance(sys.stdout, io.TextIOWrapper):
+            # Only a table is for the terminal. The other formats are read by programs, whatever the locale.
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
         sys.stdout.write(text)
         sys.stdout.flush()
 

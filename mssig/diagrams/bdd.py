@@ -1,10 +1,10 @@
 """The bridge to OxiDD: Boolean operations there, layered diagrams here."""
 
-import os
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, wait
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,70 +13,72 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from mssig import limits
+from mssig.diagrams.bdd_managers import SMALL_CAPACITY, managed, on_deep_stack, stack_for
 from mssig.diagrams.builder import ACCEPT, OPEN, REJECT, OverBudget, build, build_in_bulk
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
-from mssig.progress import Progress
 
 __all__ = ["BDDFunction", "BDDManager", "imported", "minimal_solutions", "reordered", "run"]
 
 #: A computation yields the share of its work that is done and its latest result. The last one is the answer.
 Computation: TypeAlias = Callable[[BDDManager], Iterator[tuple[float, BDDFunction]]]
 
-_QUICK_NODES = 2**17  # within this budget, a computation ends before anyone reaches for Ctrl-C
 _SHALLOW = 400  # variables for which OxiDD's recursion fits any thread's stack
 _WALKED_NODES = 500  # a smaller BDD is read node by node, and a larger one is exported as a table
 _BYTES_PER_NODE = 64  # the node, its unique table with room to grow, and its share of the operation cache
-_settings = threading.Lock()
 
 
 def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
     """The layered diagram of a BDD computation in which variable i is ``order[i]``."""
     if budget is None:
         try:
-            return run(order, computation, _QUICK_NODES)
+            return run(order, computation, SMALL_CAPACITY)
         except OverBudget:
             pass
     most = limits.limit("bdd_nodes")
-    capacity = min(budget or most, most, 2**31)
-    if capacity > _QUICK_NODES or limits.limit("memory"):
+    capacity = min(max(budget or most, SMALL_CAPACITY), most, 2**31)
+    if capacity > SMALL_CAPACITY or limits.limit("memory"):
         capacity = min(capacity, limits.memory_budget() // _BYTES_PER_NODE)
-    # OxiDD recurses once for each variable, on the stack of the thread that calls it.
-    stack = 2**24 + 2**12 * (len(order) // 4)
     done = 0.0
     stopped = threading.Event()
 
-    def compute() -> BDDFunction | Array:
+    def compute(manager: BDDManager, cleanup: ExitStack) -> Diagram | Array | None:
+        """A small diagram, the table of a large one, or None if there is no room."""
         nonlocal done
-        manager = _manager(capacity, stack)
-        manager.add_vars(len(order))
         result = manager.false()
-        collections = 0
-        for done, result in computation(manager):  # noqa: B007
-            if stopped.is_set():
-                return manager.false()
-            # A manager that is nearly full spends its time collecting garbage, so it is given up early.
-            if done < 1 and manager.gc_count() > collections:
-                collections = manager.gc_count()
-                manager.gc()
-                if manager.num_inner_nodes() > capacity // 2 or (budget is not None and collections > 2):
-                    raise DDMemoryError
-                collections = manager.gc_count()
-        if capacity <= _QUICK_NODES and result.node_count() < _WALKED_NODES:
-            return result
-        return _table(manager, result)
+        collections = at_first = manager.gc_count()
+        try:
+            for done, result in computation(manager):
+                if stopped.is_set():
+                    return None
+                if budget is not None and budget < capacity:
+                    if (manager.num_inner_nodes() if done < 1 else result.node_count()) > budget:
+                        return None
+                # A manager that is nearly full spends its time collecting garbage, so it is given up early.
+                elif done < 1 and manager.gc_count() > collections:
+                    manager.gc()
+                    collections = manager.gc_count()
+                    if manager.num_inner_nodes() > capacity // 2 or (budget and collections > at_first + 3):
+                        return None
+        except DDMemoryError:
+            return None
+        if capacity <= SMALL_CAPACITY and result.node_count() < _WALKED_NODES:
+            return _from_function(order, result)
+        return _table(manager, result, cleanup)
 
-    try:
-        quick = capacity <= _QUICK_NODES and len(order) <= _SHALLOW
-        result = compute() if quick else _on_own_thread(compute, stack, lambda: done)
-    except DDMemoryError:
-        if budget is not None:
-            raise OverBudget(done) from None
-        name = "bdd_nodes" if capacity == most else "memory"
-        what = f"The decision diagram fills {capacity:,} nodes with {int(100 * done)}% of the gates combined"
-        raise limits.too_large(name, what) from None
-    finally:
-        stopped.set()
-    return _from_table(order, result) if isinstance(result, np.ndarray) else _from_function(order, result)
+    with managed(capacity, len(order)) as manager, ExitStack() as cleanup:
+        cleanup.callback(stopped.set)
+        if capacity <= SMALL_CAPACITY and len(order) <= _SHALLOW:
+            outcome = compute(manager, cleanup)
+        else:
+            outcome = on_deep_stack(partial(compute, manager, cleanup), stack_for(len(order)), lambda: done)
+    del manager  # to make room for the layers
+    if outcome is not None:
+        return outcome if isinstance(outcome, Diagram) else _from_table(order, outcome)
+    if budget is not None:
+        raise OverBudget(done)
+    name = "bdd_nodes" if capacity == most else "memory"
+    what = f"The decision diagram fills {capacity:,} nodes with {int(100 * done)}% of the gates combined"
+    raise limits.too_large(name, what)
 
 
 def imported(manager: BDDManager, diagram: Diagram, positions: Sequence[int]) -> BDDFunction:
@@ -112,56 +114,16 @@ def minimal_solutions(diagram: Diagram) -> Diagram:
     return run(diagram.variables, computation, None)
 
 
-def _manager(capacity: int, stack: int) -> BDDManager:
-    # Left alone, OxiDD reserves a gigabyte of stack for its worker, which counts against a cap on memory.
-    with _settings:
-        ours = "OXIDD_STACK_SIZE" not in os.environ
-        os.environ.setdefault("OXIDD_STACK_SIZE", str(stack))
-        try:
-            return BDDManager(max(capacity, 16), max(min(capacity, 2**23), 256), 1)
-        finally:
-            if ours:
-                del os.environ["OXIDD_STACK_SIZE"]
-
-
-def _on_own_thread(
-    compute: Callable[[], BDDFunction | Array], stack: int, done: Callable[[], float]
-) -> BDDFunction | Array:
-    """Run on a deep stack, while this thread stays free to show progress and to hear Ctrl-C."""
-    future: Future[BDDFunction | Array] = Future()
-
-    def work() -> None:
-        try:
-            future.set_result(compute())
-        except BaseException as error:
-            # Without its traceback, the error does not keep a full manager alive.
-            future.set_exception(error.with_traceback(None))
-
-    with _settings:
-        usual = threading.stack_size(stack)
-        try:
-            threading.Thread(target=work, daemon=True).start()
-        finally:
-            threading.stack_size(usual)
-    with Progress("Combining the gates", 1.0) as progress:
-        shown = 0.0
-        while wait([future], timeout=0.1).not_done:
-            share = done()
-            progress.advance(share - shown)
-            shown = share
-    return future.result()
-
-
-def _table(manager: BDDManager, function: BDDFunction) -> Array:
+def _table(manager: BDDManager, function: BDDFunction, cleanup: ExitStack) -> Array:
     """Rows of (low child, high child, variable) for the nodes: the two constants first, the root last."""
     constants = np.array([[FALSE, FALSE, -1], [TRUE, TRUE, -1]], dtype=np.int32)
     if function.node_var() is None:
         return constants[[FALSE, TRUE, int(function.valid())]]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "nodes.dddmp")
-        manager.export_dddmp(path, [function], ascii=True)
-        limits.check_memory(4 * path.stat().st_size, "The decision diagram")
-        header, _, body = path.read_bytes().partition(b"\n.nodes\n")
+    # The caller removes the folder, so that it goes even when Ctrl-C leaves this thread behind.
+    path = Path(cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)), "nodes.dddmp")
+    manager.export_dddmp(path, [function], ascii=True)
+    limits.check_memory(4 * path.stat().st_size, "The decision diagram")
+    header, _, body = path.read_bytes().partition(b"\n.nodes\n")
     # DDDMP numbers nodes from 1, children first, and variables by their place in the list ".ids".
     ids = next(line for line in header.splitlines() if line.startswith(b".ids"))
     variables = np.array(ids.split()[1:], dtype=np.int32)

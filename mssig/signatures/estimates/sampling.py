@@ -1,8 +1,7 @@
 """Seeded tallies of random samples, spread over an executor."""
 
-import pickle
 from collections.abc import Callable
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from math import ceil
@@ -13,8 +12,7 @@ import xarray as xr
 
 from mssig.accuracy import Measured, standard_errors
 from mssig.diagrams.diagram import Array
-from mssig.errors import InputError
-from mssig.executors import check_executor, results_of
+from mssig.executors import check_sendable, results_of
 from mssig.progress import Progress
 
 __all__ = ["BATCH_NUMBERS", "Sampler", "proportions", "tally"]
@@ -55,7 +53,7 @@ def tally(sampler: Sampler, entries: int, samples: int, width: int, seed: int, e
     if executor is None:
         results = (batch.draw() for batch in batches)
     else:
-        _check_executor(executor, sampler)
+        check_sendable(sampler, executor, "The system")
         results = results_of((batch.draw for batch in batches), executor)
 
     counts = np.zeros(entries, dtype=np.int64)
@@ -73,15 +71,3 @@ def proportions(counts: xr.DataArray, samples: int, seed: int) -> xr.Dataset:
     attrs = Measured(estimate.values, None, "sampled failure orders", samples, {"seed": seed}).attrs
     variables = {"estimate": estimate.assign_attrs(attrs), "standard_error": standard_errors(estimate, samples)}
     return xr.Dataset(variables, attrs={"quantity": counts.name, **attrs})
-
-
-def _check_executor(executor: Executor, sampler: Sampler) -> None:
-    check_executor(executor)
-    if isinstance(executor, ProcessPoolExecutor):
-        try:
-            pickle.dumps(sampler)
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise InputError(
-                f"The system cannot be sent to another process ({error}). Define its function at the top level "
-                "of a module, or use a ThreadPoolExecutor or Dask."
-            ) from None

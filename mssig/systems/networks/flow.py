@@ -1,9 +1,7 @@
 """Structures that work while a network can carry a demand from its source to its sink."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence, Set
-from fractions import Fraction
-from math import ceil, inf, lcm
+from collections.abc import Iterator, Sequence, Set
 
 import networkx as nx
 import numpy as np
@@ -13,12 +11,10 @@ from mssig.diagrams.builder import OPEN, build_in_bulk
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
 from mssig.diagrams.graph_order import edge_order, low_width_order
 from mssig.diagrams.source import Source
-from mssig.errors import InputError
 from mssig.labels import Label
-from mssig.rationals import as_fraction
-from mssig.systems.networks.graph import Network, labelled_edges
+from mssig.systems.networks.graph import Network
 
-__all__ = ["Flow", "flows_of"]
+__all__ = ["Flow"]
 
 
 class Flow(Source):
@@ -109,27 +105,3 @@ class Flow(Source):
         # Sums reach twice the demand, which must fit.
         dtype = np.int16 if demand < 2**13 else np.int64 if demand < 2**61 else object
         return build_in_bulk(order, np.zeros(1, dtype=dtype), step, budget=budget)
-
-
-def flows_of(
-    graph: nx.Graph, source: Hashable, sink: Hashable, demands: Sequence[Fraction], attribute: str
-) -> tuple[list[Flow], Order]:
-    """One structure for each of the ascending demands, and the components: the edges in the graph's order."""
-    network = Network.of(graph)
-    ends = network.vertices([source], "source", graph)[0], network.vertices([sink], "sink", graph)[0]
-    if ends[0] == ends[1]:
-        raise InputError(f"The source and the sink are the same node, {source!r}.")
-    edges = labelled_edges(graph)
-    capacities = []
-    for label in network.link_labels:
-        if (value := edges[label][2].get(attribute)) is None:
-            raise InputError(f"The edge {label!r} has no attribute {attribute!r}. Use math.inf for no bound.")
-        capacities.append(demands[-1] if value == inf else as_fraction(value, f"The capacity of edge {label!r}"))
-        if capacities[-1] < 0:
-            raise InputError(f"The capacity of edge {label!r} is {value}; it cannot be negative.")
-    scale = lcm(*(capacity.denominator for capacity in capacities))
-    whole = [int(capacity * scale) for capacity in capacities]
-    flows = [Flow(network, ends, whole, ceil(demand * scale)) for demand in demands]
-    if (most := Fraction(flows[0].maximum(set(edges)), scale)) < demands[-1]:
-        raise InputError(f"The demand {demands[-1]} is never met: with every edge working the flow is {most}.")
-    return flows, tuple(edges)
