@@ -123,7 +123,7 @@ def _results(
         return {masses: shares, tail: tails, "standard_error": errors}, Measured.stated_by(sampled["estimate"])
     if masses == "signature" and not study.dependent:
         # The first DataArray of a process imports Dask and Pint if they are installed, which takes most of a second.
-        plain = {masses: np.array(signature_of(*systems)), tail: np.array(tail_of(*systems))}
+        plain = {masses: np.array(signature_of(systems[0])), tail: np.array(tail_of(systems[0]))}
         return plain, Measured(plain[masses], None, "exact count")
     result = under_law(getattr(ms, masses), study, *systems)
     columns = {masses: result.values, tail: tail_sums(result.values)}

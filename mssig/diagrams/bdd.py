@@ -3,7 +3,7 @@
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -22,6 +22,7 @@ __all__ = ["BDDFunction", "BDDManager", "imported", "minimal_solutions", "reorde
 #: A computation yields the share of its work that is done and its latest result. The last one is the answer.
 Computation: TypeAlias = Callable[[BDDManager], Iterator[tuple[float, BDDFunction]]]
 
+_QUICK_NODES = 2**18  # within this budget, a computation ends before anyone reaches for Ctrl-C
 _SHALLOW = 400  # variables for which OxiDD's recursion fits any thread's stack
 _WALKED_NODES = 500  # a smaller BDD is read node by node, and a larger one is exported as a table
 _BYTES_PER_NODE = 64  # the node, its unique table with room to grow, and its share of the operation cache
@@ -30,13 +31,12 @@ _BYTES_PER_NODE = 64  # the node, its unique table with room to grow, and its sh
 def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
     """The layered diagram of a BDD computation in which variable i is ``order[i]``."""
     if budget is None:
-        try:
-            return run(order, computation, SMALL_CAPACITY)
-        except OverBudget:
-            pass
+        for modest in (SMALL_CAPACITY, _QUICK_NODES):  # a large manager takes long to set up
+            with suppress(OverBudget):
+                return run(order, computation, modest)
     most = limits.limit("bdd_nodes")
     capacity = min(max(budget or most, SMALL_CAPACITY), most, 2**31)
-    if capacity > SMALL_CAPACITY or limits.limit("memory"):
+    if capacity > _QUICK_NODES or limits.limit("memory"):
         capacity = min(capacity, limits.memory_budget() // _BYTES_PER_NODE)
     done = 0.0
     stopped = threading.Event()
@@ -61,13 +61,13 @@ def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
                         return None
         except DDMemoryError:
             return None
-        if capacity <= SMALL_CAPACITY and result.node_count() < _WALKED_NODES:
+        if capacity <= _QUICK_NODES and result.node_count() < _WALKED_NODES:
             return _from_function(order, result)
         return _table(manager, result, cleanup)
 
     with managed(capacity, len(order)) as manager, ExitStack() as cleanup:
         cleanup.callback(stopped.set)
-        if capacity <= SMALL_CAPACITY and len(order) <= _SHALLOW:
+        if capacity <= _QUICK_NODES and len(order) <= _SHALLOW:
             outcome = compute(manager, cleanup)
         else:
             outcome = on_deep_stack(partial(compute, manager, cleanup), stack_for(len(order)), lambda: done)

@@ -18,8 +18,8 @@ __all__ = ["SMALL_CAPACITY", "managed", "on_deep_stack", "stack_for"]
 
 _Result = TypeVar("_Result")
 
-#: Nodes. Within these, a computation ends before anyone reaches for Ctrl-C.
-SMALL_CAPACITY = 2**17
+#: The nodes of a manager that is used again. Work that needs more outlasts the ending of the previous threads.
+SMALL_CAPACITY = 2**15
 _SMALL_CACHE = 2**14  # entries, which every reuse of a manager has to clear
 _MOST_KEPT_VARIABLES = 2000  # a manager never loses a variable, and each slows down its reuse
 _MEBIBYTE = 2**20  # a multiple of every system's page, as the size of a stack must be

@@ -72,8 +72,9 @@ def joint_tail_signature(
     Notes
     -----
     With exchangeable lifetimes it is one sweep over tuples of diagram nodes for each order in which the systems can
-    fail; the levels of a multistate system have only one. Any other law takes a walk over the 2^n working sets,
-    unless it lists its failure orders.
+    fail; the levels of a multistate system have only one. Independent lifetimes in floats, and copulas with one common
+    factor, take such a sweep at each point of a quadrature over the failure times, for up to three systems. Other
+    laws, fractions and more systems take a walk over the 2^n working sets, unless the law lists its failure orders.
 
     References
     ----------
