@@ -156,8 +156,8 @@ def test_proposition_1_of_marichal_et_al_holds_up_to_order_4():
     assert find_counterexample(tail_sums_the_masses, over="shared", max_components=4) is None
 
 
-def second_entry_is_not_two_fifths(signature):
-    return not (len(signature) == 6 and signature[1] == Fraction(2, 5))
+def has_a_small_cut(signature):
+    return not (len(signature) == 6 and signature[0] == signature[1] == 0)
 
 
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, partial(ProcessPoolExecutor, mp_context=get_context("spawn"))])
@@ -171,11 +171,11 @@ def test_an_executor_changes_nothing(pool):
 
 def test_threads_find_the_first_counterexample_of_many_batches():
     alone, spread = {}, {}
-    expected = find_counterexample(second_entry_is_not_two_fifths, over="signatures", max_components=6, tried=alone)
+    expected = find_counterexample(has_a_small_cut, over="signatures", max_components=6, tried=alone)
     with ThreadPoolExecutor(4) as pool:
         assert (
             find_counterexample(
-                second_entry_is_not_two_fifths, over="signatures", max_components=6, tried=spread, executor=pool
+                has_a_small_cut, over="signatures", max_components=6, tried=spread, executor=pool
             )
             == expected
         )
