@@ -14,6 +14,7 @@ from mssig.analysis.reliability.given import through_links
 from mssig.analysis.reliability.risk_importance import MEASURES, importance_of
 from mssig.cli.answer import Answer
 from mssig.cli.loading import Study
+from mssig.cli.states import goes_by_state, states_answer
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, TooLargeError, warn
 from mssig.io.model.contents import MISSION_TIME, probabilities_from_law
@@ -53,6 +54,8 @@ class _Result:
 
 def reliability_answer(study: Study, time: float | None, probability: str | None, cuts: int) -> Answer:
     """For several systems or levels, each value is a list with an item for each."""
+    if goes_by_state(study):
+        return states_answer(study, time, probability)
     if study.law is not None and not study.law.has_times:
         study = replace(study, law=None)
     time = _time_used(study, time)

@@ -17,8 +17,10 @@ from mssig.cli.event_data import no_law
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
 from mssig.cli.report.page import Page
+from mssig.cli.report.sections_by_state import page_by_state
 from mssig.cli.report.sections_in_time import bivariate_section, time_section
 from mssig.cli.signatures import joint_answer, signature_answer, survival_answer, under_law
+from mssig.cli.states import goes_by_state
 from mssig.errors import TooLargeError, warn
 from mssig.labels import show_set
 from mssig.rationals import show_number
@@ -39,6 +41,8 @@ _DRAWN = 6  # systems in one figure
 
 def report_page(study: Study) -> Page:
     """The whole page. Only the signatures themselves must be within the limits."""
+    if goes_by_state(study):
+        return page_by_state(study)
     page = Page(f"System signatures of {study.title}")
     linked = {name: x for name, x in study.systems.items() if isinstance(x, ms.ProbabilisticSystem)}
     binary = replace(study, systems=study.systems | {name: x.system for name, x in linked.items()})
