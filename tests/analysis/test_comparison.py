@@ -108,3 +108,45 @@ def test_a_table_of_lifetimes_gives_estimates_that_say_so():
     assert 0 < abs(rate - 180 / 49) < 3 * rate.attrs["standard_error"] < 0.3
     assert [key for key in result.orders if key.endswith("law")] == ["st law", "hr law", "rh law"]
     assert "Estimated from 2,000 samples" in repr(result)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        ms.IID(stats.expon(), 7),
+        ms.Exponential([1] * 7),
+        ms.LoadSharing(lambda c, working: 1, 7),
+        ms.Copula("fgm", 1, [stats.expon()] * 7),  # any six are independent
+    ],
+)
+def test_each_design_pays_for_its_own_failures_only(law):
+    rates = ms.compare(ms.bridge(), ms.series([6, 7]), lifetimes=law).measures["cost_rate"]
+    assert rates == pytest.approx((180 / 49, 2))
+
+
+@pytest.mark.parametrize(
+    "law", [ms.Exponential([4, 1, 1, 9]), ms.LoadSharing(lambda c, working: [4, 1, 1, 9][c - 1], 4)]
+)
+def test_the_other_design_leaves_a_cost_rate_alone_under_unequal_laws(law):
+    result = ms.compare(ms.System.from_expression("1 & (2 | 3)"), ms.series([4]), lifetimes=law)
+    assert result.measures["cost_rate"] == pytest.approx(((4 / 3) / (7 / 30), 9))
+
+
+def test_a_mean_life_of_zero_or_infinity_has_a_cost_rate():
+    assert ms.cost_rate(ms.series(2), ms.Empirical([[0, 1], [2, 0]])) == float("inf")
+    assert ms.cost_rate(ms.series(1), stats.lomax(0.5)) == 0
+
+
+def test_a_sampled_cost_rate_is_covered_as_often_as_stated():
+    law = ms.IID(stats.expon(), 5)
+    rates = [ms.cost_rate(ms.bridge(), ms.Empirical(law.sample(300, seed=seed))) for seed in range(400)]
+    covered = sum(abs(rate - 180 / 49) < 1.96 * rate.attrs["standard_error"] for rate in rates)
+    assert 0.92 < covered / 400 < 0.98
+
+
+def test_a_numerical_verdict_says_so_in_the_summary_and_the_table():
+    margins = [stats.weibull_min(5, scale=1000)] * 3 + [stats.expon(scale=1e4)] * 2
+    result = ms.compare(ms.series(5), ms.bridge(), lifetimes=ms.Copula("gaussian", 0.5, margins))
+    assert result.summary.endswith("'second' is more reliable at all times, by a numerical test.")
+    assert repr(result).count("the given law (numerical)") == 4
+    assert "numerical" not in repr(ms.compare(ms.series(2), ms.parallel(2), lifetimes=ms.Exponential([1, 2])))

@@ -8,6 +8,8 @@ from scipy import stats
 
 import mssig as ms
 from mssig import testing
+from mssig.analysis.orders.on_grid import lifetime_of, on_grid_of_law
+from mssig.analysis.orders.stochastic_orders import order_named
 from tests import oracle
 
 ORDERS = ["st", "hr", "rh", "lr"]
@@ -93,3 +95,81 @@ def test_a_table_is_compared_at_its_own_times():
 def test_a_law_that_cannot_answer_says_why(a, options, message):
     with pytest.raises(ms.InputError, match=message):
         ms.is_smaller(a, ONE, **options)
+
+
+def holding(a, b, law):
+    return {order for order in ORDERS if ms.is_smaller(a, b, order, lifetimes=law)}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "orders"),
+    [
+        (stats.uniform(0, 2), stats.uniform(0, 1), set()),
+        (stats.uniform(0, 1), stats.uniform(0, 2), set(ORDERS)),
+        (stats.uniform(0, 1), stats.uniform(5, 1), set(ORDERS)),
+        (stats.triang(0.5, 0, 2), stats.uniform(1, 1), set(ORDERS)),
+        (stats.uniform(0.1, 0.2), stats.uniform(0.15, 0.15), set(ORDERS)),  # the ends differ only by rounding
+        (stats.uniform(1, 1), stats.uniform(0, 3), set()),
+        (stats.uniform(0, 1), stats.expon(loc=0.5), {"st", "hr", "rh"}),
+    ],
+)
+def test_supports_may_differ(first, second, orders):
+    assert holding(ONE, TWO, ms.Independent([first, second])) == orders
+
+
+@pytest.mark.parametrize("rate", [1e-7, 1.0123e-7])
+def test_small_failure_probabilities_are_compared(rate):
+    law = ms.Exponential([rate] * 4 + [1e-8] * 3)
+    four, three = ms.parallel([1, 2, 3, 4]), ms.parallel([5, 6, 7])
+    assert holding(four, three, law) == set()
+    (t,) = ms.is_smaller(four, three, lifetimes=law).witness
+    assert np.expm1(-rate * t) ** 4 < -(np.expm1(-1e-8 * t) ** 3)
+
+
+# Bounded, shifted and heavy-tailed: the family, its shapes, and its shift and scale in the unit of time.
+MARGINS = st.tuples(
+    st.sampled_from(
+        [
+            (stats.uniform, ()),
+            (stats.triang, (0.5,)),
+            (stats.beta, (2, 3)),
+            (stats.expon, ()),
+            (stats.weibull_min, (2,)),
+            (stats.lomax, (0.8,)),
+            (stats.fisk, (3,)),
+        ]
+    ),
+    st.sampled_from([0, 0, 1]),
+    st.sampled_from([1, 2, 3]),
+)
+
+
+def in_unit(margins, unit):
+    return ms.Independent(
+        [family(*shapes, loc=unit * loc, scale=unit * scale) for (family, shapes), loc, scale in margins]
+    )
+
+
+@settings(max_examples=25)
+@given(
+    st.lists(testing.systems(max_components=3), min_size=2, max_size=2),
+    st.lists(MARGINS, min_size=3, max_size=3),
+    st.sampled_from([1e-7, 0.3, 8760.0]),
+)
+def test_the_criteria_imply_one_another_in_any_unit_of_time(systems, margins, unit):
+    law, rescaled = in_unit(margins, 1), in_unit(margins, unit)
+    # Each criterion alone, without the weaker ones that a verdict goes on to test.
+    lives = on_grid_of_law([lifetime_of(system, law) for system in systems])
+    held = {name for name in ORDERS if order_named(name).in_time.breach(*lives) is None}
+    for stronger, weaker in [("lr", "hr"), ("lr", "rh"), ("hr", "st"), ("rh", "st")]:
+        assert stronger not in held or weaker in held
+    assert holding(*systems, law) == holding(*systems, rescaled) == held
+    for name in ("IFR", "DFR", "DRHR"):
+        assert len({ms.has_ageing(systems[0], name, lifetimes=each).holds for each in (law, rescaled)}) == 1
+
+
+@settings(max_examples=10)
+@given(testing.systems(max_components=3), st.lists(MARGINS, min_size=3, max_size=3), st.sampled_from([1e-7, 8760.0]))
+def test_the_unit_of_time_changes_no_signature(system, margins, unit):
+    first, second = (ms.signature(system, lifetimes=in_unit(margins, each)).values for each in (1, unit))
+    assert first.astype(float) == pytest.approx(second.astype(float), abs=1e-9)

@@ -49,8 +49,8 @@ def test_joint_signatures_may_be_given_as_arrays():
     assert ms.is_orthant_smaller(ms.joint_tail_signature(system), ms.joint_signature(system))
     rounded = ms.is_orthant_smaller(ms.joint_signature(system, exact=False), weakest)
     assert (rounded.holds, rounded.exact) == (False, False)
-    with pytest.raises(ms.InputError, match="2 and 3 components"):
-        ms.is_orthant_smaller(weakest, (ms.series(3), ms.series(3)))
+    with pytest.raises(ms.InputError, match="2 and 3 systems"):
+        ms.is_orthant_smaller(weakest, [ms.series(3)] * 3)
 
 
 def test_a_sampled_precedence_has_the_standard_error_of_its_own_shares():
