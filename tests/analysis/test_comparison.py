@@ -18,6 +18,7 @@ def curve(system):
 
 def test_the_cost_rate_of_the_bridge():
     assert ms.cost_rate(ms.bridge(), stats.expon()) == pytest.approx(180 / 49, rel=1e-12)
+    assert ms.cost_rate("0, 1/5, 3/5, 1/5, 0", stats.expon()) == pytest.approx(180 / 49, rel=1e-12)
     assert ms.compare(ms.bridge(), ms.series(1)).measures["cost_rate"] == (Fraction(180, 49), 1)
 
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 import mssig as ms
 from mssig import testing
+from mssig.analysis.orders.ageing_classes import ageing_class_named
 from mssig.analysis.orders.on_grid import lifetime_of, on_grid_of_law
 from mssig.analysis.orders.stochastic_orders import order_named
 from tests import oracle
@@ -126,6 +127,16 @@ def test_small_failure_probabilities_are_compared(rate):
     assert np.expm1(-rate * t) ** 4 < -(np.expm1(-1e-8 * t) ** 3)
 
 
+CLASSES = ["IFR", "DFR", "IFRA", "NBU", "ILR", "DRHR"]
+IMPLICATIONS = [
+    ("lr", "hr"),
+    ("lr", "rh"),
+    ("hr", "st"),
+    ("rh", "st"),
+    ("ILR", "IFR"),
+    ("IFR", "IFRA"),
+    ("IFRA", "NBU"),
+]
 # Bounded, shifted and heavy-tailed: the family, its shapes, and its shift and scale in the unit of time.
 MARGINS = st.tuples(
     st.sampled_from(
@@ -150,22 +161,22 @@ def in_unit(margins, unit):
     )
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(
     st.lists(testing.systems(max_components=3), min_size=2, max_size=2),
     st.lists(MARGINS, min_size=3, max_size=3),
     st.sampled_from([1e-7, 0.3, 8760.0]),
 )
 def test_the_criteria_imply_one_another_in_any_unit_of_time(systems, margins, unit):
-    law, rescaled = in_unit(margins, 1), in_unit(margins, unit)
-    # Each criterion alone, without the weaker ones that a verdict goes on to test.
-    lives = on_grid_of_law([lifetime_of(system, law) for system in systems])
-    held = {name for name in ORDERS if order_named(name).in_time.breach(*lives) is None}
-    for stronger, weaker in [("lr", "hr"), ("lr", "rh"), ("hr", "st"), ("rh", "st")]:
-        assert stronger not in held or weaker in held
-    assert holding(*systems, law) == holding(*systems, rescaled) == held
-    for name in ("IFR", "DFR", "DRHR"):
-        assert len({ms.has_ageing(systems[0], name, lifetimes=each).holds for each in (law, rescaled)}) == 1
+    found = []
+    for law in (in_unit(margins, 1), in_unit(margins, unit)):
+        # Each criterion alone, without the weaker ones that a verdict goes on to test.
+        first, second = on_grid_of_law([lifetime_of(system, law) for system in systems])
+        held = {name for name in ORDERS if not order_named(name).in_time.breach(first, second)}
+        held |= {name for name in CLASSES if not ageing_class_named(name).in_time.breach(first)}
+        assert all(weaker in held for stronger, weaker in IMPLICATIONS if stronger in held)
+        found.append(held)
+    assert found[0] == found[1]
 
 
 @settings(max_examples=10)

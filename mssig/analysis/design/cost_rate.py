@@ -7,17 +7,17 @@ import numpy as np
 import xarray as xr
 
 from mssig.accuracy import EPSILON, Measured, stacked
-from mssig.analysis.lifetime.means import mean_by_level
+from mssig.analysis.lifetime.designs import in_time
 from mssig.analysis.orders.precedence import precedence
 from mssig.diagrams.diagram import Array
-from mssig.lifetimes.law import Law, diagrams_on
+from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.empirical import Empirical
-from mssig.lifetimes.laws.given import Lifetimes, as_law
+from mssig.lifetimes.laws.given import Lifetimes, as_law, named_law
 from mssig.lifetimes.laws.independent import Independent
-from mssig.lifetimes.working_sets import rows_of, system_lifetimes
+from mssig.signatures.printed import AnyDesign, Printed, is_printed, signature_masses
 from mssig.signatures.single import signature
 from mssig.systems.families.classical import series
-from mssig.systems.multistate import MultistateSystem, binary_systems
+from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System
 
 __all__ = ["cost_rate", "cost_rate_alone", "failures_over_life"]
@@ -26,10 +26,10 @@ _METHOD = "mean failures over mean life"
 
 
 @overload
-def cost_rate(system: System, lifetimes: Lifetimes) -> float: ...
+def cost_rate(system: System | Printed, lifetimes: Lifetimes) -> float: ...
 @overload
 def cost_rate(system: MultistateSystem, lifetimes: Lifetimes) -> xr.DataArray: ...
-def cost_rate(system: System | MultistateSystem, lifetimes: Lifetimes) -> float | xr.DataArray:
+def cost_rate(system: System | MultistateSystem | Printed, lifetimes: Lifetimes) -> float | xr.DataArray:
     r"""The expected number of failed components when the system fails, over its expected lifetime.
 
     With the probability signature s under this law, that is
@@ -38,8 +38,8 @@ def cost_rate(system: System | MultistateSystem, lifetimes: Lifetimes) -> float 
 
     Parameters
     ----------
-    system : System or MultistateSystem
-        Each level of a multistate system has a rate of its own.
+    system : System, MultistateSystem or signature
+        Each level of a multistate system has a rate of its own. A signature needs an exchangeable law.
     lifetimes : Law or distribution
         The law of the components. A distribution means that they are i.i.d. As in `signature`, the failures of all
         the law's components count; `compare` charges each design for its own alone.
@@ -64,7 +64,10 @@ def cost_rate(system: System | MultistateSystem, lifetimes: Lifetimes) -> float 
     >>> round(49 * ms.cost_rate(ms.bridge(), stats.expon()), 9)
     180.0
     """
-    rate = _rate(system, lifetimes, _mean_failures(signature(system, lifetimes=lifetimes)))
+    if not isinstance(system, System | MultistateSystem) and is_printed(system):
+        return _rate(system, lifetimes, _mean_failures(signature_masses(system))).as_float()
+    masses = Measured.stated_by(signature(cast(System, system), lifetimes=lifetimes))
+    rate = _rate(system, lifetimes, _mean_failures(masses))
     if isinstance(system, MultistateSystem):
         return xr.DataArray(rate.values, {"level": np.arange(1, system.m + 1)}, ["level"], "cost_rate", rate.attrs)
     return rate.as_float()
@@ -77,12 +80,13 @@ def cost_rate_alone(system: System, lifetimes: Lifetimes) -> float:
     places = [law.components.index(label) for label in system.components]
     if law.n == system.n:
         return cost_rate(system, law)
-    if process.is_table:
-        return cost_rate(system, Empirical(_rows(law)[:, places], system.components, ties="random"))
+    if process.rows is not None:
+        return cost_rate(system, Empirical(process.rows[:, places], system.components, ties="random"))
     if (margins := process.independent_margins) is not None:
         return cost_rate(system, Independent({law.components[i]: margins[i].dist for i in places}))
-    failures = _mean_failures(signature(system)) if law.exchangeable else _mean_failures_by_component(system, law)
-    return _rate(system, law, failures).as_float()
+    if law.exchangeable:
+        return _rate(system, law, _mean_failures(Measured.stated_by(signature(system)))).as_float()
+    return _rate(system, law, _mean_failures_by_component(system, law)).as_float()
 
 
 def failures_over_life(failures: Any, life: Any) -> Any:
@@ -90,9 +94,8 @@ def failures_over_life(failures: Any, life: Any) -> Any:
     return failures / life if life else inf
 
 
-def _mean_failures(result: xr.DataArray) -> Measured:
+def _mean_failures(masses: Measured) -> Measured:
     """``E(K) = sum k s_k`` over the levels, with its standard error if s rests on a sample."""
-    masses = Measured.stated_by(result)
     s = np.atleast_2d(masses.values)  # axes: level, k
     k = np.arange(1, s.shape[1] + 1)
     mean = (s * k).sum(axis=1).astype(float)
@@ -109,16 +112,17 @@ def _mean_failures_by_component(system: System, law: Law) -> Measured:
     return outlive.with_values(np.array([float(system.n - outlive.values.sum())]), terms=system.n)
 
 
-def _rate(system: System | MultistateSystem, lifetimes: Lifetimes, failures: Measured) -> Measured:
+def _rate(system: AnyDesign, lifetimes: Lifetimes, failures: Measured) -> Measured:
     """``E(K) / E(T)`` over the levels, with its error to first order."""
-    law = as_law(lifetimes, system.components)
-    life = mean_by_level(system, law)
+    design = in_time(system, lifetimes)
+    life = design.mean()
+    observed = design.observed_lifetimes()
     with np.errstate(divide="ignore", invalid="ignore"):
         rate = failures.values / life.values
         of_failures = (0 if failures.error is None else failures.error) / failures.values
         of_life = life.error / life.values
-        if law.process().is_table:
-            relative = _relative_error_of_table(system, law)
+        if observed is not None:
+            relative = _relative_error_of_table(np.asarray(named_law(lifetimes).process().rows), observed)
         elif failures.samples and life.samples:  # two separate samples
             relative = np.hypot(of_failures, of_life)
         else:
@@ -128,22 +132,15 @@ def _rate(system: System | MultistateSystem, lifetimes: Lifetimes, failures: Mea
     return Measured(rate, error, _METHOD, failures.samples or life.samples)
 
 
-def _relative_error_of_table(system: System | MultistateSystem, law: Law) -> Array:
+def _relative_error_of_table(rows: Array, lives_by_level: Array) -> Array:
     """That of a ratio of two means over the same N rows: ``sd(K / E(K) - T / E(T)) / sqrt(N)``, over the levels.
 
     A long life sees many failures, so much of the two errors cancels.
     """
-    rows = _rows(law)
     errors = []
-    for diagram in diagrams_on(law, binary_systems([system])):
-        lives = system_lifetimes(diagram, rows, rows_of(law.components, diagram))
+    for lives in lives_by_level:
         # The fatal failure has the middle rank among any that tie with it.
         failures = (rows < lives[:, None]).sum(axis=1) + ((rows == lives[:, None]).sum(axis=1) + 1) / 2
         residuals = failures / failures.mean() - lives / lives.mean()
         errors.append(residuals.std() / np.sqrt(max(len(rows) - 1, 1)))
     return np.array(errors)
-
-
-def _rows(table: Law) -> Array:
-    """The lifetimes of a law that is a table, over (row, component)."""
-    return cast(Empirical, table).samples

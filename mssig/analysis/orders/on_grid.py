@@ -2,26 +2,22 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mssig.accuracy import Measured
-from mssig.analysis.lifetime.means import mean_lifetime
-from mssig.analysis.lifetime.times import of_levels
+from mssig.analysis.lifetime.designs import DesignInTime, in_time
 from mssig.analysis.orders.in_time import SAFETY, UNDERFLOW
-from mssig.diagrams.diagram import Array, Diagram
+from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.given import Lifetimes, as_law, named_law
 from mssig.lifetimes.margins import is_distribution
 from mssig.signatures.mixed import as_signature
-from mssig.systems.families.classical import k_out_of_n
 from mssig.systems.multistate import as_system
-from mssig.systems.system import System
 
 __all__ = ["FIRST_HAZARDS", "Lifetime", "LifetimeOnGrid", "lifetime_of", "on_grid_of_law", "on_one_grid"]
 
@@ -35,8 +31,6 @@ _MOST_TIMES = 5000  # or until there are so many times: three times what two smo
 _AT_AN_END = 1e-12  # relative: nearer than this to the end of a support, rounding may put a time on either side
 _NEGLIGIBLE = 1e-13  # of t times the hazard rate: room for the remote values of a factor that a quadrature leaves out
 _SAMPLE_TIMES = 300  # of a table that is read as a sample, whose errors hide what happens between so many
-
-_Question = Callable[[Process], Callable[[Diagram, Array, Array], Measured]]
 
 
 class Lifetime(ABC):
@@ -54,34 +48,36 @@ class Lifetime(ABC):
         """``Pr(T <= t)``."""
 
     @abstractmethod
-    def density(self, t: Array) -> Measured:
-        """The density of T."""
+    def density(self, survival: Measured, t: Array) -> Measured:
+        """The density of T, given its survival at these times."""
 
-    def life_beyond(self, t: Array) -> Measured:
+    def life_beyond(self, survival: Measured, t: Array) -> Measured:
         """``E max(T - t, 0)``, the integral of the survival function from t on."""
         raise InputError("The mean residual life depends on the margins. Give a whole law, with lifetimes=.")
 
 
 @dataclass(frozen=True)
 class _UnderLaw(Lifetime):
-    """The lifetime of a random choice among systems, each with its probability."""
+    """The lifetime of a binary design under a law."""
 
     law: Law
-    choices: list[tuple[float, System]]
+    design: DesignInTime
     is_stepped: bool
 
     def survival(self, t: Array) -> Measured:
-        return self._mixed(lambda system: self._ask(system, t, lambda process: process.survival))
+        return self._one_level(self.design.survival(t))
 
     def failure(self, t: Array) -> Measured:
-        return self._mixed(lambda system: self._ask(system, t, lambda process: process.failure))
+        return self._one_level(self.design.failure(t))
 
-    def density(self, t: Array) -> Measured:
-        unseen = _NEGLIGIBLE / t if self.law.process().independent_margins is None else 0
-        return self._mixed(lambda system: self._times_survival(system, t, lambda process: process.hazard, unseen))
+    def density(self, survival: Measured, t: Array) -> Measured:
+        density = self._times_survival(self.design.hazard, survival, t)
+        if self.law.process().independent_margins is not None:
+            return density
+        return density.widened(np.where(survival.values > 0, survival.values * _NEGLIGIBLE / t, 0))
 
-    def life_beyond(self, t: Array) -> Measured:
-        beyond = self._mixed(lambda system: self._times_survival(system, t, lambda process: process.residual_life))
+    def life_beyond(self, survival: Measured, t: Array) -> Measured:
+        beyond = self._times_survival(self.design.residual_life, survival, t)
         if np.isinf(beyond.values).any():
             raise InputError(
                 "Under this law a lifetime has an infinite mean, so its mean residual life is not defined. Ask about "
@@ -89,42 +85,32 @@ class _UnderLaw(Lifetime):
             )
         return beyond
 
-    def _times_survival(self, system: System, t: Array, question: _Question, unseen: Array | float = 0) -> Measured:
-        """``S g``, for a quantity g that is conditional on survival, and may be off by `unseen` more than it states."""
-        survival = self._ask(system, t, lambda process: process.survival)
+    def _times_survival(self, conditional: Callable[[Array], Measured], survival: Measured, t: Array) -> Measured:
+        """``S g``, for a quantity g that is conditional on survival."""
         # Where S is 0, so is the product, and g is NaN or very dear.
         alive = survival.values > 0
         values = np.zeros(len(t))
         error = np.where(survival.error > 0, np.inf, 0)
         if alive.any():
-            given = self._ask(system, t[alive], question)
-            given_error = given.error + np.broadcast_to(unseen, t.shape)[alive]
+            given = self._one_level(conditional(t[alive]))
             values[alive] = survival.values[alive] * given.values
             # To first order, d(S g) = g dS + S dg.
-            error[alive] = survival.error[alive] * given.values + survival.values[alive] * given_error
-        return Measured(values, error, survival.method, survival.samples)
+            error[alive] = survival.error[alive] * given.values + survival.values[alive] * given.error
+        return Measured(values, error, survival.method)
 
-    def _ask(self, system: System, t: Array, question: _Question) -> Measured:
-        one_level = of_levels(system, self.law, lambda process, diagram, links: question(process)(diagram, t, links))
-        error = np.zeros(len(t)) if self.is_stepped else one_level.error[0]
-        return Measured(one_level.values[0], error, one_level.method, one_level.samples)
-
-    def _mixed(self, of_system: Callable[[System], Measured]) -> Measured:
-        weighted = [(weight, of_system(system)) for weight, system in self.choices]
-        values = np.sum([weight * part.values for weight, part in weighted], axis=0)
-        error = np.sum([weight * part.error for weight, part in weighted], axis=0)
-        _, first = weighted[0]
-        return Measured(values, error, first.method, first.samples)
+    def _one_level(self, answer: Measured) -> Measured:
+        values = answer.values[0]
+        error = np.zeros(len(values)) if self.is_stepped else np.broadcast_to(answer.error, answer.values.shape)[0]
+        return replace(answer, values=values, error=error)
 
 
 def lifetime_of(design: Any, lifetimes: Lifetimes, *, as_sample: bool = False) -> _UnderLaw:
     """The lifetime of a system or a signature. A table is taken as the law itself, or else as a sample of another."""
     if hasattr(design, "components"):
         law = as_law(lifetimes, as_system(design).components)
-        choices = [(1.0, design)]
     else:
-        signature = as_signature(design)
-        n = len(signature)
+        design = as_signature(design)
+        n = len(design)
         law = as_law(lifetimes, range(1, n + 1)) if is_distribution(lifetimes) else named_law(lifetimes)
         if not law.exchangeable:
             raise InputError(
@@ -133,9 +119,8 @@ def lifetime_of(design: Any, lifetimes: Lifetimes, *, as_sample: bool = False) -
             )
         if n > law.n:
             raise InputError(f"The signature is of order {n}, but the lifetimes cover only {law.n} components.")
-        # Pr(T > t) = sum s_k Pr(T_{k:n} > t) (Samaniego, 1985), and T_{k:n} is the life of (n - k + 1)-out-of-n.
-        choices = [(float(s), k_out_of_n(n - k + 1, law.components[:n])) for k, s in enumerate(signature, 1) if s]
-    return _UnderLaw(law, choices, is_stepped=law.process().is_table and not as_sample)
+    is_stepped = law.process().is_table and not as_sample
+    return _UnderLaw(law, in_time(design, law), is_stepped)
 
 
 @dataclass(frozen=True)
@@ -163,7 +148,7 @@ class LifetimeOnGrid:
 
     @cached_property
     def density(self) -> Measured:
-        return self.life.density(self.times)
+        return self.life.density(self.survival, self.times)
 
     @property
     def hazard(self) -> Measured:
@@ -189,7 +174,7 @@ class LifetimeOnGrid:
     @cached_property
     def residual_life(self) -> Measured:
         if not self.is_stepped:
-            return _quotient(self.life.life_beyond(self.times), self.survival)
+            return _quotient(self.life.life_beyond(self.survival, self.times), self.survival)
         # The area under the steps from each time on. A system that has surely failed has no life left.
         steps = self.survival.values
         areas = np.append(steps[:-1] * np.diff(self.times), 0)
@@ -216,12 +201,10 @@ class LifetimeOnGrid:
 
 def on_grid_of_law(lives: Sequence[_UnderLaw]) -> list[LifetimeOnGrid]:
     """Lifetimes under one law, at times from 0 far into the tails: a table's own, or else the margins' quantiles."""
-    law = lives[0].law
-    process = law.process()
+    process = lives[0].law.process()
     rows = process.landmarks(FIRST_HAZARDS)
     if rows is None:
-        longest_lived = [life.choices[-1][1] for life in lives]
-        rows = [FIRST_HAZARDS * mean_lifetime(system, law) for system in longest_lived]
+        rows = [FIRST_HAZARDS * life.design.mean().values[0] for life in lives]
     if lives[0].is_stepped:
         return [LifetimeOnGrid.of(life, _as_grid(rows[0])) for life in lives]
     if process.is_table:

@@ -89,7 +89,8 @@ class Clayton(Diagonals):
     def in_balls(self, k: int, u: Any) -> Any:
         theta = self._theta_ball()
         base = k * (-theta * u.log()).exp() - (k - 1)
-        if self.theta < 0 and not base > 0:
+        value = base[0] if hasattr(base, "coeffs") else base  # of a series, its constant term
+        if self.theta < 0 and not value > 0:
             return base * 0
         return (-base.log() / theta).exp()
 

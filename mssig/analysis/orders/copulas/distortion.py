@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mssig.analysis.orders.copulas.diagonals import DIAGONALS, Diagonals, Independence
+from mssig.analysis.orders.copulas.from_balls import LifetimeFromBalls
 from mssig.analysis.orders.copulas.given_function import CopulaFunction, LifetimeUnderFunction
 from mssig.analysis.orders.on_curves import in_reliability, time_at
 from mssig.analysis.orders.on_grid import Lifetime, lifetime_of
@@ -213,6 +214,8 @@ class Parts:
 
         if self._function is not None:
             return LifetimeUnderFunction(self._function, self.minimal)
+        if self.diagonals.has_formula:
+            return LifetimeFromBalls(self.in_balls, len(self.signature))
         margins = [stats.expon()] * len(self.signature)
         return lifetime_of(self.signature, Copula(self.family, self.parameter, margins))
 

@@ -98,7 +98,7 @@ class LifetimeUnderFunction(Lifetime):
         survival = self.survival(t)
         return Measured(1 - survival.values, survival.error + EPSILON, survival.method)
 
-    def density(self, t: Array) -> Measured:
+    def density(self, survival: Measured, t: Array) -> Measured:
         _, _, values, error = self._at(t)
         return Measured(values, error, "central differences")
 
