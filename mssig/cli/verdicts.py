@@ -10,6 +10,7 @@ from mssig.analysis.design.comparison_tables import tables_of
 from mssig.analysis.orders.ageing import ageing_under_law, preservation
 from mssig.analysis.orders.ageing_classes import preservable_classes
 from mssig.cli.answer import Answer
+from mssig.cli.event_data import common_law
 from mssig.cli.loading import KINDS, Study, kind_of, load_study, with_law
 from mssig.cli.options import Inputs, Laws
 from mssig.errors import InputError
@@ -24,7 +25,7 @@ _WRITTEN_OUT = 12  # components, up to which Samaniego's function is printed
 _EXPLAINED = ("st", "hr")  # the orders whose verdicts are printed with their reasons
 
 
-def ageing_answer(source: Inputs, laws: Laws = Laws(iid=True)) -> Answer:  # noqa: B008
+def ageing_answer(source: Inputs, laws: Laws) -> Answer:
     """For several systems, each value is a list with an item for each."""
     designs: dict[str, Any]
     law = None
@@ -71,7 +72,7 @@ def _lines(verdicts: dict[str, ms.Verdict]) -> list[str]:
 
 def comparison_answer(source: Inputs, laws: Laws) -> Answer:
     """The law and the types are those that the inputs agree on."""
-    studies, designs = _two_designs(source)
+    studies, designs = _two_designs(source, laws)
     if len(designs) != 2:
         raise InputError(
             f"compare needs two designs, and the input gives {len(designs)}: {show_set(designs)}. Give two inputs, or "
@@ -79,7 +80,11 @@ def comparison_answer(source: Inputs, laws: Laws) -> Answer:
         )
     given = [study.law for study in studies if study.law is not None]
     if len(given) == 2 and given[0] != given[1] and not laws.iid and laws.lifetimes is None:
-        raise InputError("The two models have different laws. Add --iid, or put both systems in one model.")
+        if not laws.event_data:
+            raise InputError("The two models have different laws. Add --iid, or put both systems in one model.")
+        given = [common_law(*given)]
+    if laws.event_data and not studies:
+        raise InputError("--event-data goes with a fault tree, and no input is one.")
     systems = {name: design for name, design in designs.items() if hasattr(design, "components")}
     if laws.lifetimes is not None and len(systems) < 2:
         raise InputError("--lifetimes goes with systems. A signature has no components to match with the table.")
@@ -116,10 +121,12 @@ def _refuse_unused(source: Inputs, kinds: list[str]) -> None:
             raise InputError(f"--{given[0]} goes with a {kind}, and no input is one.")
 
 
-def _two_designs(source: Inputs) -> tuple[list[Study], dict[str, Any]]:
+def _two_designs(source: Inputs, laws: Laws) -> tuple[list[Study], dict[str, Any]]:
     """With two inputs, an option that is given twice goes to each in turn."""
+    # A table of lifetimes is read later, for both designs. Like --iid, it sets the inputs' own data aside.
+    each = Laws(iid=laws.iid or laws.lifetimes is not None, event_data=laws.event_data)
     if len(source.inputs) != 2 and not any(map(_is_signature, source.inputs)):
-        study = load_study(source, Laws())
+        study = load_study(source, each)
         one_plant = len(study.systems) == 1 and isinstance(next(iter(study.systems.values())), ms.MultistateSystem)
         return [study], dict(study.levels() if one_plant else study.systems)
     kinds = ["signature" if _is_signature(text) else kind_of(text) for text in source.inputs]
@@ -135,7 +142,7 @@ def _two_designs(source: Inputs) -> tuple[list[Study], dict[str, Any]]:
             values = getattr(source, option)
             if isinstance(values, list) and len(values) == kinds.count(kind) == 2:
                 overrides[option] = [values[i]]
-        study = load_study(replace(source, inputs=[text], **overrides), Laws())
+        study = load_study(replace(source, inputs=[text], **overrides), each)
         studies.append(study)
         named += [(Path(text).stem if len(study.systems) == 1 else name, x) for name, x in study.systems.items()]
     repeated = len(dict(named)) < len(named)

@@ -9,7 +9,7 @@ from mssig.cli import main
 @pytest.fixture
 def ageing(tmp_path, capsys):
     def ageing(law, *options):
-        ms.write_model(tmp_path / "pair.toml", {"pair": ms.parallel(2)}, lifetimes=law)
+        ms.write_model(ms.Model({"pair": ms.parallel(2)}, lifetimes=law), tmp_path / "pair.toml")
         assert main(["ageing", str(tmp_path / "pair.toml"), *options]) == 0
         return capsys.readouterr().out
 
