@@ -33,6 +33,8 @@ def _in_the_command(name: str, value: Any) -> str:
 
 
 def _for_a_second_table(name: str, value: Any) -> str:
+    if name == "ties":  # It has an option of its own.
+        return _in_the_command(name, value)
     return f"--lifetimes-option {shlex.quote(f'{name}={_as_word(value)}')}"
 
 

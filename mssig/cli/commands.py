@@ -34,6 +34,18 @@ def _before(
 
 @app.command()
 @with_groups
+def show(source: Inputs, laws: Laws, output: Output) -> None:
+    """What was understood of an input, and what was left out.
+
+    The input may also be a table of lifetimes.
+    """
+    from mssig.cli.show import show_answer
+
+    show_answer(source, laws).show(output)
+
+
+@app.command()
+@with_groups
 def signature(source: Inputs, laws: Laws, sampling: Sampling, output: Output) -> None:
     """The signature and the tail signature of each system."""
     from mssig.cli.loading import load_study

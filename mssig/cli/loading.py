@@ -1,26 +1,33 @@
 """From the command's arguments to the systems, types and law that they name."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
 from mssig.cli.event_data import Use, use_of
 from mssig.cli.options import Inputs, Laws
+from mssig.cli.tables import GRAPH_OPTIONS, input_options, lifetimes_options, listing_of, sense_of_sets
 from mssig.errors import InputError, suggestion
 from mssig.io.fault_trees.formats import FAULT_TREE_FORMATS
 from mssig.io.files import as_path, keyword, located
 from mssig.io.formats import Format, by_suffix, listed_suffixes
-from mssig.io.graphs.reader import GRAPH_FORMATS, nodes_named, read_graph
+from mssig.io.graphs.reader import GRAPH_FORMATS, nodes_named
 from mssig.io.model.failure_data import Reading, tree_reading
 from mssig.io.model.reader import MODEL_FORMATS, model_reading
+from mssig.io.spreadsheets.options import TABLE_OPTIONS
+from mssig.io.spreadsheets.sets import understood_sets
 from mssig.labels import Label, natural_key, show_set, union_of
+from mssig.spelling import typed_in
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.networks.graph import links_of, node_label
+from mssig.systems.networks.notation import graph_of_line, is_line
+from mssig.systems.networks.roles import line_defaults
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
 from mssig.systems.system import Failing, System
 
-__all__ = ["KINDS", "Study", "kind_of", "load_study", "with_law"]
+__all__ = ["KINDS", "Study", "graph_of", "kind_of", "load_study", "with_law"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,8 @@ class Study:
     failure_probabilities: Mapping[Label, Any] | None = None
     mission_time: float | None = None
     without_law: tuple[Label, ...] = ()  # the components that keep the input's data from making a law
+    sets: Sequence[frozenset[Label]] = ()
+    account: Sequence[tuple[str, str]] = ()  # how a table was read
 
     @property
     def dependent(self) -> bool:
@@ -67,6 +76,8 @@ class Study:
 
 def kind_of(name: str) -> str:
     """Which of `KINDS` a file is."""
+    if _is_one_line(name):
+        return "graph"
     path = as_path(name)
     fitting = {kind: found for kind, entry in _INPUTS.items() if (found := by_suffix(entry.formats, path))}
     marked = [kind for kind, found in fitting.items() if found.is_marked_in(path)]
@@ -74,7 +85,11 @@ def kind_of(name: str) -> str:
     if kinds := marked or by_name_alone:
         return kinds[0]
     *others, last = (f"a {kind} ({listed_suffixes(entry.formats)})" for kind, entry in _INPUTS.items())
-    raise InputError(f"{path}: expected {', '.join(others)} or {last}.")
+    raise InputError(f"{path}: the format is unknown; expected {', '.join(others)} or {last}.")
+
+
+def _is_one_line(name: str) -> bool:
+    return is_line(name) and not os.path.exists(name)
 
 
 def load_study(
@@ -109,6 +124,8 @@ def with_law(study: Study, laws: Laws) -> Study:
     if laws.lifetimes is None:
         if laws.ties != "error":
             raise InputError("--ties goes with --lifetimes. In a model, write ties in [lifetimes].")
+        if laws.lifetimes_option:
+            raise InputError("--lifetimes-option goes with --lifetimes.")
         return replace(study, law=None) if laws.iid else study
     if laws.iid:
         raise InputError("Give --lifetimes or --iid, not both.")
@@ -116,7 +133,9 @@ def with_law(study: Study, laws: Laws) -> Study:
 
     components = replace(study, law=None).components
     ties = cast(Literal["error", "random"], laws.ties)  # The reader refuses any other.
-    return replace(study, law=read_lifetimes(laws.lifetimes, components=components, ties=ties))
+    with typed_in(laws.spelling):
+        law = read_lifetimes(laws.lifetimes, components=components, ties=ties, **lifetimes_options(laws).given())
+    return replace(study, law=law)
 
 
 def _unused(name: str, taken: Mapping[str, Any]) -> str:
@@ -159,16 +178,32 @@ def _of_graph(paths: list[Path], source: Inputs, use: Use) -> Study:
     (path,) = paths
     if use.needs_law:
         raise InputError(f"--event-data goes with a fault tree, and {path} is a graph.")
-    graph = read_graph(path, directed=source.directed)
+    if sense := sense_of_sets(path, source):
+        sets, account = understood_sets(path, input_options(source))
+        system = System.from_cuts(sets) if sense == "cuts" else System.from_paths(sets)
+        return Study(path.name, {path.stem: system}, sets=sets, account=[*account, ("read as", sense)])
+    graph, account = graph_of(source.inputs[0], source)
+    usual_terminals, usual_failing = line_defaults(graph) if _is_one_line(source.inputs[0]) else (None, "edges")
     systems: dict[str, AnySystem] = {}
     with located(path):
-        failing = cast(Failing, source.failing or "edges")  # `from_graph` refuses any other.
+        failing = cast(Failing, source.failing or usual_failing)  # `from_graph` refuses any other.
         perfect = _perfect_nodes(graph, source.perfect)
-        for text in source.terminals or ["all"]:
-            terminals = nodes_named(graph, text)
+        sources = None if source.sources is None else nodes_named(graph, source.sources) or list(graph)
+        given = [nodes_named(graph, text) for text in source.terminals or []]
+        for terminals in given or [None if sources else usual_terminals]:
             name = _unused("all nodes" if terminals is None else "–".join(map(str, terminals)), systems)
-            systems[name] = System.from_graph(graph, terminals, failing=failing, perfect=perfect)
-    return Study(path.name, systems, graph=graph)
+            systems[name] = System.from_graph(graph, terminals, failing=failing, perfect=perfect, sources=sources)
+    return Study(path.name, systems, graph=graph, account=account)
+
+
+def graph_of(name: str, source: Inputs) -> tuple[Any, list[tuple[str, str]]]:
+    """The graph of a file or of a line, and how it was read."""
+    if not _is_one_line(name):
+        listing = listing_of(as_path(name), source)
+        return listing.graph(source.directed, name), listing.account
+    if source.directed is not None or input_options(source).given():
+        raise InputError("A network in one line writes an arc as '-+', and takes no option of a file.")
+    return graph_of_line(name), []
 
 
 class _Input(NamedTuple):
@@ -182,7 +217,7 @@ class _Input(NamedTuple):
 _INPUTS = {
     "model": _Input(MODEL_FORMATS, ("system",), _of_model),
     "fault tree": _Input(FAULT_TREE_FORMATS, ("top",), _of_fault_tree),
-    "graph": _Input(GRAPH_FORMATS, ("terminals", "failing", "perfect", "directed"), _of_graph),
+    "graph": _Input(GRAPH_FORMATS, (*GRAPH_OPTIONS, "sets", *TABLE_OPTIONS), _of_graph),
 }
 #: The options that go with each kind of input.
 KINDS = {kind: entry.options for kind, entry in _INPUTS.items()}
@@ -199,8 +234,15 @@ def _perfect_nodes(graph: Any, text: str | None) -> list[Any] | None:
 
 def _types(study: Study, attribute: str) -> dict[str, list[Label]]:
     """The components by their value of a node or edge attribute."""
-    parts = {node_label(node): attributes for node, attributes in study.graph.nodes(data=True)}
-    parts |= {label: attributes for label, (_, _, attributes) in links_of(study.graph)}
+    if study.graph is None:
+        raise InputError("--types names an attribute of a graph, and this table holds sets.")
+    parts: dict[Label, Any] = {}
+    for node, attributes in study.graph.nodes(data=True):
+        for label in (attributes.get("component", node_label(node)), f"node {node_label(node)}"):
+            parts[label] = attributes
+    edges = {label: attributes for label, (_, _, attributes) in links_of(study.graph)}
+    if edges.keys() <= set(study.components):
+        parts |= edges
     values = {}
     for label in study.components:
         spelled = {keyword(str(key)): value for key, value in parts[label].items()}

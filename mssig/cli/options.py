@@ -2,12 +2,14 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import wraps
-from typing import Annotated, Any
+from typing import Annotated, Any, get_origin
 
 from typer import Argument, Option
+
+from mssig.spelling import typed_in
 
 __all__ = ["Format", "Inputs", "Laws", "Output", "Sampling", "with_groups"]
 
@@ -27,7 +29,8 @@ class Inputs:
         list[str],
         Argument(
             metavar="INPUT",
-            help="A model (.toml), fault-tree files (.xml, .dft) or a graph (.graphml, .gml, .csv, .tsv, .xlsx).",
+            help="A model (.toml), a fault tree (.xml, .dft), a graph (.graphml, .gml), a table of links or of sets "
+            "(.csv, .tsv, .txt, .xlsx), or a network in one line.",
         ),
     ]
     system: Annotated[
@@ -39,6 +42,9 @@ class Inputs:
     terminals: Annotated[
         list[str] | None, Option(metavar="A,B", help="Nodes to connect, or 'all', the default. Repeat for several.")
     ] = None
+    sources: Annotated[str | None, Option(metavar="A,B", help="Nodes of which any one can supply the terminals.")] = (
+        None
+    )
     failing: Annotated[
         str | None, Option(metavar="edges|nodes|both", help="The parts of the graph that fail; edges by default.")
     ] = None
@@ -49,6 +55,33 @@ class Inputs:
         bool | None, Option("--directed/--undirected", help="How to read the graph; the file decides by default.")
     ] = None
     level: Annotated[int | None, Option(metavar="J", min=1, help="Take one level of each multistate system.")] = None
+    sets: Annotated[
+        str | None, Option(metavar="cuts|paths", help="The table lists sets of this kind, and no graph.")
+    ] = None
+    columns: Annotated[
+        str | None, Option(metavar="A,B", help="The table's columns to read, by heading or by number from 1.")
+    ] = None
+    layout: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="edges, arcs, matrix, neighbours; rows, padded, formula, long, incidence, columns; wide.",
+        ),
+    ] = None
+    header: Annotated[
+        str | None, Option(metavar="yes|no|LINE", help="Whether the table has a header, or its line.")
+    ] = None
+    index: Annotated[
+        str | None, Option(metavar="yes|no", help="Whether the table's first column only names the rows.")
+    ] = None
+    delimiter: Annotated[
+        str | None, Option(metavar="MARK", help="What separates the cells: a character, tab or space.")
+    ] = None
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The table's decimal mark.")] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The table's encoding, such as cp1250.")] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet, by name or by number from 1.")] = (
+        None
+    )
 
 
 @dataclass(frozen=True)
@@ -58,11 +91,16 @@ class Laws:
     lifetimes: Annotated[
         str | None, Option(metavar="FILE", help="A table of observed lifetimes, in place of the model's law.")
     ] = None
+    lifetimes_option: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="An option of that table, such as sheet=2, if the input is a table too."),
+    ] = None
     ties: Annotated[str, Option(metavar="error|random", help="What to do about ties in that table.")] = "error"
     iid: Annotated[bool, Option("--iid", help="Ignore the model's law, and take the components as i.i.d.")] = False
     event_data: Annotated[
         bool, Option("--event-data", help="Use the laws in a fault tree. report and reliability always do.")
     ] = False
+    spelling: str = "command"  # of the options of the table of lifetimes; not an option itself
 
 
 @dataclass(frozen=True)
@@ -86,11 +124,28 @@ class Output:
 _GROUPS = (Inputs, Laws, Sampling, Output)
 
 
+def _routed(source: Inputs, laws: Laws) -> tuple[Inputs, Laws]:
+    """The options of tables go to the input if it is a table, and else to the table of lifetimes."""
+    from mssig.io.graphs.reader import is_table
+    from mssig.io.spreadsheets.options import TABLE_OPTIONS
+
+    if any(map(is_table, source.inputs)):
+        return source, replace(laws, spelling="second table")
+    moved = [f"{name}={text}" for name in TABLE_OPTIONS if (text := getattr(source, name)) is not None]
+    cleared: dict[str, Any] = dict.fromkeys(TABLE_OPTIONS)
+    return replace(source, **cleared), replace(laws, lifetimes_option=[*moved, *(laws.lifetimes_option or [])])
+
+
+def _options_of(group: type) -> dict[str, inspect.Parameter]:
+    fields = inspect.signature(group).parameters
+    return {name: field for name, field in fields.items() if get_origin(field.annotation) is Annotated}
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """The command with each parameter that is one of the classes above replaced by that class's fields."""
     parameters = inspect.signature(command).parameters
     kinds = {name: parameter.annotation for name, parameter in parameters.items()}
-    groups = {name: inspect.signature(kind).parameters for name, kind in kinds.items() if kind in _GROUPS}
+    groups = {name: _options_of(kind) for name, kind in kinds.items() if kind in _GROUPS}
 
     @wraps(command)
     def run(**given: Any) -> None:
@@ -98,7 +153,10 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
         for name, fields in groups.items():
             values = {field: given.pop(field) for field in fields}
             built[name] = kinds[name](**values)
-        command(**built, **given)
+        if "laws" in built and built["laws"].lifetimes is not None:
+            built["source"], built["laws"] = _routed(built["source"], built["laws"])
+        with typed_in("command"):
+            command(**built, **given)
 
     flat: list[inspect.Parameter] = []
     for name, parameter in parameters.items():

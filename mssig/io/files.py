@@ -28,6 +28,7 @@ __all__ = [
     "read_bytes",
     "read_text",
     "trimmed",
+    "visible",
 ]
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -88,16 +89,25 @@ def read_text(path: Path, expansion: int) -> str:
     return decode(read_bytes(path, expansion), path)
 
 
-def decode(data: bytes, path: Path, declared: str | None = None) -> str:
-    """Text with composed accents and plain line ends. `declared` is the encoding that the file names, if any."""
-    encoding = _encoding(data, path, declared)
+def decode(
+    data: bytes, path: Path, declared: str | None = None, *, encoding: str | None = None, advice: str = ""
+) -> str:
+    """Text with composed accents and plain line ends.
+
+    `declared` is the encoding that the file names, and `encoding` the one that the user does. `advice` says how
+    to name it, where that can be done.
+    """
+    encoding = encoding or _encoding(data, path, declared, advice)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = len((data[: error.start].decode(encoding, "replace") + ".").splitlines())
         raise InputError(
-            f"{path}, line {line}: the file is {encoding.upper()}, but this line is not. Save it again as UTF-8."
+            f"{path}, line {line}: the file is {encoding.upper()}, but this line is not. "
+            f"Save it again as UTF-8{advice}."
         ) from None
+    except UnicodeError as error:
+        raise InputError(f"{path}: the file is not in the encoding {encoding} ({error}).") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     text = re.sub(r"\r\r?\n?" if "\n" in text else r"\r", lambda end: "\n\n" if end[0] == "\r\r" else "\n", text)
     if not text.strip():
@@ -107,9 +117,12 @@ def decode(data: bytes, path: Path, declared: str | None = None) -> str:
 
 def trimmed(text: str) -> str:
     """The text without spaces around it, invisible marks, or the difference between kinds of space."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return " ".join(text.split())
+    return " ".join(visible(text).split())
+
+
+def visible(text: str) -> str:
+    """The text with composed accents, and without invisible marks."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))
 
 
 def keyword(text: str) -> str:
@@ -132,7 +145,7 @@ def located(where: object) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def _encoding(data: bytes, path: Path, declared: str | None) -> str:
+def _encoding(data: bytes, path: Path, declared: str | None, advice: str) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -160,10 +173,10 @@ def _encoding(data: bytes, path: Path, declared: str | None) -> str:
     sound = [not _UNDECODED.search(line) for line in text.splitlines() if not line.isascii()]
     if len(re.findall("[^\0-\x7f]", text)) > 5 * faults or 2 * sum(sound) >= len(sound):
         return "utf-8"
-    return _code_page(data, path)
+    return _code_page(data, path, advice)
 
 
-def _code_page(data: bytes, path: Path) -> str:
+def _code_page(data: bytes, path: Path, advice: str) -> str:
     """The likeliest code page. No file says which it is in, so the guess is announced."""
     from charset_normalizer import from_bytes
 
@@ -180,7 +193,7 @@ def _code_page(data: bytes, path: Path) -> str:
     page = next(page for page in pages if data.decode(page, "ignore") == data.decode(page, "replace"))
     warn(
         f"{path}, line {lines[0][0]}: the file is not UTF-8 and was read in the code page {page}, as "
-        f"{lines[0][1].decode(page, 'replace').strip()[:60]!r}. If that is misspelt, save the file as UTF-8."
+        f"{lines[0][1].decode(page, 'replace').strip()[:60]!r}. If that is misspelt, save the file as UTF-8{advice}."
     )
     return page
 

@@ -42,6 +42,7 @@ class Listing:
     groups: set[Label] = field(default_factory=set)
     arrowless: bool = False
     ordered: bool = False
+    account: list[tuple[str, str]] = field(default_factory=list)  # how a table was read
 
     def add_node(self, identifier: Label, attributes: dict[str, Any], where: str) -> None:
         if identifier in self.nodes:
@@ -73,7 +74,10 @@ class Listing:
                 f"If they are two-way, give {spelled(directed=False)}."
             )
         if directed is False:
-            edges = without_opposites(edges)
+            notes: list[str] = []
+            edges = without_opposites(edges, notes)
+            for note in notes[:3]:
+                warn(note)
         elif directed and not has_arcs:
             edges = [edge._replace(directed=True) for edge in edges]
         nodes = [(names[identifier], attributes) for identifier, attributes in self.nodes.items()]
@@ -131,7 +135,7 @@ def assembled(nodes: Iterable[tuple[Label, dict[str, Any]]], edges: list[Edge], 
     return graph
 
 
-def without_opposites(edges: list[Edge]) -> list[Edge]:
+def without_opposites(edges: list[Edge], notes: list[str]) -> list[Edge]:
     """The edges, with each pair of opposite arcs as one link, unless they are different components."""
     unpaired: dict[tuple[Label, Label, Any], list[Edge]] = {}
     links = []
@@ -145,7 +149,7 @@ def without_opposites(edges: list[Edge]) -> list[Edge]:
             unpaired.setdefault((edge.source, edge.target, component), []).append(edge)
             links.append(edge)
         elif _tidied((first := opposites.pop(0)).attributes).get("capacity") != stated.get("capacity"):
-            warn(f"{edge.where}: this arc and its opposite are one link, with the capacity at {first.where}.")
+            notes.append(f"{edge.where}: this arc and its opposite are one link, with the capacity at {first.where}.")
     return links
 
 

@@ -1,8 +1,8 @@
 """Graph files as networkx graphs."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from mssig.errors import InputError
 from mssig.io.files import FilePath, as_path, trimmed
@@ -12,26 +12,40 @@ from mssig.io.graphs.graphml import read_graphml
 from mssig.io.graphs.listing import Listing
 from mssig.io.graphs.tables import read_graph_table
 from mssig.io.spreadsheets.cells import TABLE_SUFFIXES
+from mssig.io.spreadsheets.options import TableOptions
+from mssig.spelling import spelled
 from mssig.systems.networks.graph import find_node
 
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["GRAPH_FORMATS", "nodes_named", "read_graph"]
+__all__ = ["GRAPH_FORMATS", "is_table", "nodes_named", "read_graph", "read_listing"]
 
-#: Each reader takes the path and the user's `directed`, which only a matrix needs in order to be read.
-GRAPH_FORMATS: dict[str, Format[Callable[[Path, bool | None], Listing]]] = {
+#: Each reader takes the path and the user's `directed`. That of tables takes their options as well.
+GRAPH_FORMATS: dict[str, Format[Callable[..., Listing]]] = {
     ".graphml": Format(lambda path, directed: read_graphml(path)),
     ".xml": Format(lambda path, directed: read_graphml(path), mark=b"<graphml"),
     ".gml": Format(lambda path, directed: read_gml(path)),
-    **dict.fromkeys(TABLE_SUFFIXES, Format(read_graph_table)),
+    **dict.fromkeys((*TABLE_SUFFIXES, ".edgelist", ".edges", ".ncol", ".adjlist"), Format(read_graph_table)),
 }
 
 
-def read_graph(path: FilePath, *, directed: bool | None = None) -> "nx.Graph":
+def read_graph(
+    path: FilePath,
+    *,
+    directed: bool | None = None,
+    columns: Sequence[str | int] | None = None,
+    layout: Literal["edges", "arcs", "matrix", "neighbours"] | None = None,
+    header: bool | int | None = None,
+    index: bool | None = None,
+    delimiter: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> "nx.Graph":
     """The networkx graph in a GraphML or GML file, or in an edge list or adjacency matrix (CSV, TSV, xlsx).
 
-    A node is named by its label, or by its id if it has none, and a name such as ``7`` is an integer. Nodes that
+    A node is named by its label, its name or else its id, and a name such as ``7`` is an integer. Nodes that
     share a label are kept apart as ``label#id``. Parallel edges are kept, in a multigraph, and so are self-loops
     and all attributes.
 
@@ -39,10 +53,24 @@ def read_graph(path: FilePath, *, directed: bool | None = None) -> "nx.Graph":
     ----------
     path : str or path-like
         The file. Its suffix gives the format: ``.graphml`` or ``.xml``; ``.gml``; or, for a table, ``.csv``,
-        ``.tsv``, ``.txt``, ``.xlsx`` or ``.xlsm``.
+        ``.tsv``, ``.txt``, ``.xlsx``, ``.xlsm``, ``.edgelist``, ``.edges``, ``.ncol`` or ``.adjlist``.
     directed : bool, optional
         Whether the edges have a direction. By default the file decides: an edge list is undirected, and a
-        matrix is directed unless it is symmetric.
+        matrix is directed unless it is symmetric. Opposite arcs that become undirected are one edge.
+    columns : sequence of str or int, optional
+        The columns of a table that hold an edge's two ends, and then perhaps its component: by heading, or by
+        number from 1.
+    layout : {"edges", "arcs", "matrix", "neighbours"}, optional
+        A row is an edge; or an arc, which makes one edge with its opposite; or a row of an adjacency matrix; or a
+        node and its neighbours.
+    header : bool or int, optional
+        Whether the table has a header, or the number of its line.
+    index : bool, optional
+        Whether the first column only names the rows.
+    delimiter, decimal, encoding : str, optional
+        What separates the cells of a text file, its decimal mark, and its encoding.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by number from 1.
 
     Returns
     -------
@@ -53,6 +81,7 @@ def read_graph(path: FilePath, *, directed: bool | None = None) -> "nx.Graph":
     ------
     InputError
         If the suffix is unknown, or the file is malformed or has no nodes. The message gives the line.
+        If a table has several readings, it shows them with the options that choose each.
     TooLargeError
         If the file is past a limit of `get_limits`.
 
@@ -66,23 +95,37 @@ def read_graph(path: FilePath, *, directed: bool | None = None) -> "nx.Graph":
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "links.csv")
-    ...     _ = path.write_text("source,target\\ns,a\\na,t\\ns,t\\n")
-    ...     graph = ms.read_graph(path)
+    >>> graph = ms.read_graph("data/links.csv")
     >>> ms.System.from_graph(graph, ["s", "t"])
-    ms.System.from_paths([['s-t'], ['a-s', 'a-t']], components=['a-s', 's-t', 'a-t'])
+    ms.System.from_paths([['s-t'], ['a-s', 'a-t']], components=['a-s', 'a-t', 's-t'])
     """
     file = as_path(path)
+    options = TableOptions(columns, layout, header, index, delimiter, decimal, encoding, sheet)
+    return read_listing(file, directed, options).graph(directed, file)
+
+
+def is_table(path: FilePath) -> bool:
+    """Whether the name is that of a table."""
+    found = by_suffix(GRAPH_FORMATS, as_path(path))
+    return found is not None and found.read is read_graph_table
+
+
+def read_listing(file: Path, directed: bool | None, options: TableOptions) -> Listing:
+    """The graph as the file lists it."""
     if directed not in (None, True, False):
         raise InputError(f"directed must be True, False or None, not {directed!r}.")
     if (graph_format := by_suffix(GRAPH_FORMATS, file)) is None:
-        raise InputError(f"{file}: the name of a graph file must end in one of {listed_suffixes(GRAPH_FORMATS)}.")
-    listing = graph_format.read(file, directed)
+        known = listed_suffixes(GRAPH_FORMATS)
+        raise InputError(f"{file}: the format is unknown. The name of a graph file must end in one of {known}.")
+    if is_table(file):
+        listing = read_graph_table(file, directed, options)
+    elif given := options.given():
+        raise InputError(f"{file}: {spelled(**given)} goes with a table, and this file is not one.")
+    else:
+        listing = graph_format.read(file, directed)
     if not listing.nodes:
         raise InputError(f"{file}: the graph has no nodes.")
-    return listing.graph(directed, file)
+    return listing
 
 
 def nodes_named(graph: "nx.Graph", text: str) -> list[Hashable] | None:

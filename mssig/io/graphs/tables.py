@@ -1,224 +1,262 @@
-"""Graphs in tables: edge lists and adjacency matrices."""
+"""Graphs in tables: lists of edges or of neighbours, and how well each fits."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations, pairwise, permutations
 from math import inf
 from pathlib import Path
 from typing import Any
 
-from mssig.errors import InputError, warn
+from mssig.errors import InputError
 from mssig.io.files import keyword
-from mssig.io.graphs.listing import Edge, Listing
-from mssig.io.spreadsheets.cells import TITLE_ROWS, Row, Sheet, is_number, read_table
-from mssig.labels import Label, show_set
+from mssig.io.graphs.listing import Edge, Listing, without_opposites
+from mssig.io.graphs.matrices import looks_like_matrix, matrix_readings, number_in
+from mssig.io.spreadsheets.cells import Row, is_number, read_sheet, whole_number
+from mssig.io.spreadsheets.options import TableOptions
+from mssig.io.spreadsheets.sets import names_set_columns
+from mssig.io.spreadsheets.table import CLEAR, UNLIKELY, Frame, Kind, Reading, chosen, is_decimal, words
+from mssig.spelling import spelled
 
-__all__ = ["read_graph_table"]
+__all__ = ["GRAPH_LAYOUTS", "read_graph_table"]
 
-_PLAIN_HEADINGS = [("source", "target"), ("from", "to"), ("source", "destination"), ("origin", "destination")]
-_PLAIN_HEADINGS += [("src", "dst"), ("src", "dest"), ("von", "nach"), ("1", "2"), ("a", "b")]
+GRAPH_LAYOUTS = ("edges", "arcs", "matrix", "neighbours")
+
+_END_WORDS = [("source", "target"), ("from", "to"), ("source", "destination"), ("origin", "destination")]
+_END_WORDS += [("src", "dst"), ("src", "dest"), ("von", "nach"), ("init", "term")]
 # These may just as well be nodes, so they make a header only if they are not.
-_DOUBTFUL_HEADINGS = [("u", "v"), ("i", "j"), ("start", "end"), ("source", "sink"), ("tail", "head")]
-_FILLER = re.compile(r"node|vertex|site|endpoint|name|id$|_")
-_TRUTH = {"directed": True, "undirected": False}
-_ADVICE = "Head the two columns of nodes 'source' and 'target'."
+_DOUBTFUL_WORDS = [("u", "v"), ("i", "j"), ("start", "end"), ("source", "sink"), ("tail", "head")]
+_AFTER_A_WORD = [("1", "2"), ("0", "1"), ("a", "b"), ("f", "t"), ("hv", "lv")]  # as in "Node A" and "fbus"
+_FILLER = re.compile(r"node|vertex|site|endpoint|junction|bus|name|id$|number$|_")
+_QUANTITY = {
+    "weight",
+    "capacity",
+    "length",
+    "cost",
+    "distance",
+    "km",
+    "rate",
+    "probability",
+    "reliability",
+    "component",
+}
+_DIRECTIONS = {"directed": True, "undirected": False}
+_PAIR = re.compile(r"""(['"])(\w[\w ]*)\1: *(?:(['"])(.*?)\3|(?:np\.\w+\()?([^,{}()\[\]]+))""")  # in networkx's {...}
+_CANDIDATES = 6  # columns that are tried as ends
 
 
-def read_graph_table(path: Path, directed: bool | None) -> Listing:
-    """The graph of a table, which is told to be an edge list or a matrix by its shape and its header."""
-    table = read_table(path)
-    table.split_at_spaces()
-    rows = table.rows
-    table.check_grid(150)
-    for i, row in enumerate(rows[:TITLE_ROWS]):
-        above = {cell for other in rows[:i] if other.filled > 1 for cell in other.cells}
-        if (ends := _end_columns(row, rows[i + 1 :])) and above.isdisjoint(row.cells[end] for end in ends):
-            return _edge_list(table, row, rows[i + 1 :], ends)
-    for row in rows[: min(len(rows) - 1, TITLE_ROWS)]:
-        if len(row.cells) > 1 or is_number(row.cells[0]):
-            break
-        if " " not in row.cells[0] and any(row.cells[0] in other.cells for other in rows[1:]):
-            break  # a node, not a title
-        rows = rows[1:]
-    if listing := _matrix(table, rows, directed):
-        return listing
-    if len(rows) > 2 and sum(row.cells.count("0") + row.cells.count("1") > 2 for row in rows) > len(rows) / 2:
-        raise InputError(
-            f"{table.where(rows[0])}: this looks like an adjacency matrix, but it is not square, or its rows and "
-            "columns name different nodes. Put the names above it and on its left. For a list of edges: " + _ADVICE
-        )
-    return _edge_list(table, *_unknown_header(table, rows), (0, 1))
+def read_graph_table(path: Path, directed: bool | None, options: TableOptions) -> Listing:
+    """The graph of a table, in the layout that fits it."""
+    sheet = read_sheet(path, options)
+    sheet.check_grid(150)
+    if options.columns is not None and len(options.columns) not in (2, 3):
+        raise InputError(f"{path}: {spelled(columns=options.columns)} must be the two ends, and perhaps the component.")
+    # networkx signs its lists of neighbours with the time.
+    if path.suffix.lower() == ".adjlist" or any(text.startswith("GMT ") for text in sheet.comments.values()):
+        options.layout = options.layout or "neighbours"
+    if options.layout == "neighbours" and options.header is None:
+        options.header = False
 
+    def is_header(row: Row, below: list[Row]) -> bool:
+        return _named_ends(row, below) is not None
 
-def _end_columns(row: Row, below: list[Row]) -> tuple[int, int] | None:
-    """The columns of an edge's two ends, if the row is a header that names them."""
-    words = [keyword(cell) for cell in row.cells]
-    # Single letters and digits are headings only after a word, as in "Node A".
-    stems = [stem if len(stem := _FILLER.sub("", word)) > 1 or stem != word else "" for word in words]
-    for pair in _PLAIN_HEADINGS + _DOUBTFUL_HEADINGS:
-        found = stems if all(name in stems for name in pair) else words if pair in _DOUBTFUL_HEADINGS else []
-        if all(name in found for name in pair):
-            source, target = map(found.index, pair)
-            if pair in _DOUBTFUL_HEADINGS or len(pair[0]) == 1:
-                nodes = {other.cell(column) for other in below for column in (source, target)}
-                if not nodes.isdisjoint([row.cells[source], row.cells[target]]):
-                    continue
-                if len(pair[0]) == 1 and any(_FILLER.match(keyword(node)) for node in nodes):
-                    continue
-            return source, target
-    return None
-
-
-def _unknown_header(table: Sheet, rows: list[Row]) -> tuple[Row | None, list[Row]]:
-    """The header, if the first row is one, and the edges."""
-    first, rest = rows[0], rows[1:]
-    if not rest or not {cell for row in rest for cell in row.cells[:2]}.isdisjoint(first.cells[:2]):
-        return None, rows
-    if any(
-        cell and not is_number(cell) and all(is_number(row.cell(i)) for row in rest)
-        for i, cell in enumerate(first.cells)
-    ):
-        if len(first.cells) > 2 and all(is_number(row.cell(0)) != is_number(row.cell(1)) for row in rest):
-            raise InputError(f"{table.where(first)}: the header does not say which columns hold the nodes. {_ADVICE}")
-        return first, rest
-    if any(map(is_number, first.cells)):
-        return None, rows
-    raise InputError(
-        f"{table.where(first)}: {show_set(first.cells[:2])} may be a header, or an edge that is disconnected from "
-        f"all the others. {_ADVICE}"
-    )
-
-
-def _edge_list(table: Sheet, header: Row | None, rows: list[Row], ends: tuple[int, int]) -> Listing:
-    listing = Listing(ordered=True)
-    directions: set[bool] = set()
-    headings = {i: name for i, name in enumerate(header.cells if header else []) if name and i not in ends}
-    for row in rows:
-        if header and row.cells == header.cells:
-            continue
-        if not all(map(row.cell, ends)):
-            empty = next(column for column in ends if not row.cell(column))
-            raise InputError(f"{table.where(row, empty)}: an edge needs two nodes, and this cell is empty.")
-        if header is None and len(row.cells) > 2:
-            if len(row.cells) > 3 or not is_number(row.cells[2]):
-                raise InputError(
-                    f"{table.where(row)}: with more than two nodes and a weight, the table needs a header. {_ADVICE}"
-                )
-            headings = {2: "weight"}
-        elif (
-            header
-            and len(row.cells) > len(header.cells)
-            and table.delimiter == ","
-            and len(rows[0].cells) <= len(header.cells)
-        ):
-            raise InputError(f"{table.where(row)}: the row has more cells than the header. Quote a cell with a comma.")
-        attributes = {name: _value(table, row, i, name) for i, name in headings.items() if row.cell(i)}
-        for name, value in attributes.items():
-            if keyword(name) in ("type", "direction") and keyword(str(value)) in _TRUTH:  # as Gephi writes it
-                directions.add(_TRUTH[keyword(value)])
-        if len(directions) > 1:
-            raise InputError(f"{table.where(row)}: the graph mixes directed and undirected edges. Use one kind.")
-        source, target = (table.label(row, column) for column in ends)
-        listing.nodes |= {source: {}, target: {}}
-        listing.edges.append(Edge(source, target, attributes, table.where(row)))
-    if not listing.edges:
-        raise InputError(f"{table.path}: the table has a header but no edges.")
-    listing.directed = any(directions)
-    table.check_spelling(listing.nodes)
+    kind = Kind("edges", GRAPH_LAYOUTS, is_header, partial(_readings, directed), _unfit, _shown, _essence)
+    listing, account = chosen(sheet, options, kind)
+    listing.account = account
+    sheet.check_spelling(listing.nodes)
     return listing
 
 
-def _value(table: Sheet, row: Row, column: int, heading: str) -> Any:
-    if keyword(heading) == "capacity" and keyword(row.cells[column]) in ("inf", "infinity", "∞"):
-        return inf
-    if keyword(heading) == "component":
-        return table.label(row, column)
-    if keyword(heading) == "label" or (number := table.number(row, column)) is None:
-        return str(row.cells[column])
-    return int(number) if re.fullmatch(r"[-+]?[0-9]{1,100}", number) else float(number)
+def _essence(listing: Listing) -> object:
+    return [edge[:2] for edge in listing.edges]
 
 
-def _all_binary(rows: list[Row], first: int) -> bool:
-    return all(cell in ("0", "1", "") for row in rows for cell in row.cells[first:])
+def _shown(listing: Listing) -> str:
+    first = ", ".join(f"{u}-{v}" for u, v, *_ in listing.edges[:4])
+    return f"{len(listing.edges)} links ({first}{', ...' if len(listing.edges) > 4 else ''})"
 
 
-def _matrix(table: Sheet, rows: list[Row], directed: bool | None) -> Listing | None:
-    """The graph, if the rows are a square matrix: with names above it, beside it, both or neither."""
-    top, body = rows[0], rows[1:]
-    beside = [table.label(row, 0) for row in body]
-    n = len(body)
-    width = max(len(row.cells) for row in rows)
-    spelt = {str(label).casefold(): label for label in beside}
-    for skip in (1, 0):  # R leaves out the corner cell.
-        above = [table.label(top, column) for column in range(skip, min(len(top.cells), skip + n))]
-        if set(above) != set(beside):
-            above = [spelt.get(str(label).casefold(), label) for label in above]
-        if n < 2 or len(set(beside) - {""}) < n or set(above) != set(beside) or not (skip or len(top.cells) < width):
-            continue
-        if skip and is_number(top.cells[0]):
-            if _all_binary(rows, 0):
-                break
-            raise InputError(
-                f"{table.where(top)}: this row may name the columns of a matrix. If so, leave its first cell empty. "
-                "If the table lists edges, head its columns 'source' and 'target'."
-            )
-        entries = [cell for row in body for cell in row.cells[1 : n + 1]]
-        if not top.cells[0] or (all(not cell or is_number(cell) for cell in entries) and (n > 2 or "0" in entries)):
-            return _adjacency(table, body, beside, above, 1, directed)
-    n = len(rows)
-    if width == n - 1 > 2 and len(set(top.cells)) == width and "0" in body[0].cells and _square(body, 0):
-        names = [table.label(top, column) for column in range(width)]
-        return _adjacency(table, body, names, names, 0, directed)
-    if width == n + 1 > 3 and len({row.cells[0] for row in rows}) == n and _square(rows, 1):
-        names = [table.label(row, 0) for row in rows]
-        return _adjacency(table, rows, names, names, 1, directed)
-    if width == n > 1 and _square(rows, 0):
-        return _adjacency(table, rows, list(range(1, n + 1)), list(range(1, n + 1)), 0, directed)
+def _unfit(frame: Frame) -> str:
+    where = frame.sheet.where(frame.header or frame.rows[0])
+    if frame.options.layout == "matrix" or looks_like_matrix(frame):
+        return (
+            f"{where}: this looks like an adjacency matrix, but it is not square, or its rows and columns name "
+            f"different nodes. If it is a list of edges, name their ends, as in {spelled(columns=[1, 2])}."
+        )
+    return (
+        f"{where}: the format is unknown: this is neither a list of edges nor a matrix. If something other than "
+        f"{frame.sheet.delimiter or ','!r} separates its cells, say so, as in {spelled(delimiter=':')}."
+    )
+
+
+def _readings(directed: bool | None, frame: Frame) -> Iterator[Reading[Listing]]:
+    asked = frame.asked()
+    if not asked:
+        yield from matrix_readings(frame, directed)
+    lengths = [sum(not cell.startswith("{") for cell in row.cells) for row in frame.rows]
+    ragged = not frame.header and len(set(lengths)) > 1 and not asked
+    if not frame.index and (frame.options.layout == "neighbours" or (ragged and min(lengths) == 1)):
+        reading = Reading(frame, "neighbours", frame.columns, frame.doubt - 1, partial(_neighbours, frame, directed))
+        reading.guess = f"{frame.sheet.where(frame.rows[0])}: the rows differ in length, so they are no list of edges."
+        yield reading
+    named = frame.header and _named_ends(frame.header, frame.rows[:200])
+    if asked or named:
+        ends = asked or list(named or ())
+        if not (frame.index and 0 in ends):
+            yield from _edges_or_arcs(frame, ends, frame.doubt, "", directed)
+    elif frame.width > 1 and (frame.options.layout or not looks_like_matrix(frame)):
+        for ends, doubt, guess in _guessed_ends(frame, lengths):
+            yield from _edges_or_arcs(frame, ends, frame.doubt + doubt, guess, directed)
+
+
+def _named_ends(row: Row, below: list[Row]) -> tuple[int, int] | None:
+    """The columns of an edge's two ends, if the row is a header that names them."""
+    headings = [keyword(cell) for cell in row.cells]
+    stems = [_FILLER.sub("", heading) or heading for heading in headings]
+    for pair in _END_WORDS + _DOUBTFUL_WORDS + _AFTER_A_WORD:
+        if all(name in stems for name in pair):
+            source, target = map(stems.index, pair)
+            nodes = {other.cell(column) for other in below for column in (source, target)}
+            are_nodes = not nodes.isdisjoint([row.cells[source], row.cells[target]])
+            like_nodes = headings[source] == pair[0] or any(_FILLER.match(keyword(node)) for node in nodes)
+            if pair in _END_WORDS or not (are_nodes or (pair in _AFTER_A_WORD and like_nodes)):
+                return source, target
+    # Headings such as "from city" and "to city" differ in that word alone.
+    for (i, first), (j, second) in permutations(enumerate(map(words, row.cells[:30])), 2):
+        differences = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
+        if len(first) == len(second) and len(differences) == 1 and differences[0] in _END_WORDS:
+            return i, j
     return None
 
 
-def _square(rows: list[Row], first: int) -> bool:
-    """Whether the cells are a matrix. A small one must also differ from a list of weighted edges."""
-    n = len(rows)
-    cells = [[row.cell(first + j) for j in range(n)] for row in rows]
-    if not all(not cell or is_number(cell) for row in cells for cell in row):
-        return False
-    hollow = all(cells[i][i] in ("0", "") and cells[i][j] == cells[j][i] for i in range(n) for j in range(n))
-    return n > 3 or hollow or _all_binary(rows, first)
+def _guessed_ends(frame: Frame, lengths: list[int]) -> Iterator[tuple[list[int], int, str]]:
+    """Each pair of columns that may hold the ends, with its doubt, and the reason if it is only a guess."""
+    leading = list(frame.columns[:2])
+    cells = {i: frame.sample(i) for i in frame.columns[: 3 * _CANDIDATES]}
+    candidates = [
+        i
+        for i, column in cells.items()
+        if all(column) and not any(is_decimal(cell) or cell[0] == "{" for cell in column)
+        if _QUANTITY.isdisjoint(words(frame.heading(i)))
+    ]
+    pairs = [list(pair) for pair in combinations(candidates[:_CANDIDATES], 2) if list(pair) != leading]
+    where = frame.sheet.where(frame.header or frame.rows[0])
+    unsure = f"{where}: nothing says which columns hold the nodes."
+    if len(leading) == 2:
+        extra = [cell for i in frame.columns[2:] if i in cells for cell in cells[i] if cell and cell[0] != "{"]
+        worded = not all(is_number(frame.heading(i) or "0") for i in leading)
+        plain = worded or (len(set(lengths)) == 1 and len(frame.columns) <= 3 and all(map(is_number, extra)))
+        about_sets = names_set_columns(Row(0, [frame.heading(i) for i in leading]), frame.rows[:200])
+        doubt = _oddness(frame, *leading) + (0 if set(leading) <= set(candidates) else UNLIKELY)
+        measured = not set(leading) <= set(candidates) and doubt >= CLEAR  # decimals, and no network
+        yield leading, doubt, "" if plain and not about_sets and not measured else unsure
+    for i, j in pairs:
+        # Columns before the ends are usually the edges' own numbers, which rise, or names.
+        numbers = [whole_number(cell) or 0 for cell in cells[leading[0]]]
+        rising = len(numbers) > 3 and all(a < b for a, b in pairwise(numbers))
+        distinct = len(set(cells[leading[0]])) == len(numbers)
+        doubt = 3 if i == leading[0] or not distinct else 1 if rising else 2
+        yield [i, j], doubt + (j - i > 1) + _oddness(frame, i, j), unsure
 
 
-def _adjacency(
-    table: Sheet, rows: list[Row], beside: list[Label], above: list[Label], first: int, directed: bool | None
-) -> Listing:
-    weights: dict[tuple[Label, Label], Any] = {}
-    places = {}
-    blank = set()
-    for u, row in zip(beside, rows, strict=True):
-        for column, v in enumerate(above, first):
-            if (cell := row.cell(column)) in ("", "-"):
-                blank.add((u, v))
-            elif cell != "0":
-                if isinstance(weight := _value(table, row, column, ""), str):
-                    raise InputError(f"{table.where(row, column)}: an adjacency matrix holds numbers, not {cell!r}.")
-                if weight:
-                    weights[u, v] = weight
-                    places[u, v] = table.where(row, column)
-    one_way = [(u, v) for u, v in weights if weights.get((v, u)) != weights[u, v] and (v, u) not in blank]
-    rank = {node: i for i, node in enumerate(beside)}
-    if directed is None:
-        halves = {rank[u] < rank[v] for u, v in weights if u != v}
-        directed = bool(one_way) or (len(halves) > 1 and any((v, u) not in weights for u, v in weights))
-        if directed:
-            u, v = next(pair for pair in weights if weights.get(pair[::-1]) != weights[pair])
-            warn(
-                f"{places[u, v]}: the matrix is not symmetric, since {u!r} to {v!r} differs from {v!r} to {u!r}, "
-                "so the graph was read as directed. Say which it is with directed= (--directed or --undirected)."
-            )
-    weighted = any(weight != 1 for weight in weights.values())
-    listing = Listing(bool(directed), nodes={node: {} for node in beside})
-    for (u, v), weight in weights.items():
-        if not directed and weights.get((v, u), weight) != weight:
+def _oddness(frame: Frame, first: int, second: int) -> int:
+    """The doubt that two columns are the ends of a network's edges. That is connected, and has few loops."""
+    import networkx as nx
+
+    edges = [(row.cell(first).removesuffix(".0"), row.cell(second).removesuffix(".0")) for row in frame.rows[:5000]]
+    tails, heads = map(set, zip(*edges, strict=True))
+    parts = [edges, edges[1:]] if frame.question and not frame.header else [edges]  # That doubt is the frame's.
+    connected = len(frame.rows) > len(edges) or any(nx.is_connected(nx.Graph(part)) for part in parts)
+    doubt = 0 if connected else UNLIKELY
+    doubt += tails.isdisjoint(heads)
+    doubt += not frame.index and any(u == v for u, v in edges)
+    kinds = [{is_number(cell) for cell in column} for column in (tails, heads)]
+    return doubt + (CLEAR if kinds[0].isdisjoint(kinds[1]) and len(edges) > 1 else 0)
+
+
+def _edges_or_arcs(
+    frame: Frame, ends: list[int], doubt: int, guess: str, directed: bool | None
+) -> Iterator[Reading[Listing]]:
+    """Opposite rows are one link if all rows have one, and parallel links if few do."""
+    listed = Counter((row.cell(ends[0]), row.cell(ends[1])) for row in frame.rows)
+    paired = sum(min(times, listed[v, u]) for (u, v), times in listed.items() if u != v)
+    total = sum(times for (u, v), times in listed.items() if u != v)
+    edges = Reading(frame, "edges", ends, doubt, partial(_edge_list, frame, ends, False), guess, "columns")
+    arcs = Reading(frame, "arcs", ends, doubt, partial(_edge_list, frame, ends, not directed), guess, "columns")
+    if directed or not paired:
+        arcs.doubt += CLEAR
+    elif paired == total > 2 or (directed is False and 2 * paired > total):
+        edges.doubt += CLEAR if directed is False else UNLIKELY
+    elif 2 * paired <= total:
+        arcs.doubt += UNLIKELY
+    for reading in (edges, arcs):
+        if paired and not directed:
+            reading.question = f"{frame.sheet.path}: {paired} of {total} rows have a row for the opposite direction."
+        yield reading
+
+
+def _edge_list(frame: Frame, ends: list[int], merge: bool, notes: list[str]) -> Listing:
+    sheet = frame.sheet
+    header = frame.header
+    listing = Listing(ordered=True)
+    others = [i for i in frame.columns if i not in ends]
+    headings = {i: str(frame.heading(i)) for i in others if frame.heading(i) and i not in ends}
+    if not header and len(others) == 1 and others[0] > max(ends):
+        headings = {others[0]: "weight"}
+    headings |= dict.fromkeys(ends[2:], "component")
+    for row in frame.rows:
+        if not all(map(row.cell, ends[:2])):
+            empty = next(column for column in ends if not row.cell(column))
+            raise InputError(f"{sheet.where(row, empty)}: an edge needs two nodes, and this cell is empty.")
+        if header and sheet.delimiter == "," and len(row.cells) > len(header.cells) >= len(frame.rows[0].cells):
+            raise InputError(f"{sheet.where(row)}: the row has more cells than the header. Quote a cell with a comma.")
+        if not header and others and re.fullmatch(r"\{.*\}", row.cells[-1]):
+            attributes = {pair[2]: _printed(pair) for pair in _PAIR.finditer(row.cells[-1])}
+        else:
+            attributes = {name: _value(frame, row, i, name) for i, name in headings.items() if row.cell(i)}
+        stated = [keyword(str(value)) for name, value in attributes.items() if keyword(name) in ("type", "direction")]
+        one_way = next((_DIRECTIONS[word] for word in stated if word in _DIRECTIONS), None)  # as Gephi writes it
+        source, target = (sheet.label(row, column) for column in ends[:2])
+        listing.nodes |= {source: {}, target: {}}
+        listing.edges.append(Edge(source, target, attributes, sheet.where(row), one_way))
+    if merge and all(edge.directed is None for edge in listing.edges):
+        links = without_opposites([edge._replace(directed=True) for edge in listing.edges], notes)
+        listing.edges = [edge._replace(directed=None) for edge in links]
+    return listing
+
+
+def _value(frame: Frame, row: Row, column: int, heading: str) -> Any:
+    if keyword(heading) == "capacity" and keyword(row.cells[column]) in ("inf", "infinity", "∞"):
+        return inf
+    if keyword(heading) == "component":
+        return frame.sheet.label(row, column)
+    if keyword(heading) == "label" or (number := number_in(frame, row, column)) is None:
+        return str(row.cells[column])
+    return number
+
+
+def _printed(pair: re.Match[str]) -> Any:
+    """A value in a dictionary that Python printed."""
+    if pair[4] is not None:
+        return pair[4]
+    text = pair[5].strip()
+    if re.fullmatch("-?[0-9]{1,100}", text):
+        return int(text)
+    return float(text) if re.fullmatch(r"-?([0-9]+\.?[0-9]*(e[-+][0-9]+)?|inf)", text) else text
+
+
+def _neighbours(frame: Frame, directed: bool | None, notes: list[str]) -> Listing:
+    """Each row is a node and its neighbours. A link may be listed at both of its ends."""
+    listing = Listing(ordered=True)
+    for row in frame.rows:
+        if any(cell.startswith("{") for cell in row.cells):
             raise InputError(
-                f"{places[u, v]}: the edge of {u!r} and {v!r} has two weights, so it cannot be undirected."
+                f"{frame.sheet.where(row)}: the format is unknown: neighbours with attributes are not read."
             )
-        if directed or rank[u] <= rank[v] or (v, u) not in weights:
-            listing.edges.append(Edge(u, v, {"weight": weight} if weighted else {}, places[u, v]))
+        node, *others = (frame.sheet.label(row, i) for i, cell in enumerate(row.cells) if cell)
+        listing.nodes |= {label: {} for label in (node, *others)}
+        listing.edges += [Edge(node, other, {}, frame.sheet.where(row), True) for other in others]
+    if not directed:
+        listing.edges = [edge._replace(directed=None) for edge in without_opposites(listing.edges, notes)]
     return listing

@@ -11,6 +11,7 @@ from mssig.diagrams.diagram import Array
 from mssig.io.model.entries import Entry, Names
 from mssig.io.model.margin_tables import LawEntry, distribution_table, rate_from, read_margins
 from mssig.io.model.system_tables import keyed_value, number_value
+from mssig.io.model.table_keys import TABLE_KEYS, table_options
 from mssig.io.spreadsheets.lifetimes import read_lifetimes
 from mssig.labels import show_set
 from mssig.lifetimes.law import Law
@@ -23,6 +24,7 @@ from mssig.lifetimes.laws.iid import IID
 from mssig.lifetimes.laws.independent import Independent
 from mssig.lifetimes.laws.load_sharing import LoadSharing
 from mssig.rationals import as_number
+from mssig.spelling import typed_in
 
 __all__ = ["LAW_FORMATS", "LawFormat"]
 
@@ -165,8 +167,10 @@ def _read_empirical(entry: LawEntry) -> Law:
     break_ties = given["ties"].choice(("error", "random")) == "random" if "ties" in given else ranks is not None
     ties: Literal["error", "random"] = "random" if break_ties else "error"
     seed = given["seed"].whole() if "seed" in given else 0
+    options = table_options(given, entry.main)
     if isinstance(entry.main.value, str):
-        law = read_lifetimes(entry.main.file(), components=entry.components, ties=ties, seed=seed)
+        with typed_in("model"):
+            law = read_lifetimes(entry.main.file(), components=entry.components, ties=ties, seed=seed, **options)
     else:
         rows = entry.main.listed("a list of rows, or the name of a file")
         samples = [[cell.rounded() for cell in row.listed()] for row in rows]
@@ -197,5 +201,5 @@ LAW_FORMATS = [
     LawFormat(LoadSharing, ("load_sharing",), _write_load_sharing, _read_load_sharing),
     LawFormat(Degradation, ("degradation",), _write_degradation, _read_degradation),
     LawFormat(FailureOrder, ("orders",), _write_failure_order, _read_failure_order),
-    LawFormat(Empirical, ("samples",), _write_empirical, _read_empirical, ("ties", "seed", "ranks")),
+    LawFormat(Empirical, ("samples",), _write_empirical, _read_empirical, ("ties", "seed", "ranks", *TABLE_KEYS)),
 ]

@@ -27,6 +27,8 @@ Types: TypeAlias = Mapping[str, tuple[Label, ...]] | None
 
 # The closest spelling in scipy.stats is another law: "dweibull" for "weibull".
 _SCIPY_NAMES = {"weibull": "weibull_min", "exponential": "expon", "lognormal": "lognorm", "normal": "norm"}
+# Engineers call the one shape parameter of these laws "shape", where scipy.stats has "c" or "a".
+_WITH_ONE_SHAPE = ("weibull_min", "gamma")
 
 
 class LawEntry(NamedTuple):
@@ -76,7 +78,10 @@ def rate_from(entry: Entry) -> Fraction | float:
 def distribution_keys(table: Entry) -> list[str]:
     """The parameters of the distribution that the table names, if it names one."""
     name = table.get("distribution")
-    return _parameter_names(_family(name)) if name else []
+    if not name:
+        return []
+    family = _family(name)
+    return [*_parameter_names(family), "shape"] if family.name in _WITH_ONE_SHAPE else _parameter_names(family)
 
 
 def distribution_table(dist: Any) -> dict[str, Any]:
@@ -134,6 +139,10 @@ def _margin(table: Entry, given: dict[str, Entry]) -> Any:
     if "rate" in given:
         return rate_from(given["rate"])
     family = _family(given["distribution"])
+    if "shape" in given:
+        if family.shapes in given:
+            raise given["shape"].fault(f"'shape' and {family.shapes!r} are one parameter. Give one of them.")
+        given = given | {family.shapes: given["shape"]}
     if missing := [name for name in _shape_names(family) if name not in given]:
         raise table.fault(f"the distribution {family.name} needs the parameter {missing[0]!r}.")
     with table.blamed(), np.errstate(all="ignore"):

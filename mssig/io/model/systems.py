@@ -9,9 +9,11 @@ from mssig.io.model.entries import Entry, Names, placed_faults
 from mssig.io.model.gates import diagram_source, gate_source
 from mssig.io.model.networks import network_keys, network_system
 from mssig.io.model.states import of_capacities, of_expression, of_vectors, on_components, with_performances
+from mssig.io.model.table_keys import TABLE_KEYS, table_options
 from mssig.io.model.trees import tree_system
 from mssig.io.spreadsheets.sets import read_sets
 from mssig.labels import Label
+from mssig.spelling import typed_in
 from mssig.systems.families.classical import bridge, k_out_of_n, parallel, series, weighted
 from mssig.systems.families.consecutive import consecutive, m_consecutive, n_f_k, within_consecutive
 from mssig.systems.multistate import MultistateSystem, as_system
@@ -37,8 +39,8 @@ _FAMILIES: dict[str, Callable[..., System]] = {
 }
 # Each way to give a structure, with the keys that always may go with it.
 _FORMS = {
-    "paths": (),
-    "cuts": (),
+    "paths": TABLE_KEYS,
+    "cuts": TABLE_KEYS,
     "expression": ("gates",),
     "family": (),
     "edges": (),
@@ -139,8 +141,11 @@ def _structure(
         return of_expression(given, names)
     with main.blamed():
         if form in ("paths", "cuts"):
+            options = table_options(given, main)
             if isinstance(main.value, str):
-                sets = [[names.find(label, main) for label in members] for members in read_sets(main.file())]
+                with typed_in("model"):
+                    written = read_sets(main.file(), **options)
+                sets = [[names.find(label, main) for label in members] for members in written]
             else:
                 sets = [names.many(members) for members in main.listed("a list of sets, or the name of a file")]
             return System.from_paths(sets) if form == "paths" else System.from_cuts(sets)
