@@ -11,8 +11,8 @@ from mssig.errors import TooLargeError
 
 __all__ = ["compile_together"]
 
-# Each round: its budget of nodes, and how many of the orders that got furthest go on to the next.
-_ROUNDS = ((2**12, 99), (2**17, 99), (2**20, 2), (2**22, 1))
+# Each round: its budget of nodes, and how many of the orders that got furthest go on to the next, best first.
+_ROUNDS = ((2**12, 99), (2**15, 99), (2**18, 99), (2**20, 2), (2**22, 1))
 # Most of the work is in the last few gates, so a small lead says little. Ties go to the order that came first.
 _MILESTONES = 40
 

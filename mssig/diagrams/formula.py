@@ -147,7 +147,8 @@ class Formula(Source):
 
     def orders(self) -> Iterator[Order]:
         leaves = [_read_by(gate) for gate in self.gates]
-        by_structure = formula_orders([gate.inputs for gate in self.gates], leaves, self.variables)
+        operators = [_operator_of(gate) for gate in self.gates]
+        by_structure = formula_orders([gate.inputs for gate in self.gates], operators, leaves, self.variables)
         if self._embedded:
             # Each of the least flexible parts leads once, and the other variables follow it.
             parts = sorted(self._embedded, key=lambda source: (-source.rigidity, -len(source.variables)))
@@ -207,6 +208,12 @@ def dual_of(source: Source) -> Source:
         "source": lambda gate: dual_of(gate.value),
     }
     return Formula([g._replace(value=swap[g.kind](g)) if g.kind in swap else g for g in source.gates])
+
+
+def _operator_of(gate: Gate) -> str | None:
+    if gate.kind != "atleast" or not gate.inputs:
+        return None
+    return {1: "or", len(gate.inputs): "and"}.get(gate.value)
 
 
 def _read_by(gate: Gate) -> Order:
