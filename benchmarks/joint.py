@@ -11,8 +11,9 @@ import mssig as ms
 from benchmarks import peers
 from benchmarks.inputs import grid_edges, run_free_tail, spanning_trees, warm_up
 from benchmarks.measure import GB, Clock, Row, measure
+from benchmarks.release import measure_release
 
-__all__ = ["joint_grid", "joint_pair", "joint_triple"]
+__all__ = ["joint_flow", "joint_grid", "joint_pair", "joint_triple", "joint_voting"]
 
 
 def joint_pair(inputs: Path) -> Iterator[Row]:
@@ -34,6 +35,54 @@ def joint_triple(inputs: Path) -> Iterator[Row]:
 def joint_grid(inputs: Path) -> Iterator[Row]:
     ours = measure(_grid, 6)
     yield Row("Joint signature, 6×6 grid, corners and all nodes", ours, ours.value, "4 GB", ours.peak <= 4 * GB)
+
+
+def joint_flow(inputs: Path) -> Iterator[Row]:
+    ours, release = measure(_flow, 6), measure_release(_flow, 6)
+    ratio = ours.seconds / release.seconds
+    yield Row(
+        "Joint signature, flow on the 6×6 grid, demands 1 and 3",
+        ours,
+        ours.value == release.value,
+        "0.33×; 2 GB",
+        ratio <= 1 / 3 and ours.peak <= 2 * GB,
+        f"{ratio:.2f}× the release, which takes {release.peak / GB:.1f} GB",
+    )
+
+
+def joint_voting(inputs: Path) -> Iterator[Row]:
+    ours, release = measure(_voting, 0), measure_release(_voting, 0)
+    ratio = ours.seconds / release.seconds
+    work = "Joint signature, 500- and 400-out-of-1000"
+    yield Row(work, ours, ours.value == "right", "0.1×", ratio <= 0.1, f"{ratio:.2f}× the release's refusal")
+    ours = measure(_voting, 5)
+    beside = f"refused, in {ours.seconds / release.seconds:.2f}× that time"
+    met = ours.seconds <= 0.1 * release.seconds
+    yield Row(work + ", 995 components shared", ours, ours.value == "refused", "0.1×", met, beside)
+
+
+def _flow(clock: Clock, side: int) -> list[Any]:
+    import networkx as nx
+
+    warm_up()
+    graph = nx.grid_2d_graph(side, side)
+    for i, edge in enumerate(graph.edges):
+        graph.edges[edge]["capacity"] = 1 + i % 3
+    with clock:
+        joint = ms.joint_signature(ms.MultistateSystem.from_flow(graph, (0, 1), (side - 1, side - 2), demands=[1, 3]))
+    return joint.values.tolist()
+
+
+def _voting(clock: Clock, unshared: int) -> str:
+    """On the same components, the two systems fail at the 501st and the 601st failure."""
+    warm_up()
+    try:
+        with clock:
+            second = ms.k_out_of_n(400, range(1 + unshared, 1001 + unshared))
+            joint = ms.joint_signature(ms.k_out_of_n(500, 1000), second)
+    except ms.TooLargeError:
+        return "refused"
+    return "right" if joint.values[500, 600] == 1 and np.count_nonzero(joint.values) == 1 else "wrong"
 
 
 def _consecutive(clock: Clock, runs: tuple[int, ...], n: int) -> tuple[bool, Any]:

@@ -15,8 +15,9 @@ import mssig as ms
 from benchmarks import peers
 from benchmarks.inputs import grid_edges, probability, warm_up
 from benchmarks.measure import GB, Clock, Measured, Row, measure, time_command
+from benchmarks.release import measure_release
 
-__all__ = ["command", "fault_trees", "grid", "large_grid", "node_grid", "small_systems"]
+__all__ = ["command", "fault_trees", "grid", "large_grid", "largest_grid", "node_grid", "small_systems"]
 
 _ROUNDS = 2000
 
@@ -31,25 +32,38 @@ def grid(inputs: Path) -> Iterator[Row]:
             "Signature, 10×10 grid" + ", shuffled" * shuffled,
             ours,
             isclose(half, peer.value, rel_tol=1e-9) and isclose(half, graphillion.value, rel_tol=1e-9),
-            "2×; 0.25×; 1 GB",
-            ratios[0] <= 2 and ratios[1] <= 0.25 and ours.peak <= GB,
+            "0.5×; 0.25×; 1 GB",
+            ratios[0] <= 0.5 and ratios[1] <= 0.25 and ours.peak <= GB,
             f"{ratios[0]:.2f}× RePyability; {ratios[1]:.3f}× Graphillion",
         )
 
 
 def large_grid(inputs: Path) -> Iterator[Row]:
-    ours = measure(_grid_tail, 12, False)
-    # The smallest paths are the staircases, and the smallest cuts isolate a corner.
-    agrees = ours.value[264 - 22] * comb(264, 22) == comb(22, 11) and ours.value[2] == 1 - Fraction(2, comb(264, 2))
-    yield Row("Signature, 12×12 grid", ours, agrees, "8 GB", ours.peak <= 8 * GB)
+    yield _checked_grid(12)
+
+
+def largest_grid(inputs: Path) -> Iterator[Row]:
+    yield _checked_grid(13)
 
 
 def node_grid(inputs: Path) -> Iterator[Row]:
-    ours = measure(_node_grid, 10)
-    table, untyped = ours.value
-    by_size = [sum(table[a][size - a] for a in range(max(0, size - 50), min(size, 50) + 1)) for size in range(101)]
-    agrees = by_size == untyped and by_size[19] == comb(18, 9)
-    yield Row("Two-type survival signature, 10×10 node grid", ours, agrees, "4 GB", ours.peak <= 4 * GB)
+    for side in (10, 12):
+        ours, release = measure(_node_grid, side), measure_release(_node_grid, side)
+        table, untyped = ours.value
+        by_size = [0] * len(untyped)
+        for odd, row in enumerate(table):
+            for even, count in enumerate(row):
+                by_size[odd + even] += count
+        staircases = by_size[2 * side - 1] == comb(2 * side - 2, side - 1)
+        ratio = ours.seconds / release.seconds
+        yield Row(
+            f"Two-type survival signature, {side}×{side} node grid",
+            ours,
+            staircases and by_size == untyped and ours.value == release.value,
+            "1.5×; 3 GB",
+            ratio <= 1.5 and ours.peak <= 3 * GB,
+            f"{ratio:.2f}× the release, which takes {release.peak / GB:.1f} GB",
+        )
 
 
 def fault_trees(inputs: Path) -> Iterator[Row]:
@@ -63,8 +77,8 @@ def fault_trees(inputs: Path) -> Iterator[Row]:
         agrees &= isclose(1 - probability(ours.value, Fraction(99, 100)), peer.value, rel_tol=1e-5)
     total = Measured(sum(run.seconds for run in runs), max(run.peak for run in runs), None)
     ratio = total.seconds / peer_seconds
-    met = ratio <= 4 and total.peak <= 2 * GB
-    yield Row(f"Signatures of {len(runs)} fault trees", total, agrees, "4×; 2 GB", met, f"{ratio:.2f}× SCRAM")
+    met = ratio <= 1 and total.peak <= 2 * GB
+    yield Row(f"Signatures of {len(runs)} fault trees", total, agrees, "1×; 2 GB", met, f"{ratio:.2f}× SCRAM")
 
 
 def command(inputs: Path) -> Iterator[Row]:
@@ -84,6 +98,18 @@ def small_systems(inputs: Path) -> Iterator[Row]:
     ratio = ours.seconds / measure(peers.small_array, _ROUNDS).seconds
     work = f"{_ROUNDS:,} six-component systems and signatures"
     yield Row(work, ours, ours.value, "5×", ratio <= 5, f"{ratio:.2f}× creating a `DataArray`")
+
+
+def _checked_grid(side: int) -> Row:
+    ours = measure(_grid_tail, side, False)
+    n = 2 * side * (side - 1)
+    steps = 2 * (side - 1)
+    # The smallest paths are the staircases, and the smallest cuts isolate a corner.
+    paths_agree = ours.value[n - steps] * comb(n, steps) == comb(steps, side - 1)
+    cuts_agree = ours.value[2] == 1 - Fraction(2, comb(n, 2))
+    descends = ours.value == sorted(ours.value, reverse=True)  # which a wrong remainder would spoil
+    agrees = paths_agree and cuts_agree and descends
+    return Row(f"Signature, {side}×{side} grid", ours, agrees, "8 GB", ours.peak <= 8 * GB)
 
 
 def _grid_tail(clock: Clock, side: int, shuffled: bool) -> list[Fraction]:

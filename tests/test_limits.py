@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import mssig as ms
-from mssig import progress
+from mssig import limits, progress
 
 
 def grid():
@@ -86,3 +86,29 @@ def test_slow_work_shows_a_bar_only_on_a_terminal(monkeypatch, terminal):
 def test_heavy_libraries_load_only_when_needed(code, absent):
     check = f"{code}; import sys; print([name for name in {absent.split()} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).splitlines()[-1] == "[]"
+
+
+@pytest.mark.parametrize(
+    ("membership", "kind", "cap_file", "top", "groups"),
+    [
+        ("0::/jobs/one", "cgroup2", "memory.max", "/", ["jobs/one", "jobs", "."]),
+        ("4:cpu,memory:/jobs/one", "cgroup", "memory.limit_in_bytes", "/", ["jobs/one", "jobs", "."]),
+        ("4:memory:/jobs/one", "cgroup", "memory.limit_in_bytes", "/jobs", ["one", "."]),
+        ("0::/elsewhere", "cgroup2", "memory.max", "/jobs", ["."]),
+    ],
+)
+def test_the_caps_are_those_of_the_own_control_group_and_above(tmp_path, membership, kind, cap_file, top, groups):
+    mounted = tmp_path / "groups"
+    for cap, group in enumerate(["sibling", *groups]):
+        (mounted / group).mkdir(parents=True, exist_ok=True)
+        (mounted / group / cap_file).write_text(f"{cap}\n")
+    (tmp_path / "cgroup").write_text(f"5:pids:/sibling\n{membership}\n")
+    (tmp_path / "mountinfo").write_text(f"1 0 0:1 / / rw - ext4 a rw\n2 1 0:2 {top} {mounted} rw - {kind} a rw\n")
+    assert list(limits._control_group_caps(tmp_path)) == list(range(1, len(groups) + 1))
+    (mounted / groups[0] / cap_file).write_text("max\n")
+    assert list(limits._control_group_caps(tmp_path)) == list(range(2, len(groups) + 1))
+
+
+def test_a_control_group_bounds_the_memory_limit(monkeypatch):
+    monkeypatch.setattr(limits, "_control_group_caps", lambda _: [10**15, 1])
+    assert ms.get_limits()["memory"] == 0

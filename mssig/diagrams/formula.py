@@ -192,7 +192,8 @@ class Formula(Source):
                     if last_use[i] == number:
                         values.pop(i, None)
                 values[number] = result
-                yield (number + 1) / len(self.gates), result
+                if kind != "variable" or number + 1 == len(self.gates):
+                    yield (number + 1) / len(self.gates), result
 
         return bdd.run(order, computation, budget)
 

@@ -5,7 +5,7 @@ about a constant to the power of its size in nodes, so that sum is what the sear
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from heapq import nsmallest
 from itertools import accumulate
 from typing import Any
@@ -45,10 +45,12 @@ def edge_order(vertices: Sequence[int], links: Sequence[tuple[int, int]]) -> lis
 def frontier_sizes(order: Sequence[int], neighbours: Sequence[list[int]] | Mapping[int, list[int]]) -> list[int]:
     """The size of the frontier after each vertex is placed."""
     place = {vertex: i for i, vertex in enumerate(order)}
-    change = [0] * len(order)
-    for i, vertex in enumerate(order):
-        change[i] += 1
-        change[max([i, *(place[other] for other in neighbours[vertex])])] -= 1
+    change = [1] * len(order)
+    for leaves_at, vertex in enumerate(order):
+        for other in neighbours[vertex]:
+            if place[other] > leaves_at:
+                leaves_at = place[other]
+        change[leaves_at] -= 1
     return list(accumulate(change))
 
 
@@ -73,17 +75,18 @@ def _search(
     return tuple(order)
 
 
-def _connected_order(neighbours: list[list[int]], terminals: set[int], thorough: bool) -> list[int]:
+def _connected_order(neighbours: list[list[int]], terminals: set[int], thorough: bool) -> Sequence[int]:
     if len(neighbours) <= 2:
         return list(range(len(neighbours)))
 
-    def cost(order: list[int]) -> float:
+    @cache
+    def cost(order: tuple[int, ...]) -> float:
         widths = [_GROWTH ** min(size, _WIDEST) for size in frontier_sizes(order, neighbours)]
         first_terminal = next((i for i, vertex in enumerate(order) if vertex in terminals), 0)
         return sum(widths[:first_terminal]) / _AFTER_A_TERMINAL + sum(widths[first_terminal:])
 
-    def best_of(orders: Iterable[list[int]]) -> list[int]:
-        return min((way for order in orders for way in (order, order[::-1])), key=cost)
+    def best_of(orders: Iterable[Sequence[int]]) -> tuple[int, ...]:
+        return min((tuple(way) for order in orders for way in (order, order[::-1])), key=cost)
 
     def opposite(vertex: int) -> int:
         return _breadth_first(vertex, neighbours)[-1]

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mssig.diagrams import bdd
+from mssig.diagrams.bdd_managers import stack_for
 from mssig.diagrams.builder import OverBudget
 from tests.diagrams.truth_tables import (
     assert_reduced,
@@ -24,7 +25,7 @@ def random_function(n):
 
 
 # A small budget reads the result node by node, and a large one exports it from a thread of its own.
-@pytest.mark.parametrize("budget", [2**10, 2**17 + 1])
+@pytest.mark.parametrize("budget", [2**10, 2**18 + 1])
 @given(case=tables(), data=st.data())
 def test_reordering_keeps_the_function(budget, case, data):
     order = tuple(data.draw(st.permutations(names(case[0]))))
@@ -53,3 +54,8 @@ def test_minimal_solutions_have_no_true_subset(case):
     table = upward_closure(n, {row for row in seeds if 2 * sum(row) >= n - 1})
     minimal = {row for row in table if not any(below(other, row) for other in table - {row})}
     assert table_of(bdd.minimal_solutions(diagram_from(n, table))) == minimal
+
+
+@pytest.mark.parametrize("variables", [1, 5, 401, 99_999])
+def test_a_stack_is_whole_pages_of_any_size(variables):
+    assert stack_for(variables) % 2**16 == 0

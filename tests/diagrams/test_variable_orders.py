@@ -64,3 +64,19 @@ def test_the_compiler_keeps_each_module_together():
     formula = distant_pairs(30)
     (diagram,) = compile_together([formula], formula.variables)
     assert diagram.width == 4  # the constants, "no pair yet" and "half a pair"
+
+
+@given(st.lists(st.tuples(st.integers(1, 4), st.lists(st.integers(0, 99), min_size=1, max_size=4)), max_size=25))
+def test_every_order_of_any_gates_has_each_variable_once(drawn):
+    circuit = Circuit()
+    gates = [circuit.variable(i) for i in range(12)]
+    for k, inputs in drawn:
+        gates.append(circuit.at_least(min(k, len(inputs)), [gates[i % len(gates)] for i in inputs]))
+    formula = circuit.formula(circuit.any_of([*gates[-3:], circuit.all_of(gates[:12])]))
+    assert all(sorted(order) == list(range(12)) for order in formula.orders())
+
+
+def test_a_sweep_of_a_grid_starts_at_a_corner_without_a_terminal():
+    links = nx.convert_node_labels_to_integers(nx.grid_2d_graph(7, 7)).edges
+    assert low_width_order(49, links, terminals=[0, 48])[0] in (6, 42)
+    assert low_width_order(49, links, terminals=[6, 42])[0] in (0, 48)
