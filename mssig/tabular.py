@@ -102,6 +102,10 @@ def table_of(result: Any, title: str = "", *, long: bool = False) -> Table:
         [label if len(parts) > 1 else (label,) for label in result[dim].values.tolist()]
         for dim, parts in zip(dims, names, strict=True)
     ]
+    if "state" in dims and "performance" in result["state"].coords and result["performance"].dims == ("state",):
+        axis = dims.index("state")
+        names[axis].append("performance")
+        labels[axis] = list(zip(result["state"].values.tolist(), result["performance"].values.tolist(), strict=True))
     arrays = [array.variable.set_dims(dict(result.sizes)).transpose(*dims).values for array in named.values()]
     if not long and len(arrays) == 1 and list(map(len, names)) == [1, 1]:
         header = [f"{dims[0]} \\ {dims[1]}", *(label for (label,) in labels[1])]

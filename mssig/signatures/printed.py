@@ -172,6 +172,8 @@ def _counts_failures(array: xr.DataArray) -> bool:
     """Whether a labelled array is a signature of some kind, and not a survival signature."""
     if array.name == "joint_survival_signature":
         raise InputError("A joint survival signature describes two systems. Use ms.joint_reliability.")
+    if array.name == "path_counts":
+        raise InputError("These are counts of path sets. Give the system, its signature or its survival signature.")
     if array.name == "survival_signature":
         return False
     dims = [dim for dim in array.dims if dim != "level"]

@@ -12,8 +12,10 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
+from mssig.labels import Label
 from mssig.rationals import as_whole
-from mssig.systems.multistate import MultistateSystem
+from mssig.systems.multistate import MultistateSystem, of_structure
+from mssig.systems.states.arithmetic import of_path_vectors
 from mssig.systems.system import System
 from mssig.testing.warm_up import warm_up
 
@@ -74,7 +76,7 @@ def system_pairs(*, min_components: int = 1, max_components: int = 6) -> st.Sear
 
 
 def multistate_systems(
-    *, min_components: int = 1, max_components: int = 6, max_levels: int = 3
+    *, min_components: int = 1, max_components: int = 6, max_levels: int = 3, max_state: int = 1
 ) -> st.SearchStrategy[MultistateSystem]:
     """Multistate systems on the components 1..n, with two to `max_levels` levels.
 
@@ -84,6 +86,8 @@ def multistate_systems(
         The least and the greatest number n of components.
     max_levels
         The greatest number of levels, at least 2.
+    max_state
+        The highest state that a component may have. By default all components are binary.
 
     Returns
     -------
@@ -91,6 +95,8 @@ def multistate_systems(
         It draws a `mssig.MultistateSystem`.
     """
     most = as_whole(max_levels, "max_levels", 2)
+    if as_whole(max_state, "max_state") > 1:
+        return sizes(min_components, max_components).flatmap(lambda n: _of_path_vectors(n, max_state, most))
     parts = _system_lists(min_components, max_components, st.integers(2, most))
     return parts.map(lambda drawn: MultistateSystem.from_levels(list(accumulate(drawn, or_))[::-1]))
 
@@ -193,6 +199,14 @@ def _numbering(structures: list[_Structure], fewest: int) -> dict[int, int]:
     unused = [component for component in range(1, fewest + 1) if component not in kept]
     kept.update(unused[: max(fewest - len(kept), 0)])
     return {component: number for number, component in enumerate(sorted(kept), 1)}
+
+
+@st.composite
+def _of_path_vectors(draw: st.DrawFn, n: int, max_state: int, max_levels: int) -> MultistateSystem:
+    states: dict[Label, int] = {label: draw(st.integers(1, max_state)) for label in range(1, n + 1)}
+    vectors = st.fixed_dictionaries({label: st.integers(0, top) for label, top in states.items()})
+    of_level = st.lists(vectors.filter(lambda vector: any(vector.values())), min_size=1, max_size=2 * n)
+    return of_structure(of_path_vectors(states, draw(st.lists(of_level, min_size=2, max_size=max_levels))))
 
 
 @st.composite

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from mssig.analysis.lifetime.by_state import ChainsInTime
 from mssig.analysis.lifetime.designs import in_time
 from mssig.analysis.lifetime.type_laws import LifetimesByType
+from mssig.diagrams.diagram import Array
 from mssig.signatures.printed import AnyDesign
 from mssig.systems.probabilistic import without_links
 
@@ -19,15 +21,22 @@ _MOST_WINDOWS = 90
 
 
 def horizon(system: AnyDesign, lifetimes: LifetimesByType) -> float:
-    """A round time by which every level of the system has nearly surely failed."""
+    """A round time by which every level of the system has nearly surely failed, or its states have settled."""
     design = in_time(without_links(system), lifetimes)  # type: ignore[arg-type]
     middle = 1.0
+
+    def remaining(times: Array) -> Array:
+        if isinstance(design, ChainsInTime):
+            return design.distance_from_limit(times)
+        return design.survival(times).values[0]  # level 1 fails last
+
     # The table of a system with links may start below 1.
-    at_start = design.survival(np.zeros(1)).values[0, 0]
+    at_start = remaining(np.zeros(1))[0]
+    if not at_start:
+        return middle
     for _ in range(_MOST_WINDOWS):
         times = middle * _WINDOW
-        survival = design.survival(times).values[0]  # level 1 fails last
-        alive = survival > _LAST_SURVIVAL * at_start
+        alive = remaining(times) > _LAST_SURVIVAL * at_start
         if not alive[0]:
             middle /= _WINDOW_SPAN
         elif alive[-1]:

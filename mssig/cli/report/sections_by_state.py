@@ -1,6 +1,8 @@
 """The report on components that have several states, or are repaired."""
 
+from dataclasses import replace
 from functools import partial
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -36,7 +38,8 @@ def page_by_state(study: Study) -> Page:
             if study.types:
                 types = {key: labels for key, labels in restricted(study.types, structure.states).items() if labels}
                 table = table_of(ms.survival_signature(system, types=types), "Survival signature", long=True)
-                page.table(f"survival-signature-{number}", table)
+                possible = [row for row in table.rows if not isnan(row[-1])]
+                page.table(f"survival-signature-{number}", replace(table, rows=possible))
         except TooLargeError as error:
             page.text(f"The rest of this section is left out. {error}")
     return page

@@ -8,6 +8,8 @@ from mssig.labels import Label, show_set
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.iid import IID
 from mssig.lifetimes.margins import Distribution, is_distribution
+from mssig.systems.states.levels import needs_two_states
+from mssig.systems.states.vectors import indicator
 
 __all__ = ["Lifetimes", "as_law", "named_law"]
 
@@ -21,6 +23,8 @@ def as_law(lifetimes: object, components: Sequence[Label]) -> Law:
         return IID(lifetimes, components)
     law = named_law(lifetimes)
     if missing := set(components) - set(law.components):
+        if missing & {indicator(label, 2) for label in law.components}:
+            raise needs_two_states()
         raise InputError(
             f"The lifetimes give no law for the components {show_set(missing)}. They cover "
             f"{show_set(law.components, 12)}; every component needs a law under its own label."
