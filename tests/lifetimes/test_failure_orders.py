@@ -1,6 +1,7 @@
 """Each route on its own, against a sum over all the failure orders."""
 
 from fractions import Fraction
+from functools import partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import stats
 
 import mssig as ms
 from mssig.lifetimes.failure_orders import given_factor
+from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.failure_orders.walk import possible_numbers
 from mssig.lifetimes.law import diagrams_on
 from mssig.systems.system import diagram_of
@@ -72,6 +74,28 @@ def test_a_route_gives_the_law_of_the_failure_numbers(name, m, tail):
     assert_agrees(lambda exact: law.failure_orders().failure_numbers(diagrams, tail=tail, exact=exact), law, expected)
 
 
+@pytest.mark.parametrize("name", ROUTES)
+def test_a_route_gives_the_chances_of_failing_first(name):
+    law, orders = ROUTES[name]
+    joint = failure_numbers(orders, SYSTEMS[::2], False)
+    expected = np.array([np.triu(joint, 1).sum(), joint.trace(), np.tril(joint, -1).sum()])
+    assert_agrees(partial(law.failure_orders().precedence, *diagrams_on(law, SYSTEMS[::2])), law, expected)
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.parametrize("name", ROUTES)
+def test_a_route_gives_the_chance_that_each_component_is_the_fatal_one(name, system):
+    law, orders = ROUTES[name]
+    chances = dict.fromkeys(law.components, Fraction(0))
+    for order, probability in orders.items():
+        chances[next(order[k] for k in range(4) if not system(set(order[k + 1 :])))] += probability
+    route = law.failure_orders()
+    for compute in route.fatal_components, partial(FailureOrders.fatal_components, route):
+        assert_agrees(partial(compute, *diagrams_on(law, [system])), law, np.array(list(chances.values())))
+    found = ms.barlow_proschan(system, lifetimes=law, exact=law.rational)
+    assert found.to_series().to_dict() == (chances if law.rational else pytest.approx(chances, abs=1e-12))
+
+
 def test_a_walk_carries_its_integrals_from_one_piece_of_the_grid_to_the_next(monkeypatch):
     monkeypatch.setattr(given_factor, "_WALK_BLOCK", 1)
     expected = qualities(UNEQUAL, WEIBULL.components, 2)
@@ -83,7 +107,8 @@ def test_past_the_budget_a_copula_is_sampled_and_says_so_but_independent_lifetim
     computed = law.failure_orders().qualities(1, exact=False)
     monkeypatch.setattr(given_factor, "_QUADRATURE_BUDGET", 0)
     monkeypatch.setattr(given_factor, "_MOST_DRAWS", 20_000)
-    sampled = law.failure_orders().qualities(1, exact=False)
+    with pytest.warns(ms.MssigWarning, match="20,000 sampled"):
+        sampled = law.failure_orders().qualities(1, exact=False)
     assert (computed.samples, sampled.samples) == (None, 20_000)
     assert abs(sampled.values - computed.values).max() < sampled.noise(4)
     assert WEIBULL.failure_orders().qualities(1, exact=False).method == "quadrature"

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import mssig as ms
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.families import FAMILIES
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
@@ -55,3 +56,45 @@ def test_pieces_accumulate_the_density_to_the_distribution_function():
 def test_a_copula_of_several_factors_has_no_grid():
     correlations = np.array([[1, 0.5, -0.3, 0.1], [0.5, 1, 0.2, -0.4], [-0.3, 0.2, 1, 0.3], [0.1, -0.4, 0.3, 1]])
     assert grid_of([stats.expon()] * 4, FAMILIES["gaussian"](correlations, 4)) is None
+
+
+@pytest.mark.parametrize("shift", [8760, -3, 1e15])
+def test_mass_within_one_float_of_a_shifted_origin_is_resolved(shift):
+    # The rates of T^0.1 are 1 and 1/2.
+    law = ms.Independent([stats.weibull_min(0.1, loc=shift), stats.weibull_min(0.1, shift, 1024)])
+    found = ms.signature(ms.series([1]), lifetimes=law)
+    assert abs(found.values - [2 / 3, 1 / 3]).max() <= found.attrs["error"] < 1e-11
+
+
+def test_mass_within_one_float_of_the_end_of_a_support_is_in_the_error():
+    found = ms.signature(ms.series([1]), lifetimes=ms.Independent([stats.beta(1, 0.1), stats.beta(1, 0.05)]))
+    assert abs(found.values - [2 / 3, 1 / 3]).max() <= found.attrs["error"] < 0.05
+
+
+def test_tiny_first_and_last_entries_keep_their_digits():
+    rates = [1, 10**10, 2 * 10**10, 3]
+    law = ms.Independent([stats.expon(scale=1 / rate) for rate in rates])
+    for system in ms.series([1]) | ms.series([4]), ms.series([2]) & ms.series([3]):
+        expected = ms.signature(system, lifetimes=ms.Exponential(rates), exact=True).values.astype(float)
+        assert 0 < expected[expected > 0].min() < 1e-18
+        assert ms.signature(system, lifetimes=law).values == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+class Noisy(stats.rv_continuous):
+    def _cdf(self, t):
+        return t + 1e-9 * t * (1 - t) * np.sin(1e13 * t)
+
+    def _ppf(self, probability):
+        return probability
+
+
+def test_the_refinement_of_a_noisy_margin_ends_with_a_true_error():
+    grid = grid_of([Noisy(a=0, b=1)(), stats.uniform(0, 2)])
+    found = grid.integrate(lambda values: values.total(values.density[0] * values.working[1]))
+    assert grid.panels.size < 1000
+    assert abs(found.values - 3 / 4) <= found.error < 1e-5
+
+
+def test_a_steep_margin_beside_a_flat_one_takes_few_panels_under_a_gaussian_copula():
+    margins = [stats.weibull_min(5, scale=1000), stats.expon(scale=1e4)] * 2
+    assert grid_of(margins, FAMILIES["gaussian"](0.5, 4)).panels.size < 100

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -107,10 +109,12 @@ def test_mixed_margins_match_simulation(dists):
 )
 def test_copulas_match_simulation_and_say_when_they_sample(family, parameter, sampled):
     law = ms.Copula(family, parameter, [stats.expon(), stats.weibull_min(2), stats.expon(scale=0.5)])
-    joint = ms.joint_signature(*PAIR, lifetimes=law)
+    with pytest.warns(ms.MssigWarning, match="one common factor.*sampled") if sampled else nullcontext():
+        joint = ms.joint_signature(*PAIR, lifetimes=law)
+        single = ms.signature(PAIR[0], lifetimes=law)
     assert abs(joint - simulated(law, PAIR)).max() < 0.007
     assert ("standard_error" in joint.attrs) == ("samples" in joint.attrs) == sampled
-    assert abs(ms.marginal_signature(joint, 1) - ms.signature(PAIR[0], lifetimes=law)).max() < 1e-10
+    assert abs(ms.marginal_signature(joint, 1) - single).max() < 1e-10
 
 
 def test_gumbel_dependence_raises_exponential_rates_to_its_power():
@@ -128,4 +132,4 @@ def test_a_table_gives_the_shares_of_its_rows():
 
 def test_a_walk_past_the_limit_offers_sampling():
     with pytest.raises(ms.TooLargeError, match="ms.Empirical"):
-        ms.joint_signature(ms.series(40), ms.parallel(40), lifetimes=ms.Exponential(range(1, 41)))
+        ms.joint_signature(ms.series(40), ms.parallel(40), lifetimes=ms.Exponential(range(1, 41)), exact=True)

@@ -173,6 +173,8 @@ class SweepOverTimes:
             cell, integral = cells[index]
             point = cell.points(np.array([ends[index] - 1 - position]))
             operations += self._sweep(integral, point, total)[1]
+            if operations / _TRIAL_POINTS * ends[-1] > limits.limit("operations"):
+                break  # The other trials could only add to a cost that is refused.
         return operations / _TRIAL_POINTS
 
     def _tails(self, progress: Progress, *, rough: bool) -> tuple[Array, float]:

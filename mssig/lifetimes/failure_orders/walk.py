@@ -24,7 +24,8 @@ __all__ = ["TWO_AT_A_TIME", "ChainWalk", "HistoryWalk", "Steps", "Walk", "advice
 
 TWO_AT_A_TIME = (
     "take two systems or levels at a time, which in floats reaches 100 independent components and more: "
-    "[ms.joint_signature(a, b, lifetimes=law) for a, b in itertools.combinations(plant.decompose(), 2)]"
+    "[ms.joint_signature(a, b, lifetimes=law) for a, b in itertools.combinations(plant.decompose(), 2)] "
+    "(mssig report on the command line)"
 )
 
 #: For each system, the number of the failure that failed it, or 0 while it works.

@@ -25,8 +25,8 @@ class Independent(Coupled):
 
     Notes
     -----
-    The signature of one system is an integral over time of a sweep of its diagram. Relative qualities visit all
-    :math:`2^n` working sets.
+    The signature of one system is an integral over time of a sweep of its diagram, and the joint signature of two
+    or three an integral over as many times. Relative qualities visit all :math:`2^n` working sets.
 
     Examples
     --------
