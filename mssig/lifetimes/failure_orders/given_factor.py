@@ -31,6 +31,7 @@ _OPERATIONS_PER_ENTRY = 10  # for one of numpy's on an entry of an array
 _START_OF_NUMBA = 1e10  # loading it takes 1 s, and compiling the sweep 4 s more, once
 _SLOW = 3e10  # the plain sweep of one system, past which the compiled one takes over
 _QUADRATURE_BUDGET = 5e10  # for the relative qualities of a copula, which takes a walk at each node of its factor
+_FEWEST_POINTS = 300  # that a grid has for each node of the factor, so that a hopeless one is never built
 _MOST_SYSTEMS = 3  # in the compiled sweep. Each further one multiplies its points by 30, and its windows by 20
 _MOST_DRAWS = 2**19  # the standard error of a share is then at most 0.0007
 _MOST_DRAWN_NUMBERS = 2**24  # 128 MB of lifetimes
@@ -100,8 +101,8 @@ class MarginsGivenFactor(FailureOrders):
         """The plain sweep keeps the digits of tiny entries, so it gives way only where it is slow."""
         if self.mixture is None:
             return None
-        operations = _OPERATIONS_PER_ENTRY * sweep_cost(diagram) * self._grid.points
-        if operations > min(_SLOW, limits.limit("operations")):
+        most_points = min(_SLOW, limits.limit("operations")) / (_OPERATIONS_PER_ENTRY * sweep_cost(diagram))
+        if _FEWEST_POINTS * len(self.mixture.log_weights) > most_points or self._grid.points > most_points:
             return self.swept([diagram], tail=tail, rival=inf)
         masses = self._grid.integrate(partial(swept_masses, diagram, rows_of(self.components, diagram)))
         masses = replace(masses, values=np.where(possible_numbers(diagram), masses.values, 0.0))

@@ -12,12 +12,13 @@ and has one time, and those with the index 0 are in none.
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import permutations, product
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
 from mssig import limits
-from mssig.accuracy import SAMPLE_INSTEAD, Measured
+from mssig.accuracy import Measured
 from mssig.diagrams import products
 from mssig.diagrams.compiled import cores, in_parts
 from mssig.diagrams.diagram import Array, Diagram
@@ -25,7 +26,7 @@ from mssig.diagrams.weights import weigh
 from mssig.lifetimes.failure_orders.gauss_panels import GaussPanel, gauss_panels
 from mssig.lifetimes.failure_orders.ordered_times import Cell, Points, cells_of
 from mssig.lifetimes.failure_orders.time_grid import PanelGrid
-from mssig.lifetimes.failure_orders.walk import possible_numbers
+from mssig.lifetimes.failure_orders.walk import advice_for, possible_numbers
 from mssig.lifetimes.failure_orders.windowed_sweep import MOST_TIMES, FlatDiagram, sweep_points
 from mssig.progress import Progress
 
@@ -96,6 +97,9 @@ class SweepOverTimes:
             for node in nodes:
                 self.panels[node] = gauss_panels(grid.panels, polynomials[node], self._tolerance(node, _TOLERANCE))
                 progress.advance()
+        cells = sum(comb(len(panels) + len(diagrams) - 1, len(diagrams)) for panels in self.panels.values())
+        advice = advice_for(len(diagrams))
+        limits.check("operations", _CELL_OPERATIONS * cells, "Choosing the failure times takes {} operations", advice)
         self.integrals = self._integrals(_TOLERANCE)
         self.point_cost = {sequence.places: self._measured_cost(sequence) for sequence in self.sequences}
 
@@ -243,7 +247,8 @@ class SweepOverTimes:
         settings = self.wholes[integral.node], integral.negligible, self.most_numbers
         dropped, operations, largest = sweep_points(*integral.sequence.product, *points, *settings, total)
         if largest > self.most_numbers:
-            raise limits.too_large("memory", "A layer of the sweep over the failure times is too large", SAMPLE_INSTEAD)
+            what = "A layer of the sweep over the failure times is too large"
+            raise limits.too_large("memory", what, advice_for(len(self.diagrams)))
         return dropped, operations
 
 
