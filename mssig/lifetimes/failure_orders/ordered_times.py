@@ -64,7 +64,8 @@ class Cell(NamedTuple):
     def points(self, which: Array) -> Points:
         """The laws at the points with these numbers."""
         choices = np.unravel_index(which, [group.points**group.times for group in self.groups])
-        failed, density = [], []
+        failed: list[Array] = []
+        density: list[Array] = []
         weights = np.ones(len(which))
         for (panel, times, points, _), choice in zip(self.groups, choices, strict=True):
             u, of_group = _simplex_rule(times, points)

@@ -185,7 +185,7 @@ class SweepOverTimes:
         """The tail over (rule of the factor, k_1, ..., k_m), and a bound on what is missing from an entry."""
         m = len(self.diagrams)
         tails = np.zeros((len(self.factor_weights), *(self.n + 1,) * m))
-        tails[(slice(None), *(0,) * m)] = 1
+        tails.reshape(len(tails), -1)[:, 0] = 1  # where all the indices are 0
         weights = abs(self.factor_weights[0])
         missing = dict.fromkeys(self.point_cost, weights[weights <= _LIGHT_NODE].sum())
         for integral in self.integrals:
@@ -204,7 +204,7 @@ class SweepOverTimes:
         raised: list[Array] = list(index)
         for i, j in self.implications:
             raised[j] = np.maximum(raised[j], index[i])
-        return tails[(slice(None), *raised)], max(missing.values())
+        return np.stack([tail[tuple(raised)] for tail in tails]), max(missing.values())
 
     def _masses(self, tails: Array) -> Array:
         """The differences of the tails (Marichal et al., Proposition 1), with 0 where the structures say so."""
