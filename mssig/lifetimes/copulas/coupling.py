@@ -80,7 +80,7 @@ class Coupling:
 
 def needed_depth(question: Question, found: LogProbability) -> Array:
     """The depth of a rule that serves each case, if its probability is about as found."""
-    logs = np.maximum(found.logs, question.floor)
+    logs = np.maximum(found.logs, question.floor + _DIGITS)
     if question.log_hazards is not None:
         # Early on, the density is that of an event about as rare as f_T / sum_i (f_i / F_i).
         logsf = question.logsf[question.system.relevant]

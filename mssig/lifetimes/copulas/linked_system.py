@@ -72,7 +72,7 @@ class Question:
     logsf, log_hazards
         The margins', over (component, case). With the second, the system's hazard rate is asked for too.
     floor
-        A log probability below it need only be known to lie below it.
+        The logarithm of an absolute error that does not matter.
     """
 
     system: LinkedSystem

@@ -38,7 +38,7 @@ class SystemLifetime:
     ) -> LogProbability:
         """The log probability of working, or of having `failed`, and the hazard rate if it is asked for.
 
-        A logarithm below `floor` need only be known to lie below it. The errors include those of the margins.
+        An absolute error of ``exp(floor)`` is allowed. The errors include those of the margins.
         """
         margins = margin_values(self.law.margins, t, hazard=hazard)
         log_hazards = margins.log_hazard if hazard else None

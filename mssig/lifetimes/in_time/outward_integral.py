@@ -29,7 +29,6 @@ _FURTHER_DRIFT = 100  # times its last change: as far as a power that still chan
 _SETTLED = 1e-12  # an error of the remainder, relative to the integral's scale, that needs no further horizon
 _LARGEST_DOUBT = 0.1  # the relative error of a remainder past which it is refused
 
-_TOLERANCE = 1e-13
 _ROUNDINGS = 4  # of a time, whose effect is not refined away
 _ALL_PANELS = 2000  # that are split in one round, which bounds the work on a noisy function
 _LEAST_PANELS = 16  # of those, for each start
@@ -50,6 +49,8 @@ class Falling:
         The shortest span over which S changes much, and a time past which only its tail is left.
     kinks
         Ascending times at which S may not be smooth.
+    tolerance
+        The relative error that the quadrature aims at.
     """
 
     at: Callable[[Array, Array], LogProbability]
@@ -57,6 +58,7 @@ class Falling:
     scale: float
     bulk: float
     kinks: Array
+    tolerance: float
 
     def log_integrals(self, starts: Array, logs: Array, noise: Array, *, sampled: bool) -> tuple[Array, Array]:
         """The log of the integral from each ascending start on, and its relative error.
@@ -85,7 +87,7 @@ class Falling:
         if sampled:
             pieces, errors = integrate_logs(integrand, edges, *_FOR_A_SAMPLE)
         else:
-            tolerance = _TOLERANCE + noise + self._noise_of_times(starts)
+            tolerance = self.tolerance + noise + self._noise_of_times(starts)
             most_panels = max(_ALL_PANELS // len(starts), _LEAST_PANELS)
             pieces, errors = integrate_logs(integrand, edges, tolerance=tolerance, most_panels=most_panels)
         with np.errstate(all="ignore"):
@@ -129,7 +131,7 @@ class Falling:
         If S falls like t^-p from t on, the integral is ``t S(t) / (p - 1)`` for p > 1, and infinite otherwise.
         """
         floor = log_at_start - _NEGLIGIBLE - np.log(times[-1] / self.scale)
-        found = self.at(times, np.full(len(times), floor))
+        found = self.at(times, np.full(len(times), floor - _NEGLIGIBLE))
         if found.logs[-1] <= floor:
             return -np.inf, 0
         spans = np.diff(np.log(times))

@@ -156,11 +156,16 @@ class TailIntegral:
         if not len(steady):
             # A density that still has mass where floats end is continued with the power that it has there.
             reaches_the_end = len(powers) and abs(np.log(distances[-1] / side.last_distance)) < _SCAN_STEP
-            return side.last_distance, float(powers[-1]) if reaches_the_end else 0.0
+            return side.last_distance, float(powers[-1]) if reaches_the_end else self._power_of_nothing
         # The longer the stretch, the better the exponent. Its last point may be on the way to overflow.
         last = steady[-1] + 1
         first = steady[len(steady) // 2] if last - steady[0] == len(steady) else last - 1
         return distances[last], (logs[last] - logs[first]) / (np.log(distances[last]) - np.log(distances[first]))
+
+    @property
+    def _power_of_nothing(self) -> float:
+        """An exponent that adds no mass past the last distance."""
+        return -_LARGEST_POWER if np.isinf(self.side.end) else 0.0
 
     def _scan(self) -> tuple[Array, Array]:
         """Distances at even steps outwards, and the log density there, for as long as it is sound and has mass."""

@@ -1,0 +1,84 @@
+"""One case's results beside mpmath's."""
+
+from typing import NamedTuple
+
+import mpmath as mp
+import numpy as np
+
+from mssig.lifetimes.law import diagrams_on
+from tests.lifetimes.calibration.exact import DIGITS
+
+LEVELS = (1e-30, 1e-20, 1e-12, 1e-6, 1e-2)
+EPSILON = np.finfo(float).eps
+
+
+class Entry(NamedTuple):
+    """Errors are relative. `inherent` is what the rounding of the time, or of the user's formula, may cause."""
+
+    quantity: str
+    time: float
+    value: float
+    true_error: float
+    stated_error: float
+    inherent: float
+
+    @property
+    def is_true(self):
+        return self.true_error <= self.stated_error
+
+    @property
+    def is_tight(self):
+        return self.stated_error <= 1e-8 + 1000 * self.inherent
+
+
+def times_of(exact, levels):
+    """The floats at which the failure probability, and then the survival, pass these levels; and the median."""
+    with mp.workdps(DIGITS):
+        early = [_first_float(exact, lambda t, p=p: exact.failed(t) >= p) for p in levels]
+        median = _first_float(exact, lambda t: exact.failed(t) >= 0.5)
+        late = [np.nextafter(_first_float(exact, lambda t, p=p: exact.surviving(t) < p), -np.inf) for p in levels]
+    return np.array([*early, median, *late[::-1]])
+
+
+def _first_float(exact, holds):
+    """By bisection over the floats in their order."""
+
+    def as_float(rank):
+        return float(np.sign(rank) * np.int64(abs(rank)).view(np.float64))
+
+    def rank(x):
+        return int(np.sign(x)) * int(np.float64(abs(x)).view(np.int64))
+
+    low, high = rank(max(float(exact.lowest), -1e100)), rank(min(float(exact.highest), 1e100))
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(mp.mpf(as_float(middle))) else (middle, high)
+    return as_float(high)
+
+
+def references(case, levels=LEVELS):
+    times = times_of(case.exact, levels)
+    return times, case.exact.at(times)
+
+
+def entries(case, times, expected):
+    process = case.law.process()
+    (diagram,) = diagrams_on(case.law, [case.system])
+    links = np.ones(case.law.n)
+    smaller = np.minimum(*(np.array(expected[side], dtype=float) for side in ("survival", "failure")))
+    density = np.array([rate * s for rate, s in zip(expected["hazard"], expected["survival"], strict=True)], float)
+    inherent = (EPSILON * abs(times) * density + case.resolution) / smaller + case.resolution**0.5
+    for quantity, exact_values in expected.items():
+        if quantity == "mean":
+            found, at, allowed = process.mean(diagram, links), [np.nan], [case.resolution**0.5]
+        else:
+            found, at, allowed = getattr(process, quantity)(diagram, times, links), times, inherent
+        errors = np.broadcast_to(found.error, found.values.shape).ravel()
+        for time, value, error, exact, floor in zip(at, found.values.ravel(), errors, exact_values, allowed, strict=True):
+            if np.isnan(value) and floor > 1:  # nothing is claimed where nothing can be known
+                continue
+            # A mean near 0 is a difference, whose error is measured against the spread.
+            size = abs(exact) if quantity != "mean" or abs(exact) > 1e-9 else 1
+            with mp.workdps(DIGITS):
+                missed = 0.0 if value == exact else float(abs(value - exact) / size)
+                yield Entry(quantity, time, value, missed, float(error / size), floor)
