@@ -16,6 +16,7 @@ LEAST_LOG = -1e300
 
 _ROUNDS = 60  # a float has 53 bits, so a panel cannot be halved much more often
 _MOST_PANELS = 2000  # that one integral splits in a round: it bounds the work on a noisy integrand
+_LAST_COEFFICIENTS = 4
 _LOG_ROUNDING = 1e-15  # a logarithm L is known to a few units in its last place: to about this times |L|
 
 
@@ -115,5 +116,7 @@ def _on_panels(
     values = np.exp(logs - peak[:, None])
     fine = values @ rule.integral[-1]
     rough = values[:, ::2] @ chebyshev_rule(degree // 2).integral[-1]
+    # At a kink the two rules can agree by chance, but the last coefficients cannot all be small.
+    unresolved = abs(values @ rule.coefficients[-_LAST_COEFFICIENTS:].T).max(axis=1) / _LAST_COEFFICIENTS
     log_scale = peak + np.log(high - low)
-    return np.log(fine) + log_scale, np.log(abs(fine - rough)) + log_scale
+    return np.log(fine) + log_scale, np.log(np.maximum(abs(fine - rough), unresolved)) + log_scale

@@ -32,8 +32,9 @@ def test_a_heavy_tail_has_a_finite_mean_only_if_the_structure_tames_it():
     assert ms.mean_lifetime(ms.parallel(2), stats.halfcauchy()) == np.inf
     assert ms.mean_lifetime(ms.series(2), stats.pareto(0.5)) == np.inf
     assert ms.mean_lifetime(ms.series(3), stats.pareto(0.5)) == pytest.approx(3, rel=1e-12)
+    assert ms.mean_lifetime(ms.series(1), stats.lognorm(16)) == pytest.approx(np.exp(128), rel=1e-12)
     with pytest.raises(ms.InputError, match="heavy"):
-        ms.mean_lifetime(ms.series(1), stats.lognorm(16))
+        ms.mean_lifetime(ms.series(1), stats.lognorm(30))
 
 
 @given(
@@ -107,6 +108,7 @@ def test_hazard_at_the_ends_of_the_support():
         (0.6 ** abs(np.subtract.outer(RATES, RATES)), True),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The copula has too many common factors")
 def test_the_gaussian_copula_gives_orthant_probabilities(correlation, sampled):
     matrix = np.where(np.eye(3), 1, correlation) if np.ndim(correlation) == 0 else correlation
     law = ms.Copula("gaussian", correlation, MIXED[: len(matrix)])
@@ -115,7 +117,8 @@ def test_the_gaussian_copula_gives_orthant_probabilities(correlation, sampled):
     found = ms.survival_function(ms.series(law.n), 0.6, law)
     assert found.item() == pytest.approx(expected, abs=3e-5 + 5 * found.attrs.get("standard_error", 0))
     assert ("samples" in found.attrs) == sampled
-    assert np.isnan(ms.hazard_rate(ms.series(law.n), 15, law)) == sampled
+    before, after = np.log(ms.survival_function(ms.series(law.n), [7.9, 8.1], law).values)
+    assert ms.hazard_rate(ms.series(law.n), 8, law).item() == pytest.approx((before - after) / 0.2, rel=0.03)
 
 
 def test_a_table_estimates_the_law_behind_it():

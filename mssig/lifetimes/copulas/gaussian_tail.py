@@ -11,7 +11,7 @@ import numpy as np
 from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.copulas.linked_system import LOG_ROUNDING, LogProbability, Question
-from mssig.lifetimes.copulas.mixture import DEPTH, Given, Mixture
+from mssig.lifetimes.copulas.mixture import BELL_CONVERGENCE, DEPTH, Given, Mixture
 from mssig.lifetimes.copulas.over_factor import check_work, log_integrands, mean_in_one_block
 from mssig.lifetimes.working_sets import blocks
 
@@ -115,7 +115,7 @@ def _padded_rule(
     nodes = indices * sides
     log_weights = np.where(is_node, log_normal_density(nodes) + np.log(sides).sum(axis=-1), -np.inf)
     checks = np.where(indices.sum(axis=-1) % 2 == 0, 2.0, 0.0)[None]
-    return Mixture(log_weights, checks, given_at(nodes)), is_node
+    return Mixture(log_weights, checks, given_at(nodes), convergence=BELL_CONVERGENCE), is_node
 
 
 def _halved(points: Array) -> Array:

@@ -20,7 +20,7 @@ import numpy as np
 
 from mssig.diagrams.diagram import Array
 
-__all__ = ["DEPTH", "NEARLY_SURE", "Given", "Mixture", "every_other_node", "no_factor"]
+__all__ = ["BELL_CONVERGENCE", "DEPTH", "NEARLY_SURE", "Given", "Mixture", "every_other_node", "no_factor"]
 
 #: exp(-DEPTH) = 3e-17 is below the rounding error of a probability near 1.
 DEPTH = 38.0
@@ -30,6 +30,8 @@ NEARLY_SURE = -1e-20
 # Halving the step of the trapezoidal rule squares its error, or nearly, for an analytic integrand (Trefethen and
 # Weideman, 2014). The power is a little under 2, for safety.
 _CONVERGENCE = 1.8
+#: On a normal bell it takes the error to the fourth power.
+BELL_CONVERGENCE = 3.0
 
 #: Takes log u, over (component, case), to log g over (component, case, node). It also gives a function for the
 #: logarithm of the elasticity ``∂ log g / ∂ log u``, which only a hazard rate needs.
@@ -51,12 +53,15 @@ class Mixture:
         The conditional survival probabilities.
     sampled
         Whether the nodes were drawn at random.
+    convergence
+        The power of the rougher rule's error that bounds this one's.
     """
 
     log_weights: Array
     checks: Array
     given: Given
     sampled: bool = False
+    convergence: float = _CONVERGENCE
 
     @property
     def weights(self) -> Array:
@@ -85,7 +90,7 @@ class Mixture:
         rougher = values[1:]
         if self.sampled:
             return rougher.std(axis=0, ddof=1) / sqrt(len(rougher))
-        return np.abs(rougher - values[0]).max(axis=0, initial=0) ** _CONVERGENCE
+        return np.abs(rougher - values[0]).max(axis=0, initial=0) ** self.convergence
 
 
 def no_factor() -> Mixture:

@@ -14,18 +14,21 @@ import numpy as np
 from mssig.accuracy import EPSILON
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.copulas.linked_system import LOG_ROUNDING, LogProbability, Question
-from mssig.lifetimes.quadrature import LEAST_LOG
+from mssig.lifetimes.quadrature import LEAST_LOG, log_complement
 from mssig.lifetimes.working_sets import blocks
 
 __all__ = ["by_inclusion_and_exclusion", "in_many_digits"]
 
-_DIGITS = (50, 100, 200, 360)  # the last resolves the least float
-_SPARE_DIGITS = 25  # that a sum must have left after its cancellation
+_SPARE_DIGITS = 55  # beside those that cancel as the margins do: 16 for the result, and the rest for a small factor
+_NOISY_DIGITS = 10  # the last ones; a sum that has no others is 0
+_MOST_DIGITS = 360  # they resolve the least float
 _MOST_TERMS = 10**5  # in decimal arithmetic for one question: some ten seconds. Other cases keep their larger error.
 
 
 class Generated(Protocol):
     """What is needed here of an Archimedean copula."""
+
+    theta: float
 
     def series(self, logsf: Array) -> tuple[Array, Array]: ...
 
@@ -82,16 +85,19 @@ def in_many_digits(copula: Generated, question: Question, result: LogProbability
     """Put the probability of failure, or else the hazard rate, right in these cases."""
     terms = len(question.system.series_expansion[1])
     for case in cases[: _MOST_TERMS // max(terms, 1)]:
-        for digits in _DIGITS:
-            with localcontext(Context(prec=digits)):
-                value, size = _decimal_sum(copula, question, case)
-                if abs(value) > size.scaleb(_SPARE_DIGITS - digits):
-                    break
+        # The sum is no smaller than about the chance that all have failed. Frank's copula takes e^-|θ| off that.
+        logcdf = log_complement(question.logsf[question.system.relevant, case])
+        cancelling = (abs(copula.theta) - logcdf[logcdf > -np.inf].sum()) / np.log(10)
+        digits = min(_SPARE_DIGITS + int(cancelling), _MOST_DIGITS)
+        with localcontext(Context(prec=digits)):
+            value, size = _decimal_sum(copula, question, case)
+            if value < size.scaleb(_NOISY_DIGITS - digits):
+                value = Decimal(0)
         if question.failed:
-            result.logs[case] = np.log(max(float(value), 0))
+            result.logs[case] = np.log(float(value))
             result.error[case] = 0
         else:
-            result.rates[case] = max(float(value), 0)
+            result.rates[case] = float(value)
             result.rate_error[case] = LOG_ROUNDING
 
 
@@ -112,9 +118,9 @@ def _decimal_sum(copula: Generated, question: Question, case: int) -> tuple[Deci
     survival = density = size = Decimal(0)
     for members, multiplicity in zip(*system.series_expansion, strict=True):
         chosen = np.flatnonzero(members)
-        coefficient = int(multiplicity) * prod(links[i] for i in chosen)
+        coefficient = int(multiplicity) * prod((links[i] for i in chosen), start=Decimal(1))
         value, slope = series(sum((generated[i][0] for i in chosen), Decimal(0)))
-        term = coefficient * slope * sum(generated[i][1] * rates[i] for i in chosen)
+        term = coefficient * slope * sum((generated[i][1] * rates[i] for i in chosen), Decimal(0))
         survival += coefficient * value
         density += term
         size += abs(coefficient if question.failed else term)

@@ -4,6 +4,7 @@ At the instants t_1 <= ... <= t_m, the state of a component is the number b of i
 copula's factor the states are independent, so an event has the probability ``sum_f w_f Pr(event | node f)``.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -16,12 +17,12 @@ from mssig.diagrams.products import nested_product
 from mssig.diagrams.weights import weigh
 from mssig.errors import warn
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
-from mssig.lifetimes.copulas.mixture import NEARLY_SURE, Mixture
+from mssig.lifetimes.copulas.mixture import NEARLY_SURE, Mixture, no_factor
 from mssig.lifetimes.in_time.failure_counts import Convolution, Multinomial, possible_gaps
 from mssig.lifetimes.in_time.log_survival import SystemLifetime
 from mssig.lifetimes.in_time.process import STANDARD_ERRORS, Asymmetry, Process, every_state
 from mssig.lifetimes.in_time.residual_life import mean_life, residual_life
-from mssig.lifetimes.margins import Margin, log_survivals
+from mssig.lifetimes.margins import Margin, log_survivals, margin_values
 from mssig.lifetimes.working_sets import blocks, chain_sets, rows_of, weighed_states
 from mssig.progress import Progress
 
@@ -68,7 +69,7 @@ class ConditionalProcess(Process):
         nested = nested_product(diagrams)
         rows = rows_of(self.law.components, diagrams[0])
         if mixture is None:
-            return self._all_work_by_table(nested, rows, logsf)
+            return self._with_margin_errors(self._all_work_by_table(nested, rows, logsf), times)
         nodes = len(mixture.log_weights)
         work = _PRODUCT_COST * nested.size * (m + 1) * nodes * cases
         limits.check("operations", work, "The joint reliability takes {} operations", SAMPLE_INSTEAD)
@@ -80,7 +81,7 @@ class ConditionalProcess(Process):
                 given_factor = weigh(nested, _cells(mixture, logsf[rows, :, part]))  # case, node
                 totals[:, part] = mixture.weights @ given_factor.T
                 progress.advance(part.stop - part.start)
-        return self._from_mixture(totals, mixture)
+        return self._with_margin_errors(self._from_mixture(totals, mixture), times)
 
     def failure_counts(self, times: Array) -> Array:
         m, cases = times.shape
@@ -94,7 +95,7 @@ class ConditionalProcess(Process):
         self._check_table(m)
         states = every_state(self.n, m)
         if mixture is None:
-            return states, self._from_table(self._table(logsf[..., 0]), m)
+            return states, self._with_margin_errors(self._from_table(self._table(logsf[..., 0]), m), times[:, None])
         # Pr(state) = sum_f w_f Pr(later half | f) Pr(earlier half | f): a product of matrices over the nodes.
         cells = _cells(mixture, logsf)[:, :, 0]
         half = self.n // 2
@@ -103,7 +104,7 @@ class ConditionalProcess(Process):
         earlier = weighed_states(cells[:half])
         later = weighed_states(cells[half:])
         totals = np.stack([((later * weights) @ earlier.T).ravel() for weights in mixture.weights])
-        return states, self._from_mixture(totals, mixture)
+        return states, self._with_margin_errors(self._from_mixture(totals, mixture), times[:, None])
 
     def known_symmetric(self, times: Array) -> bool:
         """So they are if the copula is exchangeable, and the margins agree at these instants."""
@@ -202,6 +203,27 @@ class ConditionalProcess(Process):
         if self.law.coupling.independent:  # no rule cuts anything off, so the error is relative
             rounding = rounding * values
         return _announced(Measured(values, mixture.error(totals) + rounding, mixture.method, mixture.samples))
+
+    def _with_margin_errors(self, result: Measured, times: Array) -> Measured:
+        """Under any copula, a probability moves by no more than the sum of what the margins do."""
+        distinct, place = np.unique(times, return_inverse=True)
+        place = place.reshape(times.shape)
+        counted = Counter(self.law.margins)
+        counts = np.array(list(counted.values()))
+        margins = margin_values(list(counted), distinct)
+        # Axes: distinct margin, instant, case.
+        errors = (np.exp(margins.logsf) * margins.logsf_error + margins.unresolved)[:, place]
+        inherited = counts @ errors.sum(axis=1)
+        if not self.law.coupling.independent:
+            return result.widened(inherited)
+        # A sum of products moves by no larger a share than its factors do together.
+        cells = _cells(no_factor(), margins.logsf[:, place])[..., 0]
+        bounds = np.pad(errors, [(0, 0), (1, 1), (0, 0)])
+        is_empty = np.pad(np.diff(times, axis=0) == 0, [(1, 1), (0, 0)])
+        cell_errors = np.where(is_empty, 0, bounds[:, :-1] + bounds[:, 1:])
+        with np.errstate(all="ignore"):
+            shares = counts @ np.where(cell_errors > 0, cell_errors / cells, 0).max(axis=1)
+            return result.widened(np.fmin(inherited, shares * result.values))
 
     # Without a factor: a table of all (m + 1)^n joint states, each coded as a number in base m + 1.
 

@@ -121,6 +121,7 @@ def _inherited_rate_error(margins: MarginValues, found: LogProbability, coupling
     shares = np.exp(np.minimum(log_shares, 0))
     of_rates = np.where(shares > 0, margins.log_hazard_error * shares, 0)
     logcdf, errors = _failure_side(margins)
+    errors = errors - LOG_ROUNDING * np.where(logcdf > -np.inf, logcdf, 0)
     if coupling.independent:  # then F_i moves the system's density by at most F_i times the sum of all densities
         errors = errors * np.exp(np.minimum(logcdf + np.logaddexp.reduce(log_shares, axis=0), 0))
     of_logarithm = EPSILON * abs(np.log(found.rates))

@@ -70,14 +70,15 @@ class Falling:
         end, beyond, doubt = self._end_and_remainder(starts[-1], logs[-1])
         if beyond == np.inf:
             return np.full(len(starts), np.inf), np.zeros(len(starts))
-        evaluated = []  # rows: t, log S(t) and its relative error
+        evaluated = [np.empty((3, 0))]  # rows: the case, x, and the log of the integrand's absolute error
 
         def integrand(case: Array, x: Array) -> Array:
             # S(t) dt = S(t) scale e^x dx
             times = starts[case] + self.scale * np.expm1(x)
             found = self.at(times, logs[case] - _NEGLIGIBLE - x)
-            evaluated.append(np.stack([times, found.logs, np.nan_to_num(found.error, posinf=0)]))
-            return found.logs + x + np.log(self.scale)
+            log_values = found.logs + x + np.log(self.scale)
+            evaluated.append(np.stack([case, x, log_values + np.log(np.nan_to_num(found.error, posinf=0))]))
+            return log_values
 
         lengths = np.append(np.log1p(np.diff(starts) / self.scale), end)
         kinks = self.kinks if len(self.kinks) <= _MOST_KINKS else self.kinks[:0]
@@ -93,7 +94,7 @@ class Falling:
         with np.errstate(all="ignore"):
             totals = np.logaddexp(_from_the_end(pieces), beyond)
             of_quadrature = np.logaddexp(_from_the_end(pieces + np.log(errors)), beyond + np.log(doubt))
-            of_integrand = _log_inherited_errors(np.hstack(evaluated), starts)
+            of_integrand = _from_the_end(_log_inherited_errors(np.hstack(evaluated), len(starts)))
             return totals, np.nan_to_num(np.exp(np.logaddexp(of_quadrature, of_integrand) - totals))
 
     def _noise_of_times(self, starts: Array) -> Array:
@@ -146,11 +147,13 @@ class Falling:
         return float(found.logs[-1] + np.log(times[-1] / (power - 1))), float(drift / (power - 1) + found.error[-1])
 
 
-def _log_inherited_errors(evaluated: Array, starts: Array) -> Array:
-    """The log of the integral of the error of S from each start on, as a sum over the points that were evaluated."""
-    times, logs, relative_errors = evaluated[:, evaluated[0].argsort()]
-    widths = np.gradient(times)
-    return _from_the_end(logs + np.log(relative_errors) + np.log(widths))[np.searchsorted(times, starts)]
+def _log_inherited_errors(evaluated: Array, pieces: int) -> Array:
+    """The log of the integral of the error over each piece, by the trapezoidal rule on the points that were used."""
+    case, x, log_errors = evaluated[:, np.lexsort(evaluated[1::-1])]
+    widths = np.where(np.diff(case) == 0, np.diff(x), 0)
+    totals = np.full(pieces, -np.inf)
+    np.logaddexp.at(totals, case[1:].astype(int), np.logaddexp(log_errors[:-1], log_errors[1:]) + np.log(widths / 2))
+    return totals
 
 
 def _from_the_end(logs: Array) -> Array:

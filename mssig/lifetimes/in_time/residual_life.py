@@ -127,7 +127,9 @@ def _before_zero(lifetime: SystemLifetime) -> Falling:
 
     bulk = -min(float(margin.ppf(0.25)) for margin in margins)
     has_links = (lifetime.system.links < 1).any()
-    return Falling(moment if has_links else failed_by, log_bound, forwards.scale, bulk, -forwards.kinks[::-1], forwards.tolerance)
+    return Falling(
+        moment if has_links else failed_by, log_bound, forwards.scale, bulk, -forwards.kinks[::-1], forwards.tolerance
+    )
 
 
 def _from_hazard_rate(lifetime: SystemLifetime, t: Array) -> tuple[Array, Array]:

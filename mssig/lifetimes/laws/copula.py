@@ -52,8 +52,8 @@ class Copula(Coupled):
     Notes
     -----
     Where the components are independent given one common factor, results are those of `Independent`, averaged over
-    the factor. Signatures under other copulas, or past a budget of work, come from a sample with a fixed seed, and
-    state its size and their standard error.
+    the factor. Signatures under other copulas, or past a budget of work, come from a sample with a fixed seed,
+    with a warning, and state its size and their standard error.
 
     References
     ----------
@@ -131,6 +131,7 @@ def _in_order(cells: Array, axes: list[list[Any] | None], labels: tuple[Label, .
     orders = []
     for axis in (rows, columns):
         # A table that was read from a file has its numbers as text.
+        names: list[Any]
         names, wanted = (axis, labels) if set(axis) == set(labels) else (list(map(str, axis)), tuple(map(str, labels)))
         if set(names) != set(wanted) or len(set(wanted)) < len(labels):
             raise InputError(

@@ -20,6 +20,8 @@ ROUNDING = 4 * EPSILON
 SUBTRACTION = 4 * EPSILON
 
 _DEEP = -1e3  # a log survival below which log f - log S has lost three digits, and differences may do better
+_NOISY = 1e-9  # likewise, an error of the log density
+_CLEARLY_POSITIVE = 0.1  # the relative error of differences below which they overrule a density of 0
 _STEEPEST = 1e3  # bounds x r(x) / |log S(x)| there: it is x for a Gompertz law, whose log S overflows at x = 710
 _ORDINARY = np.log(1e-4)  # the log probability down to which scipy's quantiles are taken unchecked
 _SOLVED = 1e-12  # relative, in the log probability of a quantile
@@ -95,12 +97,16 @@ class Tails:
             errors[alive] = self.density_error(x[alive], logpdf) + logsf_error[alive]
             vanished = (logs == -np.inf) & (logsf < _DEEP / 2)  # the density has underflowed before the survival
             errors[alive & vanished] = np.inf
-            doubtful = alive & ((logsf < _DEEP) | vanished)
+            # A density of 0 may be a gap in the support, or a formula that has cancelled.
+            errors[alive & (logs == -np.inf) & ~vanished] = 0
+            is_noisy = (logs == -np.inf) | (errors > _NOISY + 2 * logsf_error)
+            doubtful = alive & ((logsf < _DEEP) | (is_noisy & (x > self.law.lowest)))
         for side in self.sides if doubtful.any() else ():
             chosen = np.flatnonzero(doubtful & ((x >= side.median) == side.upper))
             if len(chosen):
                 rates, rate_errors = hazard_by_differences(self.logsf, side, x[chosen])
-                better = ~(rate_errors >= errors[chosen]) | (errors[chosen] == np.inf)
+                to_beat = np.where(logs[chosen] == -np.inf, _CLEARLY_POSITIVE, errors[chosen])
+                better = (rate_errors < to_beat) | (errors[chosen] == np.inf)
                 logs[chosen[better]] = np.log(rates[better])
                 errors[chosen[better]] = rate_errors[better]
         return logs, errors
@@ -109,7 +115,7 @@ class Tails:
         """The points beyond which one tail has these log probabilities, of 1/2 at most."""
         side = self.sides[upper]
         x = np.full(len(logs), np.nan)
-        if self.law.formulas & {"ppf", "isf" if upper else "ppf"}:
+        if "ppf" in self.law.formulas:
             ordinary = logs > _ORDINARY
             x[ordinary] = self.law.call("isf" if upper else "ppf", np.exp(logs[ordinary]))
         x[logs == -np.inf] = side.end

@@ -22,6 +22,7 @@ _NO_EVIDENCE = 1e-6  # an error of the integral at which it says nothing of the 
 _NO_DIFFERENCE = -40.0  # a log probability that no subtraction from 1 can give
 _STAGES = (-10.0, _NO_DIFFERENCE, -np.inf)  # a formula is tried further out only if it has held so far
 _DENORMAL = (-750.0, -700.0)  # floats lose digits from exp(-708) on, and end at exp(-745)
+_LOCAL_DEFECT = 20  # errors of both signs cancel in the total mass, so a density is further off than that shows
 _SAFETY = 4  # between the rungs a formula may be further off than at them
 
 
@@ -74,7 +75,8 @@ class CheckedTails(Tails):
                 f"The density of {self.law.family.name!r} integrates to {total:.7g} from {self.law.lowest} to "
                 f"{self.law.highest}, not to 1. Check its formula and its support, or give it a method _cdf."
             )
-        return float(2 * abs(total - 1))
+        gap = float(abs(total - 1))
+        return gap * (_LOCAL_DEFECT if gap > _AGREEMENT else 2)
 
     @cached_property
     def _trust(self) -> list[_Trust]:

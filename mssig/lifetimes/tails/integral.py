@@ -26,7 +26,9 @@ _NEAR_AN_END = 2.0 ** np.array([-30, -34])  # relative distances from an end oth
 _CORRECTED = 1e-4  # the relative distance from such an end within which the rounding of x is corrected for
 _LARGEST_POWER = 1e4
 
-_NUDGE = 1e-6  # in v, for the slope and the noise of the log density
+_NUDGE = 1e-6  # in v, for the slope of the log density
+_NOISE_STEP = 3e-4  # and for its noise: a smooth function's sixth difference is then 1e-21 of its sixth derivative
+_CANCELLING = 1e-10  # noise that rounding alone does not explain
 _IN_DECAY_LENGTHS = np.array([0, 4, 16, 48])  # the first panels
 _FAR_EDGES = np.array([200, 1e3, 1e6])  # in v: the last serves a tail like t^-0.0001
 _TOLERANCE = 1e-13
@@ -133,12 +135,19 @@ class TailIntegral:
         return rungs[: has_mass.max(initial=0) + 2]
 
     def _noise_at(self, x: Array) -> Array:
-        """The scatter of the log density, from its fourth differences over steps too short for any true change."""
-        v = _NUDGE * min(1.0, float(self.side.steps(self.side.median, self.side.quartile))) * np.arange(7)
+        """The scatter of the log density, from its sixth differences over steps too short for any true change."""
+        v = _NOISE_STEP * min(1.0, float(self.side.steps(self.side.median, self.side.quartile))) * np.arange(9)
         logs = self._log_integrand(np.repeat(x, len(v)), np.tile(v, len(x))).reshape(len(x), -1)
-        # Independent errors of size 1 give a fourth difference of size sqrt(70).
-        scatter = abs(np.diff(logs, 4)).max(axis=1) / np.sqrt(70)
-        return np.where(logs[:, 0] > _DENORMAL, np.nan_to_num(scatter, posinf=0), 0)
+        # Independent errors of size 1 give a sixth difference of size sqrt(924).
+        scatter = abs(np.diff(logs, 6)).max(axis=1) / np.sqrt(924)
+        noise = np.where(logs[:, 0] > _DENORMAL, np.nan_to_num(scatter, posinf=0), 0)
+        # A formula that cancels towards an end gets worse as it falls, even where its values have become level steps.
+        cancels = np.flatnonzero((noise > _CANCELLING) & (noise > np.append(0, noise[:-1])))
+        if np.isfinite(self.side.end) and len(cancels) > 1:
+            last = cancels[-1]
+            fallen = self.side.distance(x[last]) / self.side.distance(x[last:])
+            noise[last:] = np.maximum(noise[last:], np.minimum(noise[last] * fallen**2, 1))
+        return noise
 
     def _find_power(self) -> tuple[float, float]:
         """The distance beyond which the density is taken to be a power of it, and the exponent."""

@@ -44,7 +44,7 @@ class Standard:
         self.loc = 0.0
         self.scale = 1.0
         self.frozen = hasattr(dist, "kwds")
-        self.family = dist.dist if self.frozen else dist
+        self.family: Any = dist.dist if self.frozen else dist
         self.formulas = frozenset(_METHODS)
         if self.frozen:
             names = [*(self.family.shapes or "").replace(",", " ").split(), "loc", "scale"]

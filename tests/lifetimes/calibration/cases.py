@@ -104,7 +104,7 @@ def coupled(family, theta, structure, margins):
         padded = {kinds: [u[i] for i in kinds] + [mp.mpf(1)] * (n - len(kinds)) for kinds in terms}
         return mp.fsum(count * joined(padded[kinds]) for kinds, count in terms.items() if all(padded[kinds]))
 
-    ends = [end for exact in exacts for end in (exact.lowest, exact.highest) if 0 < end < mp.inf]
+    ends = [end for exact in exacts for end in (exact.lowest, *exact.kinks, exact.highest) if 0 < end < mp.inf]
     return Case(system, law, Exact(0, mp.inf, sf=sf, kinks=ends))
 
 
@@ -131,7 +131,8 @@ def load_sharing(rates, structure):
                 ]
                 laws[members] = [*terms, ((size == n) - mp.fsum(weight for weight, _ in terms), leaving)]
     terms = [term for members, law in laws.items() if system({i + 1 for i in members}) for term in law]
-    exact = Exact(0, mp.inf, sf=lambda t: mp.fsum(weight * mp.exp(-rate * t) for weight, rate in terms))
+    scales = [mp.mpf(10) ** k for k in range(-1, 10)]  # each rate leaves its mark on one of them
+    exact = Exact(0, mp.inf, sf=lambda t: mp.fsum(weight * mp.exp(-rate * t) for weight, rate in terms), kinks=scales)
     return Case(system, ms.LoadSharing(rates), exact)
 
 
@@ -165,7 +166,10 @@ def _system_cases():
         for family, theta in [("clayton", 0.7), ("gumbel", 3), ("frank", 2)]:
             seven = [("expon", (), 1e7)] * 6 + [("weibull_min", (2,), 1e7)]
             yield f"system {family} {theta}, {structure} of 7", partial(coupled, family, theta, structure, seven)
-        for rates in ([[1, 2.5, 7], [0.3, 1.7, 4], [2.1, 2.2, 9]], [[1e-2, 3e-2, 1], [1e-8, 3e-8, 5e-8], [2e-9, 7e-9, 1e-7]]):
+        for rates in (
+            [[1, 2.5, 7], [0.3, 1.7, 4], [2.1, 2.2, 9]],
+            [[1e-2, 3e-2, 1], [1e-8, 3e-8, 5e-8], [2e-9, 7e-9, 1e-7]],
+        ):
             yield f"system load sharing {rates[0][0]}, {structure}", partial(load_sharing, rates, structure)
     for structure in ("series", "parallel"):
         yield f"system frank -5, {structure}", partial(coupled, "frank", -5, structure, MARGINS[::2])

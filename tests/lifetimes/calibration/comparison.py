@@ -34,14 +34,14 @@ class Entry(NamedTuple):
 def times_of(exact, levels):
     """The floats at which the failure probability, and then the survival, pass these levels; and the median."""
     with mp.workdps(DIGITS):
-        early = [_first_float(exact, lambda t, p=p: exact.failed(t) >= p) for p in levels]
-        median = _first_float(exact, lambda t: exact.failed(t) >= 0.5)
-        late = [np.nextafter(_first_float(exact, lambda t, p=p: exact.surviving(t) < p), -np.inf) for p in levels]
+        early = [_crossing(exact, lambda t, p=p: exact.failed(t) >= p)[1] for p in levels]
+        median = _crossing(exact, lambda t: exact.failed(t) >= 0.5)[1]
+        late = [_crossing(exact, lambda t, p=p: exact.surviving(t) < p)[0] for p in levels]
     return np.array([*early, median, *late[::-1]])
 
 
-def _first_float(exact, holds):
-    """By bisection over the floats in their order."""
+def _crossing(exact, holds):
+    """A float before the condition holds and one just after, by bisection over the floats in their order."""
 
     def as_float(rank):
         return float(np.sign(rank) * np.int64(abs(rank)).view(np.float64))
@@ -50,10 +50,12 @@ def _first_float(exact, holds):
         return int(np.sign(x)) * int(np.float64(abs(x)).view(np.int64))
 
     low, high = rank(max(float(exact.lowest), -1e100)), rank(min(float(exact.highest), 1e100))
-    while high - low > 1:
+    # Far from an end of the support, a few digits of the time will do.
+    ends = (low, high)
+    while high - low > max(1, min(low - ends[0], ends[1] - high, 2**50) // 2**10):
         middle = (low + high) // 2
         low, high = (low, middle) if holds(mp.mpf(as_float(middle))) else (middle, high)
-    return as_float(high)
+    return as_float(low), as_float(high)
 
 
 def references(case, levels=LEVELS):
@@ -74,7 +76,9 @@ def entries(case, times, expected):
         else:
             found, at, allowed = getattr(process, quantity)(diagram, times, links), times, inherent
         errors = np.broadcast_to(found.error, found.values.shape).ravel()
-        for time, value, error, exact, floor in zip(at, found.values.ravel(), errors, exact_values, allowed, strict=True):
+        for time, value, error, exact, floor in zip(
+            at, found.values.ravel(), errors, exact_values, allowed, strict=True
+        ):
             if np.isnan(value) and floor > 1:  # nothing is claimed where nothing can be known
                 continue
             # A mean near 0 is a difference, whose error is measured against the spread.

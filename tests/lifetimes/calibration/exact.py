@@ -1,7 +1,7 @@
 """A lifetime in mpmath, from its survival function or from its density."""
 
 from bisect import bisect
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import mpmath as mp
@@ -31,8 +31,12 @@ class Exact:
                 before = self._before(lambda x: 1 - self.sf(x), times[middle])
             else:
                 survival = self._beyond(self.pdf, times)
-                failure = [self._before(self.pdf, t) if s > 0.5 else 1 - s for t, s in zip(times, survival, strict=True)]
-                integrals = [self._beyond(lambda x, t=t: (x - t) * self.pdf(x), times[i:])[0] for i, t in enumerate(times)]
+                failure = [
+                    self._before(self.pdf, t) if s > 0.5 else 1 - s for t, s in zip(times, survival, strict=True)
+                ]
+                integrals = [
+                    self._beyond(lambda x, t=t: (x - t) * self.pdf(x), times[i:])[0] for i, t in enumerate(times)
+                ]
                 before = self._before(lambda x: (times[middle] - x) * self.pdf(x), times[middle])
             if self.heavy and self.highest == mp.inf:
                 integrals = [mp.inf] * len(times)
@@ -99,6 +103,12 @@ class Exact:
         return sum(_outwards(function, start, end) for start, end in pairwise(points))
 
 
+@cache
+def _gauss_rule(degree):
+    """That on [0, 1] with 3 · 2^(degree - 1) nodes."""
+    return mp.calculus.quadrature.GaussLegendre(mp.mp).get_nodes(0, 1, degree, 100)
+
+
 def _outwards(function, start, end):
     """The integral between two points, in the variable v of x = start ± scale (e^v - 1)."""
     sign = mp.sign(end - start)
@@ -116,12 +126,16 @@ def _outwards(function, start, end):
                 v = low + (high - low) * share
                 return function(start + sign * scale * mp.expm1(v)) * scale * mp.exp(v) * (high - low) / size
 
+        # Doubling the nodes of Gauss's rule squares its error. A singular end needs the tanh-sinh rule.
+        rough, fine = (mp.fsum(weight * integrand(node) for node, weight in _gauss_rule(degree)) for degree in (3, 4))
+        if abs(fine - rough) < 1e-12 * (total + fine):
+            return fine
         with mp.workdps(QUADRATURE_DIGITS):
             return mp.quad(integrand, [0, 1])
 
     total = low = mp.mpf(0)
     while low < last:
-        high = min(2 * low + 1, last)
+        high = min(1.5 * low + 1, last)
         part = piece(low, high)
         total += part
         size, total, part = size * total, mp.mpf(1), part / total
