@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mssig.accuracy import EPSILON
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.tails.side import Side
 
@@ -15,6 +16,7 @@ _FORWARD = np.array([[-147, 360, -450, 400, -225, 72, -10], [-125, 240, -180, 80
 
 # Long steps suit a smooth or a noisy function, and short ones a narrow law or a kink. The least error decides.
 _STEPS = 2.0 ** -np.arange(3, 25, 3)
+_POINT_ROUNDING = 2 * EPSILON  # relative, of each point, times the sum of the weights
 
 
 def hazard_by_differences(logsf: Callable[[Array], tuple[Array, Array]], side: Side, x: Array) -> tuple[Array, Array]:
@@ -30,12 +32,13 @@ def hazard_by_differences(logsf: Callable[[Array], tuple[Array, Array]], side: S
     factor = hazards[3] / (_STEPS[:, None] * side.distance(x))
     rates = side.sign * slopes * factor
     rate_errors = slope_errors * factor + abs(rates) * errors[3] / hazards[3]
+    rate_errors += abs(rates) * _POINT_ROUNDING * abs(x) / (_STEPS[:, None] * side.distance(x))
 
     if not side.upper:  # At the start H has few digits or none, and only steps forward find any.
         steps = abs(side.median - side.quartile) * _STEPS[:, None]
         slopes, slope_errors = _derivative(_FORWARD, *cumulative_hazards(x + np.arange(7)[:, None, None] * steps))
         rates = np.vstack([rates, slopes / steps])
-        rate_errors = np.vstack([rate_errors, slope_errors / steps])
+        rate_errors = np.vstack([rate_errors, (slope_errors + abs(slopes) * _POINT_ROUNDING * abs(x) / steps) / steps])
 
     rate_errors[~np.isfinite(rates + rate_errors)] = np.inf
     best = rate_errors.argmin(axis=0), np.arange(len(x))
