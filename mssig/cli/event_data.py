@@ -40,7 +40,7 @@ class Use(NamedTuple):
                 "probability of failure."
             )
         if self.needs_law and reading.model.lifetimes is None:
-            raise InputError(f"--event-data needs a fault tree with failure data, and {where} has none.")
+            raise InputError(f"--event-data needs a fault tree with failure data, and none were read from {where}.")
 
 
 def no_law(events: Sequence[Label]) -> str:

@@ -64,6 +64,8 @@ def reliability_answer(study: Study, time: float | None, probability: str | None
         chances = _chances(study, time, probability)
         results = [_independent(level, chances, cuts) for level in levels]
     elif probability is None:
+        if (study.failure_probabilities or {}) != probabilities_from_law(study.law, time or 0.0):
+            warn(f"The failure probabilities in {study.title} are not used, since its law is not independent.")
         results = [_under_law(level, study.law, time, cuts) for level in levels]
     else:
         raise InputError("--probability is for components without data, and the law covers all. Add --iid to drop it.")

@@ -88,6 +88,13 @@ def test_a_module_stands_for_its_component(name, labels):
     assert_is(system.substitute(modules), definition)
 
 
+@pytest.mark.parametrize("name", OUTER)
+def test_a_composed_system_can_be_written(name, tmp_path):
+    system = OUTER[name].relabel({1: "x"}).substitute({2: ms.consecutive(2, list("abcdef")).relabel({"a": 3, "b": 9})})
+    ms.write_model(system, tmp_path / "m.toml")
+    assert ms.read_model(tmp_path / "m.toml").systems["system"] == system
+
+
 def test_systems_are_members_of_the_classical_families():
     bridge, pair = ms.bridge(), ms.parallel([5, "a"])
     assert ms.series([bridge, pair]) == bridge & pair

@@ -117,7 +117,7 @@ class _Tree:
 
     def __init__(self, events: Events, where: str, causes: Mapping[Definition, list[Label]]) -> None:
         self.events = events
-        self._causes = causes
+        self._causes = dict(causes)
         self._where = where
         self._circuit = Circuit()
         self._gates = {name: event for name, event in events.names.by_name.items() if event.kind == "gate"}
@@ -165,7 +165,9 @@ class _Tree:
 
     def _labels(self, event: Definition) -> list[Label]:
         """The components whose failure makes a basic event occur."""
-        return self._causes.get(event) or [label_from_text(event.name)]
+        if event not in self._causes:
+            self._causes[event] = [label_from_text(event.name)]
+        return self._causes[event]
 
     def _below(self, gates: Iterable[_Node]) -> Iterator[_Node]:
         return in_dependency_order(gates, self._needs, _cycle_error)
@@ -190,10 +192,13 @@ class _Tree:
 
     def _number(self, node: _Node, inputs: list[int]) -> int:
         if not isinstance(node, Definition):
-            with located(node[0].where):
-                if node[0].tag in ("atleast", "cardinality") and len(set(self._inputs[node])) < len(inputs):
-                    raise InputError(f"<{node[0].tag}> lists an event twice, which makes its count ambiguous.")
-                return _connective(self._circuit, node[0], inputs)
+            formula = node[0]
+            try:  # `located` would spell out the place of every gate, sound or not
+                if formula.tag in ("atleast", "cardinality") and len(set(self._inputs[node])) < len(inputs):
+                    raise InputError(f"<{formula.tag}> lists an event twice, which makes its count ambiguous.")
+                return _connective(self._circuit, formula, inputs)
+            except InputError as error:
+                raise InputError(f"{formula.where}: {error}") from None
         if node.kind == "basic-event":
             causes = [self._circuit.variable(label) for label in self._labels(node)]
             return causes[0] if len(causes) == 1 else self._circuit.any_of(causes)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
-from mssig.errors import InputError, warn
+from mssig.errors import InputError, TooLargeError, warn
 from mssig.io.dependencies import in_dependency_order, show_cycle
 from mssig.io.fault_trees.formats import FAULT_TREE_FORMATS
 from mssig.io.files import FilePath, as_path, first_bytes, read_text
@@ -89,23 +89,13 @@ def read_model(path: FilePath, *, mission_time: Number | None = None) -> Model:
     time = None if mission_time is None else as_mission_time(mission_time)
     if by_suffix(FAULT_TREE_FORMATS, file) and not _is_toml(file):
         return tree_reading([file], None, MISSION_TIME if time is None else time, every_top=True).model
-    try:
-        return model_reading(file, time, event_data=True).model
-    except _UnusableEventData as error:
-        # A model stays readable whatever the numbers in its trees are, since its structures do not need them.
-        model = model_reading(file, time, event_data=False).model
-        warn(f"The numbers of the fault trees are left unread. {error}")
-        return model
+    return model_reading(file, time, event_data=True).model
 
 
 def model_reading(file: Path, time: float | None, *, event_data: bool) -> Reading:
     """A model file. Without `event_data`, its fault trees give their structure alone."""
     model_format = by_suffix(MODEL_FORMATS, file) or _TOML
     return model_format.read(file, time, event_data)
-
-
-class _UnusableEventData(InputError):
-    """A model failed while the numbers of its fault trees were being read. They may be the cause."""
 
 
 def _is_toml(file: Path) -> bool:
@@ -121,8 +111,15 @@ def _read_toml(file: Path, time: float | None, event_data: bool) -> Reading:
         except Fault as fault:
             line = line_of(text + "\n", fault.keys)
             place = f"{file}, line {line}" if line else str(file)
-            kind = _UnusableEventData if gathered.was_asked else InputError
-            raise kind(f"{place}, {fault}" if fault.keys else f"{place}: {fault}") from None
+            error: Exception = InputError(f"{place}, {fault}" if fault.keys else f"{place}: {fault}")
+        except TooLargeError as too_large:
+            error = too_large
+    if not gathered.was_asked:
+        raise error
+    # The numbers of a tree may be the cause. The structures do not need them, so the model stays readable.
+    reading = _read_toml(file, time, event_data=False)
+    warn(f"The numbers of the fault trees are left unread. {error}")
+    return reading
 
 
 _Reader: TypeAlias = Callable[[Path, float | None, bool], Reading]
