@@ -18,9 +18,9 @@ import numpy as np
 from mssig import limits
 from mssig.diagrams.compiled import in_parts, kernel
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
-from mssig.diagrams.remainders import from_remainders
 from mssig.executors import results_of
 from mssig.progress import Progress
+from mssig.remainders import from_remainders
 
 __all__ = ["count_by_residues"]
 

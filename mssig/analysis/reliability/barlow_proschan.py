@@ -12,11 +12,11 @@ from mssig import limits
 from mssig.accuracy import EPSILON, Measured, stacked
 from mssig.analysis.levels import over_levels
 from mssig.diagrams.diagram import Array, Diagram
-from mssig.diagrams.remainders import from_remainders
 from mssig.diagrams.weights import slopes
 from mssig.lifetimes.law import diagrams_on, route_of
 from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.progress import Progress
+from mssig.remainders import from_remainders
 from mssig.signatures.arrays import component_index
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System, diagram_of

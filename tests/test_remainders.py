@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mssig.diagrams.remainders import from_remainders
+from mssig.remainders import from_remainders
 
 
 @pytest.mark.parametrize("moduli", [[7], [4, 9, 25], [2**63 - 1, 2**63 - 3, 2**63 - 5]])

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from math import prod
+from typing import Any
 
 import numpy as np
-
-from mssig.diagrams.diagram import Array
+from numpy.typing import NDArray
 
 __all__ = ["from_remainders"]
 
 
-def from_remainders(remainders: Sequence[Array], moduli: Sequence[int]) -> list[int]:
+def from_remainders(remainders: Sequence[NDArray[Any]], moduli: Sequence[int]) -> list[int]:
     """The integers x with ``x[i] = remainders[j][i]`` modulo ``moduli[j]``, from 0 to below the moduli's product.
 
     The moduli are pairwise coprime. The remainders are integers of any size, and need not be reduced.
