@@ -89,7 +89,7 @@ def kind_of(name: str) -> str:
 
 
 def _is_one_line(name: str) -> bool:
-    return is_line(name) and not os.path.exists(name)
+    return is_line(str(name)) and not os.path.exists(name)
 
 
 def load_study(

@@ -76,7 +76,7 @@ def matrix_readings(frame: Frame, directed: bool | None) -> Iterator[Reading[Lis
     else:
         return
     build = partial(_adjacency, frame, beside, above, directed)
-    yield Reading(frame, "matrix", frame.columns[:n], doubt, build, guess)
+    yield Reading(frame, "matrix", frame.columns[:n], doubt, build, guess, takes_columns=False)
 
 
 def _names(frame: Frame) -> tuple[list[Label], list[Label], bool] | None:

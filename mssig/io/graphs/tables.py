@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, pairwise, permutations
 from math import inf
@@ -84,23 +85,27 @@ def _unfit(frame: Frame) -> str:
             f"{where}: this looks like an adjacency matrix, but it is not square, or its rows and columns name "
             f"different nodes. If it is a list of edges, name their ends, as in {spelled(columns=[1, 2])}."
         )
+    marks = Counter(re.findall(r'[^\w\s".]', " ".join(frame.sample(0)))) or Counter(";")
     return (
         f"{where}: the format is unknown: this is neither a list of edges nor a matrix. If something other than "
-        f"{frame.sheet.delimiter or ','!r} separates its cells, say so, as in {spelled(delimiter=':')}."
+        f"{frame.sheet.delimiter or ','!r} separates its cells, say so, as in {spelled(delimiter=marks.most_common(1)[0][0])}."
     )
 
 
 def _readings(directed: bool | None, frame: Frame) -> Iterator[Reading[Listing]]:
     asked = frame.asked()
+    named = frame.header and _named_ends(frame.header, frame.rows[:200])
     if not asked:
-        yield from matrix_readings(frame, directed)
+        yield from (reading for reading in matrix_readings(frame, directed) if not (named and reading.guess))
+    if frame.header and _states_sizes(frame.header, frame.rows):
+        frame = replace(frame, doubt=0 if not frame.index else frame.doubt)
     lengths = [sum(not cell.startswith("{") for cell in row.cells) for row in frame.rows]
     ragged = not frame.header and len(set(lengths)) > 1 and not asked
     if not frame.index and (frame.options.layout == "neighbours" or (ragged and min(lengths) == 1)):
         reading = Reading(frame, "neighbours", frame.columns, frame.doubt - 1, partial(_neighbours, frame, directed))
         reading.guess = f"{frame.sheet.where(frame.rows[0])}: the rows differ in length, so they are no list of edges."
+        reading.takes_columns = False
         yield reading
-    named = frame.header and _named_ends(frame.header, frame.rows[:200])
     if asked or named:
         ends = asked or list(named or ())
         if not (frame.index and 0 in ends):
@@ -108,6 +113,13 @@ def _readings(directed: bool | None, frame: Frame) -> Iterator[Reading[Listing]]
     elif frame.width > 1 and (frame.options.layout or not looks_like_matrix(frame)):
         for ends, doubt, guess in _guessed_ends(frame, lengths):
             yield from _edges_or_arcs(frame, ends, frame.doubt + doubt, guess, directed)
+
+
+def _states_sizes(first: Row, rows: list[Row]) -> bool:
+    """Whether the first row may be the numbers of the nodes and of the edges."""
+    return first.cells[1:] == [str(len(rows))] and first.cells[0] == str(
+        len({c for row in rows for c in row.cells[:2]})
+    )
 
 
 def _named_ends(row: Row, below: list[Row]) -> tuple[int, int] | None:
@@ -132,8 +144,10 @@ def _named_ends(row: Row, below: list[Row]) -> tuple[int, int] | None:
 
 def _guessed_ends(frame: Frame, lengths: list[int]) -> Iterator[tuple[list[int], int, str]]:
     """Each pair of columns that may hold the ends, with its doubt, and the reason if it is only a guess."""
-    leading = list(frame.columns[:2])
-    cells = {i: frame.sample(i) for i in frame.columns[: 3 * _CANDIDATES]}
+    arrows = {i for i in frame.columns[1:2] if set(frame.sample(i)) <= {"--", "-", "<->", "->"}}
+    columns = [i for i in frame.columns if i not in arrows]
+    leading = columns[:2]
+    cells = {i: frame.sample(i) for i in columns[: 3 * _CANDIDATES]}
     candidates = [
         i
         for i, column in cells.items()
@@ -144,7 +158,7 @@ def _guessed_ends(frame: Frame, lengths: list[int]) -> Iterator[tuple[list[int],
     where = frame.sheet.where(frame.header or frame.rows[0])
     unsure = f"{where}: nothing says which columns hold the nodes."
     if len(leading) == 2:
-        extra = [cell for i in frame.columns[2:] if i in cells for cell in cells[i] if cell and cell[0] != "{"]
+        extra = [cell for i in columns[2:] if i in cells for cell in cells[i] if cell and cell[0] != "{"]
         worded = not all(is_number(frame.heading(i) or "0") for i in leading)
         plain = worded or (len(set(lengths)) == 1 and len(frame.columns) <= 3 and all(map(is_number, extra)))
         about_sets = names_set_columns(Row(0, [frame.heading(i) for i in leading]), frame.rows[:200])
@@ -185,14 +199,14 @@ def _edges_or_arcs(
     edges = Reading(frame, "edges", ends, doubt, partial(_edge_list, frame, ends, False), guess, "columns")
     arcs = Reading(frame, "arcs", ends, doubt, partial(_edge_list, frame, ends, not directed), guess, "columns")
     if directed or not paired:
-        arcs.doubt += CLEAR
-    elif paired == total > 2 or (directed is False and 2 * paired > total):
+        yield arcs if frame.options.layout == "arcs" else edges
+        return
+    if paired == total > 2 or (directed is False and 2 * paired > total):
         edges.doubt += CLEAR if directed is False else UNLIKELY
     elif 2 * paired <= total:
         arcs.doubt += UNLIKELY
     for reading in (edges, arcs):
-        if paired and not directed:
-            reading.question = f"{frame.sheet.path}: {paired} of {total} rows have a row for the opposite direction."
+        reading.question = f"{frame.sheet.path}: {paired} of {total} rows have one for the opposite direction."
         yield reading
 
 
@@ -217,6 +231,8 @@ def _edge_list(frame: Frame, ends: list[int], merge: bool, notes: list[str]) -> 
             attributes = {name: _value(frame, row, i, name) for i, name in headings.items() if row.cell(i)}
         stated = [keyword(str(value)) for name, value in attributes.items() if keyword(name) in ("type", "direction")]
         one_way = next((_DIRECTIONS[word] for word in stated if word in _DIRECTIONS), None)  # as Gephi writes it
+        if ends[1] - ends[0] == 2 and row.cell(ends[0] + 1) == "->":
+            one_way = True
         source, target = (sheet.label(row, column) for column in ends[:2])
         listing.nodes |= {source: {}, target: {}}
         listing.edges.append(Edge(source, target, attributes, sheet.where(row), one_way))

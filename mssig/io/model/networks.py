@@ -10,6 +10,7 @@ from mssig.io.files import keyword, trimmed
 from mssig.io.graphs.listing import Edge, assembled
 from mssig.io.graphs.reader import nodes_named, read_graph
 from mssig.io.model.entries import Entry, Names
+from mssig.io.model.table_keys import TABLE_KEYS, table_options
 from mssig.labels import Label
 from mssig.spelling import typed_in
 from mssig.systems.multistate import MultistateSystem
@@ -26,7 +27,7 @@ _CONNECTION_KEYS = ("terminals", "sources", "failing", "perfect", "node_componen
 
 def network_keys(table: Entry, inline: bool) -> tuple[str, ...]:
     """The keys that may go with ``edges`` or ``graph``: those of a flow, or those of a connection."""
-    common = ("directed", "nodes") if inline else ("directed",)
+    common = ("directed", "nodes") if inline else ("directed", *TABLE_KEYS)
     if table.get("demands") or table.get("demand"):
         # Edges that are listed carry their capacities. For a file, 'capacity' names the attribute that does.
         return (*common, *_FLOW_KEYS) if inline else (*common, *_FLOW_KEYS, "capacity")
@@ -52,7 +53,7 @@ def network_system(table: Entry, given: dict[str, Entry], names: Names) -> Syste
         terminals, failing = line_defaults(graph)
     elif "graph" in given:
         with given["graph"].blamed():
-            graph = read_graph(given["graph"].file(), directed=directed)
+            graph = read_graph(given["graph"].file(), directed=directed, **table_options(given, given["graph"]))
     else:
         graph = _listed_graph(given, directed, names)
 

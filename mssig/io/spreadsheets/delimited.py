@@ -65,7 +65,7 @@ def _records(text: str, path: Path, delimiter: str) -> Iterator[tuple[int, list[
     end = rf"(?:({mark})|\n|\Z)"
     # R's write.table puts a backslash before a quote, where others double it.
     quoted = r'"((?:[^"]|"")*+)"|"((?:[^"\\\n]|\\.)*+)"'
-    cell = re.compile(rf'{padding}+(?:(?:{quoted}|({_BRACKETS})){padding}?{end}|(?!")([^\n]*?){end})')
+    cell = re.compile(rf'{padding}+(?:(?:{quoted}|(\[?(?:{_BRACKETS})\]?)){padding}?{end}|(?!")([^\n]*?){end})')
     position = 0
     line = 1
     while position < len(text):

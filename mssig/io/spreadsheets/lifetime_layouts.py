@@ -26,6 +26,7 @@ from mssig.io.spreadsheets.table import (
     chosen,
     counts_rows,
     is_decimal,
+    is_serial,
     shape,
     words,
 )
@@ -166,6 +167,14 @@ def _wide(
         columns = asked
     elif not header:
         columns = [i for i in others if timed[0] <= i <= timed[-1]]  # Only the outer columns may be text.
+        if (
+            wanted
+            and set(map(str, wanted)) == set(frame.sample(0))
+            and not is_time(frame.rows[0].cells[0])
+            and len(timed) > 1
+            and len(frame.rows) == len(wanted)
+        ):
+            raise InputError(f"{frame.sheet.path}: the components name the rows. Transpose the table.")
     else:
         headings = {i: keyword(frame.heading(i)) for i in others}
         columns = [i for i in others if not (_OBSERVATION.fullmatch(headings[i]) or _REMARK.fullmatch(headings[i]))]
@@ -194,7 +203,12 @@ def _wide(
                 f"{frame.sheet.where(header)}: this row of whole numbers was read as the labels of the components."
             )
             reading.needs = "header"
-    if columns[:1] == [0] and not asked and frame.options.index is None and counts_rows(frame.sample(0)):
+    if (
+        columns[:1] == [0]
+        and not asked
+        and frame.options.index is None
+        and (counts_rows(frame.sample(0)) or is_serial(frame.sample(0)))
+    ):
         measured = any(is_decimal(cell) or len(cell) > 2 for i in columns[1:] for cell in frame.sample(i))
         reading.doubt += UNLIKELY if measured and len(frame.rows) > 2 else 0
     if not header and wanted and len(wanted) != len(columns):

@@ -127,5 +127,7 @@ def _check(label: str, where: str, dash_negates: bool) -> None:
         )
     if PROBABILITY.fullmatch(label):
         raise InputError(f"{where}: {label!r} looks like a probability, not a component. Give it a column of its own.")
+    if re.fullmatch(r"[0-9]+(,[0-9]+)+", label):
+        raise InputError(f"{where}: {label!r} looks like several components. Put each set in braces, or in a row.")
     if _NO_LABEL.fullmatch(label) and label.isascii():
         raise InputError(f"{where}: {label!r} holds an operator or a bracket, and cannot be a component.")

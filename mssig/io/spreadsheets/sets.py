@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby, permutations
 from pathlib import Path
@@ -111,6 +112,9 @@ def read_sets(
 def understood_sets(path: Path, options: TableOptions) -> Understood[_Sets]:
     """The sets, and how the table was read."""
     sheet = read_sheet(path, options)
+    top = keyword(" ".join(sheet.rows[0].cells))
+    if sheet.delimiter == " " and not options.delimiter and _MEMBER.fullmatch(top) and not top.endswith("s"):
+        sheet = read_sheet(path, replace(options, delimiter=","))  # one component to a row, spaces and all
     for row in sheet.rows:
         while row.filled > 1 and row.cells[-1] in MISSING:
             row.cells.pop()
@@ -149,6 +153,12 @@ def _unfit(frame: Frame) -> str:
 
 def _readings(frame: Frame) -> Iterator[Reading[_Sets]]:
     columns, named = _member_columns(frame)
+    totals = [row for row in frame.rows if columns and columns[0] and keyword(row.cells[0]) in ("total", "sum")]
+    if totals and len(totals) < len(frame.rows):
+        note = f"{frame.sheet.where(totals[0])}: the row {totals[0].cells[0]!r} is no set, and was left out."
+        for reading in _readings(replace(frame, rows=[row for row in frame.rows if row not in totals])):
+            yield replace(reading, notes=[note])
+        return
     if columns and not (
         frame.index and frame.doubt == 0 and not frame.header and min(r.filled for r in frame.rows) < 2
     ):
@@ -239,7 +249,9 @@ def _index_doubt(frame: Frame, rows: list[list[str]]) -> int:
     numbers = [[whole_number(cell) for cell in row.cells if cell] for row in frame.rows[:_COMPARED]]
     if any(row.cells[1:] for row in frame.rows) and all(n is None for row in numbers for n in row[1:]):
         return 0 if frame.index else UNLIKELY
-    if frame.header or not frame.index or frame.doubt:
+    if frame.index and _MEMBER.fullmatch(keyword(frame.heading(0))):
+        return 2 * CLEAR
+    if frame.heading(1) or not frame.index or frame.doubt:
         return 0
     if all(row == [(row[0] or 0) + i for i in range(len(row))] for row in numbers):
         return CLEAR  # consecutive components
@@ -284,12 +296,12 @@ def _long_readings(frame: Frame, columns: list[int], named: bool) -> Iterator[Re
         return
     member = columns[-1]
     members = frame.sample(member)
-    if not stated and any(
-        (re.search(r"[,;*+{(\[]", cell) and whole_number(cell) is None) or not cell for cell in members
-    ):
+    if not stated and any((re.search(r"[,;*+{(\[]", cell) and whole_number(cell) is None) for cell in members):
         return
     for key in keys:
         cells = frame.sample(key)
+        if not all(members) and all(cells) and not stated:
+            continue
         heading = keyword(frame.heading(key))
         known = bool(_KEY.fullmatch(heading) or _SET.fullmatch(heading))
         continued = bool(cells[0]) and not all(cells) and not re.match("note|comment|remark|desc", heading)
@@ -318,14 +330,20 @@ def _by_keys(frame: Frame, key: int, member: int, notes: list[str]) -> _Sets:
     sets: dict[object, set[Label]] = {}
     name: object = None
     numbered = not _holds_decimals(frame.sample(key))  # Two sets may have one probability.
-    for row, found in zip(frame.rows, sets_in_rows(frame, [member], "long"), strict=True):
+    # Some programs give each set a row of its own above its events.
+    found = sets_in_rows(replace(frame, rows=[row for row in frame.rows if row.cell(member)]), [member], "long")
+    first_rows: dict[object, Row] = {}
+    for row in frame.rows:
         if row.cell(key):
             name = frame.sheet.label(row, key) if numbered else row.line
         elif name is None:
             raise InputError(
                 f"{frame.sheet.where(row, key)}: this cell is empty, and should say which set the row is in."
             )
-        sets.setdefault(name, set()).update(*found)
+        first_rows.setdefault(name, row)
+        sets.setdefault(name, set()).update(*(next(found) if row.cell(member) else []))
+    if empty := [first_rows[name] for name, members in sets.items() if not members]:
+        raise InputError(f"{frame.sheet.where(empty[0])}: this set has no components.")
     return [frozenset(members) for members in sets.values()]
 
 
@@ -355,6 +373,9 @@ def _matrix_readings(frame: Frame, columns: list[int]) -> Iterator[Reading[_Sets
         doubt = 0 if proven_header and proven_index and (frame.header or frame.index) else frame.doubt
         doubt += -2 * CLEAR if telling else CLEAR
         yield Reading(frame, "incidence", columns, doubt, partial(_by_marks, frame, columns))
+        lettered = all(re.fullmatch("(?i)[pck][0-9]+", frame.heading(i)) for i in columns)
+        if frame.index and lettered and not counts_rows(_runs(frame.sample(0))):  # P1, P2, ... may be the sets
+            yield Reading(frame, "columns", columns, doubt, partial(_by_columns, frame, columns, True))
 
 
 def _by_marks(frame: Frame, columns: list[int], notes: list[str]) -> _Sets:

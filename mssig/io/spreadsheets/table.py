@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from statistics import median_high
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -32,6 +33,7 @@ __all__ = [
     "counts_rows",
     "is_decimal",
     "is_generated",
+    "is_serial",
     "shape",
     "words",
 ]
@@ -46,6 +48,9 @@ _TITLE_ROWS = 20  # the most that are looked through for the header
 _SAMPLE = 200  # rows that are looked at to judge a column
 _INDEX = re.compile(r"|unnamed:_0|index|row_?names?|\.\.\.1")
 _GENERATED = re.compile(r"(V|X|Var|Column ?|Col ?)([0-9]+)")  # the headings that R, MATLAB and Excel make up
+_PROSE = re.compile(r"(?i)\b(of|the|for|minimal)\b")
+_ABOUT_SETS = re.compile(r"(?i)\b(paths?|cuts?|(path|cut)?sets?)\b")
+_NUMBERS = re.compile(r"[0-9]+([ ,;]+[0-9]+)+")  # a set in one cell
 _TIME_SPAN = re.compile(r"[0-9]+(:[0-9]+|\s+days?\b).*")
 
 
@@ -130,6 +135,7 @@ class Reading(Generic[_Result]):
     needs: str = "layout"
     remark: str = ""
     question: str = ""
+    takes_columns: bool = True
     notes: list[str] = field(default_factory=list)
 
     def settings(self) -> dict[str, Any]:
@@ -137,7 +143,7 @@ class Reading(Generic[_Result]):
         frame = self.frame
         return {
             "layout": self.layout,
-            "columns": frame.names(self.columns),
+            "columns": list(self.columns),
             "header": frame.header is not None,
             "index": frame.index,
         }
@@ -232,9 +238,14 @@ def _settling(reading: Reading[Any], readings: list[Reading[Any]]) -> str:
     settings = reading.settings()
     rivals = [other.settings() for other in readings if other.doubt < reading.doubt + CLEAR]
     needed = [reading.needs] if reading.guess or reading.remark else []
-    while rivals := [rival for rival in rivals if rival != settings and all(rival[n] == settings[n] for n in needed)]:
-        order = ("layout", "header", "columns", "index")
-        needed.append(next(name for name in order if any(rival[name] != settings[name] for rival in rivals)))
+    order = ["layout", "header", "columns"] if reading.takes_columns else ["layout", "header", "index"]
+    while rivals := [rival for rival in rivals if all(rival[name] == settings[name] for name in needed)]:
+        if not (differing := [name for name in order if any(rival[name] != settings[name] for rival in rivals)]):
+            break
+        needed.append(differing[0])
+    settings["columns"] = reading.frame.names(reading.columns)
+    if "columns" in needed and "header" in needed and isinstance(settings["columns"][0], str):
+        needed.remove("header")  # Headings imply it.
     return spelled(**{name: settings[name] for name in needed or ["layout"]})
 
 
@@ -294,31 +305,43 @@ def _start(sheet: Sheet, options: TableOptions, kind: Kind[Any]) -> tuple[int, b
     for i, row in enumerate(rows[:_TITLE_ROWS]):
         below = rows[i + 1 : i + _SAMPLE]
         headed = named <= set(map(keyword, row.cells)) if named else kind.is_header(row, below)
-        if headed and options.header is not False and not (sheet.delimiter == " " and _is_title(sheet, row, below)):
+        title = _is_title(sheet, row, below) or (not kind.ragged and _is_out_of_line(sheet, row, below, usual))
+        if headed and options.header is not False and not (title and sheet.delimiter == " " and not named):
             return i, True
-        narrow = row.filled < max(usual - 1, 2) <= usual and not kind.ragged and not _recurs(row, below)
-        if narrow and row.filled > 1 and below and any(map(is_number, below[0].cells)):
-            narrow = any(" " in cell for cell in row.cells) or sheet.delimiter == " "
-        if below and start == i and not is_number(_first_filled(row)) and (narrow or _is_title(sheet, row, below)):
+        if title and below and start == i and not is_number(_first_filled(row)):
             start += 1
         elif row.filled > 1 and not row.cells[0].endswith(":"):
             break  # No header comes after a row of data.
     return start, options.header is True or bool(named)
 
 
-def _is_title(sheet: Sheet, row: Row, below: list[Row]) -> bool:
-    """Prose above the table: a remark such as ``Date: ...``, or a phrase whose words are found nowhere else."""
-    if _first_filled(row).endswith(":") or not "".join(row.cells).strip("-=_ "):
-        return True
-    if (isinstance(_first_filled(row), Quoted) and row.filled > 1) or _recurs(row, below):
+def _is_out_of_line(sheet: Sheet, row: Row, below: list[Row], usual: int) -> bool:
+    """Whether a row is much shorter than the `usual` ones, or has more words than they have cells."""
+    if not below or _recurs(row, below):
         return False
-    phrase = " ".join(row.cells).split()
+    if sheet.delimiter == " " and row.filled > max(other.filled for other in below) + 1:
+        return True
+    # Single words right above too many numbers are a header above decimal commas.
+    is_header = (
+        row.filled > 1 and " " not in "".join(row.cells) + sheet.delimiter and any(map(is_number, below[0].cells))
+    )
+    return row.filled < max(usual - 1, 2) <= usual and not is_header
+
+
+def _is_title(sheet: Sheet, row: Row, below: list[Row]) -> bool:
+    """Prose above the table: a rule, a remark such as ``Date: ...``, or a phrase that is found nowhere else."""
+    if _first_filled(row).endswith(":"):
+        return not any(_first_filled(other).endswith(":") for other in below[-1:])
+    if not "".join(row.cells).strip("-=_ "):
+        return True
+    phrase = " ".join(row.cells).strip()
+    if _recurs(row, below) or " " not in phrase:
+        return False
     if sheet.delimiter == " ":
-        longest = max((len(other.cells) for other in below[-20:]), default=0)
-        return len(phrase) > longest + 1 or bool(re.search(r"(?i)\b(of|the|for|minimal)\b", " ".join(phrase)))
-    is_about_sets = len(phrase) > 1 and re.search(r"(?i)\b(paths?|cuts?|(path|cut)?sets?)\b", " ".join(phrase))
-    spaced = any(" " in cell for other in below if other.filled > 1 for cell in other.cells)
-    return row.filled == 1 and bool(is_about_sets or (len(phrase) > 3 and not spaced))
+        return not any(isinstance(cell, Quoted) for cell in row.cells) and bool(_PROSE.search(phrase))
+    cells = [cell for other in below if other.filled > 1 for cell in other.cells]
+    wordier = phrase.count(" ") > 2 and bool(cells) and not any(" " in cell for cell in cells)
+    return row.filled == 1 and (wordier or bool(_ABOUT_SETS.search(phrase)))
 
 
 def _commented_header(sheet: Sheet, options: TableOptions, first: Row) -> Row | None:
@@ -347,6 +370,8 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
     corner = not first.cells[0] and all(row.cells[0] for row in sample)
     if corner or _lacks_corner(first, below) or (full and is_generated(cells) and not _alike(cells, sample)):
         return 0, OUT, ""
+    if len(cells) == 1 and not is_number(cells[0]) and (_NUMBERS.fullmatch(cells[0]) or cells[0][-1] in "]}"):
+        return OUT, 0, ""
     columns = [[row.cell(i) for row in sample if _is_value(row.cell(i))] for i in range(len(first.cells))]
     numeric = [bool(column) and all(map(_is_quantity, column)) for column in columns]
     if all(map(is_number, cells)):
@@ -371,7 +396,9 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
     if not ragged:
         return 0, 0, question
     # The first of several sets may well share nothing with the others, so only its looks can give a header away.
-    if len(cells) == 1 and " " in cells[0] and not any(" " in cell for row in sample for cell in row.cells):
+    if len(cells) == 1 and re.search("[ *+]", cells[0]):
+        if all(row.filled == 1 for row in sample) or any(" " in cell for row in sample for cell in row.cells):
+            return OUT, 0, ""
         return 0, 0, f"{cells[0]!r} may be a title, or a set of one component"
     labels = [cell for row in sample for cell in row.cells if _is_value(cell)]
     if not (full or (len(cells) == 1 and sheet.delimiter == " ")) or _alike(cells, sample):
@@ -405,7 +432,7 @@ def _numbered_header_doubts(
         or counts_rows([row.cells[0] for row in [first, *sample]])
     ):
         return 2 * CLEAR, 0, question
-    stands_apart = any(cell not in values for cell in first.cells[:2]) or any(not cell.isdigit() for cell in values)
+    stands_apart = "0" not in values or any(not cell.isdigit() for cell in values)
     repeated = any(set(row.cells[:2]) == set(first.cells[:2]) for row in sample)
     return 0 if stands_apart or repeated else UNLIKELY, 0, question
 
@@ -425,7 +452,9 @@ def _index_doubts(header: Row | None, rows: list[Row], options: TableOptions) ->
     quoted = all(isinstance(cell, Quoted) and cell.isdigit() for cell in cells)
     if quoted and others and not any(isinstance(cell, Quoted) for cell in others):
         return {True: 0, False: CLEAR}  # R quotes its row names, and no other number.
-    return {False: 0, True: 0 if counts_rows(cells) else 2 * CLEAR}
+    if counts_rows(cells):
+        return {False: 0, True: 0}
+    return {False: 0, True: UNLIKELY if is_serial(cells) else 2 * CLEAR}
 
 
 def _lacks_corner(first: Row, below: list[Row]) -> bool:
@@ -437,6 +466,10 @@ def _lacks_corner(first: Row, below: list[Row]) -> bool:
     quoted = all(isinstance(cell, Quoted) for cell in [*first.cells, *names]) and all(map(str.isdigit, names))
     binary = all(cell in ("0", "1") for row in sample for cell in row.cells[1:])
     counted = counts_rows(names) and (binary or _mostly_decimals(sample) or not any(map(is_number, first.cells)))
+    # A lone heading, or one such as "id" above the numbers, may stand above rows that simply run on.
+    heads_them = len(first.cells) == 1 or re.fullmatch(r"#|id|no\.?|nr\.?|.*(set|path|cut)", keyword(first.cells[0]))
+    if heads_them and not counts_rows([cell for cell, _ in groupby(row.cells[1] for row in sample)]):
+        counted = False
     return len(set(names)) == len(names) and (quoted or counted or set(names) == set(first.cells))
 
 
@@ -449,6 +482,12 @@ def counts_rows(cells: Sequence[str]) -> bool:
         list(range(len(numbers))),
         list(range(1, len(numbers) + 1)),
     )
+
+
+def is_serial(cells: Sequence[str]) -> bool:
+    """Whether the cells are three or more consecutive whole numbers."""
+    numbers = list(map(whole_number, cells))
+    return len(numbers) > 2 and numbers == [(numbers[0] or 0) + i for i in range(len(numbers))]
 
 
 def is_generated(cells: Sequence[str]) -> bool:
@@ -501,4 +540,6 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_quantity(cell: str) -> bool:
-    return is_number(cell) or cell.lower() in ("true", "false") or bool(_TIME_SPAN.fullmatch(cell))
+    if is_number(cell) or cell.lower() in ("true", "false"):
+        return True
+    return bool(_TIME_SPAN.fullmatch(cell) or _NUMBERS.fullmatch(cell))
