@@ -9,6 +9,7 @@ from typing import Annotated, Any, get_origin
 
 from typer import Argument, Option
 
+from mssig.errors import warn
 from mssig.spelling import typed_in
 
 __all__ = ["Format", "Inputs", "Laws", "Output", "Sampling", "with_groups"]
@@ -111,6 +112,10 @@ class Sampling:
         int | None, Option(metavar="N", min=1, help="Estimate from N random failure orders, for i.i.d. components.")
     ] = None
     seed: Annotated[int, Option(metavar="N", min=0, help="The seed of those samples.")] = 0
+
+    def __post_init__(self) -> None:
+        if self.seed and self.samples is None:
+            warn("--seed has no effect without --samples.")
 
 
 @dataclass(frozen=True)

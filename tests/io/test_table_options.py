@@ -90,10 +90,10 @@ def test_a_bad_option_is_named(file, options, message):
 
 def test_a_likely_reading_is_announced_with_its_columns_until_it_is_confirmed(file):
     path = file("g.csv", "1,2,3\n1,3,1\n2,3,2\n")
-    with pytest.warns(ms.MssigWarning, match=r"Taken: the columns \{1, 2\}.*give columns=\[1, 2\]"):
+    with pytest.warns(ms.MssigWarning, match=r"Taken: the columns \{1, 2\}.*give .*columns=\[1, 2\]"):
         ms.read_graph(path)
     with warnings.catch_warnings(action="error"):
-        assert list(ms.read_graph(path, columns=[1, 2]).edges) == [(1, 2), (1, 3), (2, 3)]
+        assert list(ms.read_graph(path, layout="edges", columns=[1, 2]).edges) == [(1, 2), (1, 3), (2, 3)]
 
 
 @pytest.mark.filterwarnings("ignore:.*is no set")
@@ -108,6 +108,7 @@ def test_a_likely_reading_is_announced_with_its_columns_until_it_is_confirmed(fi
         "T = A*B +\nC",
         "A.B + C",
         "A & B | C",
+        "Details,,Values\nid,probability,event 1,event 2\n-,[1/h]\n1,0.1,A,B\n2,0.2,C",
         "cut 1,cut 2\nA,C\nB,",
         "#,Prob,Cut set\nTotal,0.3,2 cut sets\n1,0.1,A * B\n2,0.2,C",
         "#,Prob,Cut set\n1,0.1,\n,0.5,A\n,0.2,B\n2,0.1,\n,0.1,C",
@@ -182,8 +183,8 @@ def test_a_table_of_cuts_is_known_to_the_command(file, capsys):
 
 YED = """<graphml><key id="n" for="node"/><key id="e" for="edge"/><graph edgedefault="directed">
 <node id="box" yfiles.foldertype="group"><graph edgedefault="directed"><node id="a"/></graph></node><node id="b"/>
-<edge source="b" target="a"><data key="e"><y:PolyLineEdge><y:Arrows source="none" target="none"/></y:PolyLineEdge></data>
-</edge></graph></graphml>"""
+<edge source="b" target="a"><data key="e"><y:PolyLineEdge><y:Arrows source="none" target="none"/></y:PolyLineEdge>
+</data></edge></graph></graphml>"""
 
 
 def test_a_drawing_without_arrows_and_its_boxes_are_announced(file):
@@ -191,6 +192,14 @@ def test_a_drawing_without_arrows_and_its_boxes_are_announced(file):
         graph = ms.read_graph(file("g.graphml", YED))
     assert sorted(graph) == ["a", "b"]
     assert ["group boxes" in str(caught[0].message), "directed=False" in str(caught[1].message)] == [True, True]
+
+
+@pytest.mark.parametrize(("ids", "nodes"), [("01", ["in", "out"]), ("st", ["s", "t"])])
+def test_a_name_replaces_a_programs_id_and_either_finds_the_node(file, ids, nodes):
+    text = 'graph [ node [ id {0} name "in" ] node [ id {1} name "out" ] edge [ source {0} target {1} ] ]'
+    graph = ms.read_graph(file("g.gml", text.format(*ids)))
+    assert list(graph) == nodes
+    assert ms.System.from_graph(graph, ["in", 1 if ids == "01" else "t"]).n == 1
 
 
 def test_one_way_and_two_way_links_stand_together(file):

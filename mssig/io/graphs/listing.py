@@ -86,11 +86,19 @@ class Listing:
         return graph
 
     def _names(self) -> dict[Label, Label]:
-        """A node is named by its label, or else its name, or else its id. Nodes that would share one get both."""
+        """A node is named by its label, or else its id. Nodes that would share a name get both.
+
+        igraph numbers its nodes, and keeps the user's names in ``name``. Where the ids are the user's, they stay.
+        Either way, the other becomes the label, by which the node can be found too.
+        """
+        numbered = all(str(identifier) in (f"{i}", f"n{i}") for i, identifier in enumerate(self.nodes))
         names: dict[Label, Label] = {}
         for identifier, attributes in self.nodes.items():
-            written = trimmed(str(attributes.get("label", attributes.get("name", ""))))
-            names[identifier] = label_from_text(written) if written else identifier
+            names[identifier] = label_from_text(attributes["label"]) if "label" in attributes else identifier
+            if "label" not in attributes and (name := label_from_text(str(attributes.get("name", "")))) != "":
+                names[identifier] = name if numbered else identifier
+                if name != identifier and not (numbered and isinstance(name, int)):
+                    attributes["label"] = identifier if numbered else name
         taken = Counter(names.values())
         for identifier, name in names.items():
             if taken[name] > 1:

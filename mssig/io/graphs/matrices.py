@@ -7,7 +7,9 @@ from functools import partial
 from mssig.errors import InputError
 from mssig.io.graphs.listing import Edge, Listing
 from mssig.io.spreadsheets.cells import Row, is_number, whole_number
-from mssig.io.spreadsheets.table import CLEAR, UNLIKELY, Frame, Reading, counts_rows, is_generated
+from mssig.io.spreadsheets.frames import CLEAR, UNLIKELY, Frame
+from mssig.io.spreadsheets.looks import counts_rows, is_generated
+from mssig.io.spreadsheets.table import Reading
 from mssig.labels import Label
 from mssig.spelling import spelled
 

@@ -45,7 +45,7 @@ def read_graph(
 ) -> "nx.Graph":
     """The networkx graph in a GraphML or GML file, or in an edge list or adjacency matrix (CSV, TSV, xlsx).
 
-    A node is named by its label, its name or else its id, and a name such as ``7`` is an integer. Nodes that
+    A node is named by its label, or else by its id or ``name``, and a name such as ``7`` is an integer. Nodes that
     share a label are kept apart as ``label#id``. Parallel edges are kept, in a multigraph, and so are self-loops
     and all attributes.
 
@@ -97,7 +97,7 @@ def read_graph(
     --------
     >>> graph = ms.read_graph("data/links.csv")
     >>> ms.System.from_graph(graph, ["s", "t"])
-    ms.System.from_paths([['s-t'], ['a-s', 'a-t']], components=['a-s', 'a-t', 's-t'])
+    ms.System.from_paths([['s-t'], ['a-s', 'a-t']])
     """
     file = as_path(path)
     options = TableOptions(columns, layout, header, index, delimiter, decimal, encoding, sheet)

@@ -15,9 +15,11 @@ from mssig.io.files import keyword
 from mssig.io.graphs.listing import Edge, Listing, without_opposites
 from mssig.io.graphs.matrices import looks_like_matrix, matrix_readings, number_in
 from mssig.io.spreadsheets.cells import Row, is_number, read_sheet, whole_number
+from mssig.io.spreadsheets.frames import CLEAR, UNLIKELY, Frame
+from mssig.io.spreadsheets.looks import is_decimal, words
 from mssig.io.spreadsheets.options import TableOptions
-from mssig.io.spreadsheets.sets import names_set_columns
-from mssig.io.spreadsheets.table import CLEAR, UNLIKELY, Frame, Kind, Reading, chosen, is_decimal, words
+from mssig.io.spreadsheets.set_columns import names_set_columns
+from mssig.io.spreadsheets.table import Kind, Reading, chosen
 from mssig.spelling import spelled
 
 __all__ = ["GRAPH_LAYOUTS", "read_graph_table"]
@@ -86,9 +88,10 @@ def _unfit(frame: Frame) -> str:
             f"different nodes. If it is a list of edges, name their ends, as in {spelled(columns=[1, 2])}."
         )
     marks = Counter(re.findall(r'[^\w\s".]', " ".join(frame.sample(0)))) or Counter(";")
+    mark = marks.most_common(1)[0][0]
     return (
         f"{where}: the format is unknown: this is neither a list of edges nor a matrix. If something other than "
-        f"{frame.sheet.delimiter or ','!r} separates its cells, say so, as in {spelled(delimiter=marks.most_common(1)[0][0])}."
+        f"{frame.sheet.delimiter or ','!r} separates its cells, say so, as in {spelled(delimiter=mark)}."
     )
 
 
@@ -220,6 +223,9 @@ def _edge_list(frame: Frame, ends: list[int], merge: bool, notes: list[str]) -> 
         headings = {others[0]: "weight"}
     headings |= dict.fromkeys(ends[2:], "component")
     for row in frame.rows:
+        if keyword(row.cells[0]) == "total" and row is frame.rows[-1] and not row.cell(ends[1]):
+            notes.append(f"{sheet.where(row)}: the row {row.cells[0]!r} is no edge, and was left out.")
+            continue
         if not all(map(row.cell, ends[:2])):
             empty = next(column for column in ends if not row.cell(column))
             raise InputError(f"{sheet.where(row, empty)}: an edge needs two nodes, and this cell is empty.")

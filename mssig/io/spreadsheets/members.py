@@ -7,7 +7,7 @@ from mssig.errors import InputError
 from mssig.io.files import keyword, label_from_text
 from mssig.io.spreadsheets.cells import Row, is_number, whole_number
 from mssig.io.spreadsheets.delimited import Quoted
-from mssig.io.spreadsheets.table import Frame
+from mssig.io.spreadsheets.frames import Frame
 from mssig.io.spreadsheets.workbook import Formula
 from mssig.labels import Label
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.io.spreadsheets.cells import Row, is_number, whole_number
-from mssig.io.spreadsheets.table import Frame, is_decimal, words
+from mssig.io.spreadsheets.frames import Frame
+from mssig.io.spreadsheets.looks import is_decimal, words
 from mssig.labels import Label, show_set
 from mssig.spelling import spelled
 
