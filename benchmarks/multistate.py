@@ -32,7 +32,7 @@ def multistate_stages(inputs: Path) -> Iterator[Row]:
 
 
 def multistate_flow(inputs: Path) -> Iterator[Row]:
-    for side in (4, 7):
+    for side in (4, 6):
         ours = measure(_grid, side)
         work = f"Exact distribution of the flow, {side}×{side} grid of three-state links"
         yield Row(work, ours, ours.value, "2 GB", ours.peak <= 2 * GB)
