@@ -23,6 +23,7 @@ from mssig.lifetimes.laws.failure_order import FailureOrder
 from mssig.lifetimes.laws.iid import IID
 from mssig.lifetimes.laws.independent import Independent
 from mssig.lifetimes.laws.load_sharing import LoadSharing
+from mssig.lifetimes.laws.marshall_olkin import MarshallOlkin
 from mssig.rationals import as_number
 from mssig.spelling import typed_in
 
@@ -136,6 +137,22 @@ def _read_degradation(entry: LawEntry) -> Law:
     return Degradation({label: rates(by_label[label]) for label in entry.components if label in by_label})
 
 
+def _write_shocks(law: MarshallOlkin) -> dict[str, Any]:
+    return {"shocks": [{"fails": list(failed), "rate": number_value(rate)} for failed, rate in law.shocks.items()]}
+
+
+def _read_shocks(entry: LawEntry) -> Law:
+    names = entry.names
+    rates = {}
+    for item in entry.main.listed("a list of tables with 'fails' and 'rate'"):
+        row = item.table(("fails", "rate"), ("fails", "rate"))
+        failed = frozenset(names.many(row["fails"]))
+        if failed in rates:
+            raise item.fault(f"the shock on {show_set(failed)} is given twice.")
+        rates[failed] = 0 if row["rate"].real() == 0 else rate_from(row["rate"])
+    return MarshallOlkin(rates)
+
+
 def _write_failure_order(law: FailureOrder) -> dict[str, Any]:
     return {"orders": [{"order": list(order), "probability": number_value(p)} for order, p in law.orders.items()]}
 
@@ -200,6 +217,7 @@ LAW_FORMATS = [
     LawFormat(Copula, (), _write_copula, read_margins),
     LawFormat(LoadSharing, ("load_sharing",), _write_load_sharing, _read_load_sharing),
     LawFormat(Degradation, ("degradation",), _write_degradation, _read_degradation),
+    LawFormat(MarshallOlkin, ("shocks",), _write_shocks, _read_shocks),
     LawFormat(FailureOrder, ("orders",), _write_failure_order, _read_failure_order),
     LawFormat(Empirical, ("samples",), _write_empirical, _read_empirical, ("ties", "seed", "ranks", *TABLE_KEYS)),
 ]
