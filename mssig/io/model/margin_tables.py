@@ -19,9 +19,10 @@ from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.iid import IID
 from mssig.lifetimes.laws.independent import Independent
 from mssig.lifetimes.laws.rates import in_range
+from mssig.lifetimes.likelihood import parameter_names
 from mssig.lifetimes.margins import Margin
 
-__all__ = ["LawEntry", "Types", "distribution_keys", "distribution_table", "rate_from", "read_margins"]
+__all__ = ["LawEntry", "Types", "distribution_keys", "distribution_table", "family_named", "rate_from", "read_margins"]
 
 Types: TypeAlias = Mapping[str, tuple[Label, ...]] | None
 
@@ -81,7 +82,7 @@ def distribution_keys(table: Entry) -> list[str]:
     if not name:
         return []
     family = _family(name)
-    return [*_parameter_names(family), "shape"] if family.name in _WITH_ONE_SHAPE else _parameter_names(family)
+    return [*parameter_names(family), "shape"] if family.name in _WITH_ONE_SHAPE else parameter_names(family)
 
 
 def distribution_table(dist: Any) -> dict[str, Any]:
@@ -92,7 +93,7 @@ def distribution_table(dist: Any) -> dict[str, Any]:
             f"The distribution {dist} cannot be written, since scipy.stats does not have it by name. "
             "Use a frozen one, such as stats.weibull_min(2, scale=10)."
         )
-    values = dict(zip(_parameter_names(family), dist.args, strict=False)) | dist.kwds
+    values = dict(zip(parameter_names(family), dist.args, strict=False)) | dist.kwds
     return {"distribution": family.name} | {name: np.asarray(x, dtype=float).item() for name, x in values.items()}
 
 
@@ -143,10 +144,10 @@ def _margin(table: Entry, given: dict[str, Entry]) -> Any:
         if family.shapes in given:
             raise given["shape"].fault(f"'shape' and {family.shapes!r} are one parameter. Give one of them.")
         given = given | {family.shapes: given["shape"]}
-    if missing := [name for name in _shape_names(family) if name not in given]:
+    if missing := [name for name in parameter_names(family)[:-2] if name not in given]:
         raise table.fault(f"the distribution {family.name} needs the parameter {missing[0]!r}.")
     with table.blamed(), np.errstate(all="ignore"):
-        shapes = {name: _shape(given[name]) for name in _shape_names(family)}
+        shapes = {name: _shape(given[name]) for name in parameter_names(family)[:-2]}
         placing = {name: given[name].rounded() for name in ("loc", "scale") if name in given}
         margin = Margin(family(**shapes, **placing))
         if np.isinf(list(shapes.values())).any() and not margin.ppf(0.25) < margin.ppf(0.75):
@@ -162,20 +163,20 @@ def _shape(entry: Entry) -> float:
 
 
 def _family(name: Entry) -> Any:
+    text = name.text()
+    try:
+        return family_named(text)
+    except InputError as error:
+        raise name.fault(str(error)) from None
+
+
+def family_named(name: str) -> Any:
+    """The continuous scipy.stats family with this name, or with this common one."""
     families = {key: value for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)}
-    word = keyword(name.text())
+    word = keyword(name)
     if family := families.get(_SCIPY_NAMES.get(word, word)):
         return family
     if isinstance(vars(stats).get(word), stats.rv_discrete):
-        raise name.fault(f"{word} is discrete, so lifetimes could tie. Give a continuous distribution.")
+        raise InputError(f"{word} is discrete, so lifetimes could tie. Give a continuous distribution.")
     known = [*families, *_SCIPY_NAMES]
-    raise name.fault(f"scipy.stats has no continuous distribution {name.value!r}.{suggestion(word, known)}")
-
-
-def _shape_names(family: Any) -> list[str]:
-    return (family.shapes or "").replace(",", " ").split()
-
-
-def _parameter_names(family: Any) -> list[str]:
-    """The parameters of a scipy.stats family, in the order in which it takes them."""
-    return [*_shape_names(family), "loc", "scale"]
+    raise InputError(f"scipy.stats has no continuous distribution {name!r}.{suggestion(word, known)}")
