@@ -78,6 +78,7 @@ from .lifetimes.laws.given import Lifetimes as Lifetimes
 from .lifetimes.laws.iid import IID as IID
 from .lifetimes.laws.independent import Independent as Independent
 from .lifetimes.laws.load_sharing import LoadSharing as LoadSharing
+from .lifetimes.laws.marshall_olkin import MarshallOlkin as MarshallOlkin
 from .lifetimes.relative_quality import joint_relative_quality as joint_relative_quality
 from .lifetimes.relative_quality import relative_quality as relative_quality
 from .limits import get_limits as get_limits
