@@ -58,6 +58,7 @@ from .errors import InputError as InputError
 from .errors import MssigWarning as MssigWarning
 from .errors import TooLargeError as TooLargeError
 from .io.fault_trees.reader import read_fault_tree as read_fault_tree
+from .io.fitting import fit_lifetimes as fit_lifetimes
 from .io.graphs.reader import read_graph as read_graph
 from .io.model.reader import Model as Model
 from .io.model.reader import read_model as read_model
