@@ -51,7 +51,7 @@ def test_the_sweep_of_any_pair_is_the_walk(pair, nested, tail):
 
 
 @settings(max_examples=5)
-@given(multistate_systems(min_components=3, max_components=4).filter(lambda plant: plant.m <= 3))
+@given(multistate_systems(min_components=3, max_components=4))
 def test_the_sweep_of_up_to_three_levels_is_the_walk(plant):
     rates = dict(zip(plant.components, RATES, strict=False))
     assert_is_the_walk(plant.decompose(), ms.Exponential(rates))
@@ -60,6 +60,11 @@ def test_the_sweep_of_up_to_three_levels_is_the_walk(plant):
 def test_the_sweep_of_three_systems_that_fail_in_any_order_is_the_walk():
     systems = [ms.System.from_expression(text) for text in ("1 & 2 | 3 & 4", "1 | 2 & 3 & 4", "(1 | 4) & (2 | 3)")]
     assert_is_the_walk(systems, ms.Exponential(RATES[:4]))
+
+
+def test_the_error_holds_where_the_last_survivors_are_the_ones_that_keep_the_systems_working():
+    pair = [ms.System.from_expression(text).with_components([1, 2, 3]) for text in ("2", "2 & (1 | 3)")]
+    assert_is_the_walk(pair, ms.Exponential([1, 3, 10]))
 
 
 # Each is a monotone function of an exponential lifetime with that rate, the same function for all rates.

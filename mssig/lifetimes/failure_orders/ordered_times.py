@@ -86,16 +86,17 @@ def cells_of(panels: Sequence[GaussPanel], alive: Array, tolerance: float) -> tu
     left_out = 0.0
     by_panel = np.zeros(len(panels))
     for indices in combinations_with_replacement(range(len(panels)), len(alive)):
-        # Each system must work, and each panel must hold a failure.
+        # Each system must work, and each panel must hold a failure. One long-lived component may be behind both.
         all_work = min(alive[j, i] for j, i in enumerate(indices))
-        bound = all_work * prod(chances[i] for i in set(indices))
+        all_hold_failures = prod(chances[i] for i in set(indices))
+        bound = min(all_work, all_hold_failures)
         if bound < _NEGLIGIBLE * tolerance:
             left_out += bound
             continue
         groups = []
         for i, times in _runs(indices):
-            # The error of one panel's rule counts only as far as the rest of that happens.
-            share = bound / chances[i]
+            # The error of one panel's rule counts only as far as the other panels hold failures.
+            share = all_hold_failures / chances[i]
             rough_points = max(panels[i].points_for(_ROUGHER * tolerance / share), times)
             points = max(panels[i].points_for(tolerance / share), rough_points + 1)
             by_panel[i] = max(by_panel[i], share * panels[i].error_with(points))
