@@ -6,12 +6,12 @@ With ``p = exp(-rate t)``, a system's survival function is the polynomial ``h(p^
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import exp, gcd, lcm, log
+from math import gcd, lcm
 from typing import Any
 
 import numpy as np
 
-from mssig.analysis.orders.on_curves import PolynomialCurve, curves_of, in_odds, time_at
+from mssig.analysis.orders.on_curves import PolynomialCurve, curves_of, in_odds, time_at, times_within
 from mssig.analysis.orders.root_isolation import Polynomial, Ranges
 from mssig.diagrams.weights import weigh
 from mssig.labels import Label
@@ -27,7 +27,6 @@ __all__ = ["ExponentialCurves", "exponential_curves", "exponential_rate", "expon
 _MOST_DEGREE = 400  # the sum of the multiples
 _MOST_WORK = 10**7  # the nodes of a diagram, times that degree
 _TYPED_DIGITS = 12  # of a rate that someone has written down
-_SPREAD = 4  # the factor by which a witness may lie beyond the mean life, or beyond the start of its range
 
 
 @dataclass(frozen=True)
@@ -43,14 +42,10 @@ class ExponentialCurves:
         return tuple((time_at(high) / rate, time_at(low) / rate) for low, high in reversed(ranges))
 
     def witness(self, ranges: Sequence[tuple[float, float]], size: int) -> tuple[float, ...]:
-        """So many times in one of the ranges: far apart and near the mean life, so that floats can confirm them."""
+        """So many times in one of the ranges, near the mean life."""
         # The mean life is H(1) / rate, and at p = 1 only the highest power of the odds is left.
         mean = min(float(curve.integral[curve.n]) for curve in self.curves) / float(self.rate)
-        start, end = min(ranges, key=lambda ends: max(ends[0] / mean, mean / ends[1]))
-        first = max(start, min(end, mean) / _SPREAD)
-        last = min(end, max(start, mean) * _SPREAD)
-        shares = (np.arange(size) + 0.5) / size
-        return tuple(first * exp(share * log(last / first)) for share in shares.tolist())
+        return times_within(ranges, mean, size)
 
 
 def exponential_rate(margin: Margin) -> Fraction | None:

@@ -4,7 +4,7 @@ A system survives with probability h(p) when a component does with probability p
 odds ``x = p / (1 - p)``, which rise with p and so fall with time.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -33,7 +33,10 @@ __all__ = [
     "ratio_falls",
     "reliability_at",
     "time_at",
+    "times_within",
 ]
+
+_SPREAD = 4  # the factor by which a witness may lie beyond a typical time, or beyond the start of its range
 
 
 class Curve(Protocol):
@@ -130,6 +133,14 @@ def time_at(p: Fraction) -> float:
 def reliability_at(t: float) -> Fraction:
     """``exp(-t)``, also where a float would round to 1 or to 0."""
     return 1 + Fraction(expm1(-t)) if t < 1 else Fraction(Context().exp(Decimal(-t)))
+
+
+def times_within(ranges: Sequence[tuple[float, float]], typical: float, size: int) -> tuple[float, ...]:
+    """So many times in the range that is nearest to a typical one: far apart, so that floats can confirm a witness."""
+    start, end = min(ranges, key=lambda ends: max(ends[0] / typical, typical / ends[1]))
+    first = max(start, min(end, typical) / _SPREAD)
+    last = min(end, max(start, typical) * _SPREAD)
+    return tuple(first * (last / first) ** ((place + 0.5) / size) for place in range(size))
 
 
 def _substituted(polynomial: Polynomial, n: int, sign: int) -> Polynomial:

@@ -14,7 +14,7 @@ from mssig.analysis.orders.arguments import SystemOrSignature, signature_pair
 from mssig.analysis.orders.copulas.diagonals import Independence
 from mssig.analysis.orders.copulas.distortion import ExchangeableCopula, Parts, as_quotients
 from mssig.analysis.orders.copulas.sign_scan import scanned_stretches
-from mssig.analysis.orders.on_curves import Breach, GivenCurve, OnCurves, in_odds, reliability_at
+from mssig.analysis.orders.on_curves import Breach, GivenCurve, OnCurves, in_odds, reliability_at, time_at, times_within
 from mssig.analysis.orders.on_grid import FIRST_HAZARDS, on_one_grid
 from mssig.analysis.orders.root_isolation import Polynomial
 from mssig.analysis.orders.stochastic_orders import Order
@@ -27,6 +27,7 @@ __all__ = ["order_under_copula", "preservation_under_copula"]
 
 # With unit exponential margins the tail can be followed until floats underflow.
 _TIMES = np.append(FIRST_HAZARDS, np.geomspace(66, 640, 24))
+_SHORT_DENOMINATOR = 100  # neighbours with such denominators are at least 1e-4 apart
 
 
 class _Finding(NamedTuple):
@@ -86,7 +87,17 @@ def _find(statement: Statement, distortions: Sequence[Parts]) -> _Finding:
     if len(distortions) == 2 and distortions[0].minimal == distortions[1].minimal:
         # The two are one function, so any other serves as well; no ball could prove a margin that is 0.
         return _find(statement, [Parts(parts.signature, ("fgm", 0)) for parts in distortions])
-    return _Finding(criterion, criterion.breach_among(scanned_stretches(criterion, distortions, min(decays))), False)
+    breach = criterion.breach_among(scanned_stretches(criterion, distortions, min(decays)))
+    return _Finding(criterion, breach and _spread_out(breach), exact=False)
+
+
+def _spread_out(breach: Breach) -> Breach:
+    """Near 0 and 1 the simplest fractions are neighbours, between which a ratio hardly moves. Take others there."""
+    if max(u.denominator for u in breach.witness) <= _SHORT_DENOMINATOR:
+        return breach
+    in_time = [(time_at(high), time_at(low)) for low, high in breach.ranges]
+    times = times_within(in_time, 1.0, len(breach.witness))
+    return breach._replace(witness=tuple(map(reliability_at, reversed(times))))
 
 
 def _curves(numerators: Sequence[Polynomial], below: Polynomial) -> list[GivenCurve]:
