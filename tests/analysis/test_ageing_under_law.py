@@ -78,6 +78,7 @@ def test_only_small_multiples_of_one_rate_are_exact(law, exact):
         (stats.uniform(1000, 1), set(CLASSES) - {"DFR"}),
         (stats.triang(0.5, 0, 2), set(CLASSES) - {"DFR"}),
         (stats.expon(loc=5), set(CLASSES) - {"DFR"}),
+        (stats.norm(5, 1), set(CLASSES) - {"DFR"}),
         (stats.weibull_min(0.7), {"DFR", "DRHR"}),
         (stats.lomax(3), {"DFR", "DRHR"}),
         (stats.lognorm(1), {"DRHR"}),

@@ -136,6 +136,8 @@ def test_the_other_design_leaves_a_cost_rate_alone_under_unequal_laws(law):
 def test_a_mean_life_of_zero_or_infinity_has_a_cost_rate():
     assert ms.cost_rate(ms.series(2), ms.Empirical([[0, 1], [2, 0]])) == float("inf")
     assert ms.cost_rate(ms.series(1), stats.lomax(0.5)) == 0
+    # The first of two failures has the mean 2, and the second an infinite one.
+    assert ms.compare([1, 0], [0, 1], lifetimes=stats.lomax(0.75)).measures["cost_rate"] == pytest.approx((0.5, 0))
 
 
 def test_a_sampled_cost_rate_is_covered_as_often_as_stated():

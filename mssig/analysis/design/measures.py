@@ -62,7 +62,9 @@ def measures_of(design: Any, masses: Signature, p: Fraction, lifetimes: Lifetime
             yield "cost_rate", lambda: cost_rate_alone(design, lifetimes)
     else:
         # E(T) = sum s_k E(T_{k:n}) for exchangeable components (Samaniego, 1985).
-        mean = expected_order_statistics(len(masses), lifetimes).values @ np.array(masses)
+        weights = np.array(masses)
+        used = weights != 0  # an infinite mean counts only if it has weight
+        mean = expected_order_statistics(len(masses), lifetimes).values[used] @ weights[used]
         yield "mean_lifetime", lambda: mean
         if has_signature:
             yield "cost_rate", lambda: failures_over_life(sum(k * mass for k, mass in enumerate(masses, 1)), mean)

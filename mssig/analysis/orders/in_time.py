@@ -69,7 +69,7 @@ class OnGrid(Protocol):
 
     @property
     def cumulative_hazard(self) -> Measured:
-        """``-log Pr(T > t)``."""
+        """``-log Pr(T > t | T > 0)``."""
 
     @property
     def average_hazard(self) -> Measured:

@@ -30,6 +30,7 @@ _ROUNDS = 12  # and at most so often, since a jump stays steep for ever,
 _MOST_TIMES = 5000  # or until there are so many times: three times what two smooth curves can ask for
 _AT_AN_END = 1e-12  # relative: nearer than this to the end of a support, rounding may put a time on either side
 _NEGLIGIBLE = 1e-13  # of t times the hazard rate: room for the remote values of a factor that a quadrature leaves out
+_START_ROUNDING = 1e-10  # relative: room for the two cumulative hazards whose difference is taken
 _SAMPLE_TIMES = 300  # of a table that is read as a sample, whose errors hide what happens between so many
 
 
@@ -165,7 +166,9 @@ class LifetimeOnGrid:
         early = failure.values < 0.5
         values = np.where(early, -np.log1p(-failure.values), -np.log(survival.values))
         error = (np.where(early, failure.error, survival.error) + UNDERFLOW) / survival.values
-        return Measured(values, error, survival.method)
+        # A margin such as the normal has mass before t = 0. Ageing is that of a system which works at 0.
+        before_start = -np.log1p(-self.life.failure(np.zeros(1)).values)
+        return Measured(values - before_start, error + _START_ROUNDING * before_start, survival.method)
 
     @property
     def average_hazard(self) -> Measured:

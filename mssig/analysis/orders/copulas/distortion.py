@@ -15,7 +15,7 @@ from mssig.analysis.orders.copulas.given_function import CopulaFunction, Lifetim
 from mssig.analysis.orders.on_curves import in_reliability, time_at
 from mssig.analysis.orders.on_grid import Lifetime, lifetime_of
 from mssig.analysis.orders.root_isolation import Polynomial
-from mssig.errors import InputError, one_of, warn
+from mssig.errors import InputError, one_of
 from mssig.lifetimes.copulas.families import FAMILIES
 from mssig.lifetimes.laws.copula import Copula, FamilyName
 from mssig.rationals import Number, as_fraction, from_flint, show_number, to_flint
@@ -174,6 +174,8 @@ class Parts:
         self.minimal = {k: from_flint(a) for k, a in enumerate(coefficients) if a}
         self.family: Any
         self.parameter: Any
+        #: The dimension of the integral that a value of the copula takes.
+        self.factors = 1
         self._function = None
         if callable(copula):
             self.family, self.parameter = _FUNCTION, copula
@@ -183,8 +185,9 @@ class Parts:
         else:
             self.family, self.parameter = _family_and_parameter(copula)
             self.title = f"the {self.family} copula with parameter {show_number(self.parameter)}"
-            is_product = FAMILIES[self.family](float(self.parameter), n).independent
-            kind = Independence if is_product else DIAGONALS.get(self.family, Diagonals)
+            coupling = FAMILIES[self.family](float(self.parameter), n)
+            self.factors = coupling.factors
+            kind = Independence if coupling.independent else DIAGONALS.get(self.family, Diagonals)
             theta = self.parameter
         # The lifetime of one component, or of a random choice of one, is the same under every copula.
         self.diagonals = Independence(theta, n) if list(self.minimal) == [1] else kind(theta, n)
@@ -227,10 +230,7 @@ class Parts:
             diagonal = self._function.diagonal
             return [sum(float(a) * diagonal(k, float(u)) for k, a in self.minimal.items()) for u in points]
         times = np.array([time_at(u) for u in points])
-        survival = self.lifetime().survival(times)
-        if survival.samples:
-            warn(f"Under {self.title} q is sampled, with a standard error of up to {survival.largest_error:.1g}.")
-        return list(survival.values)
+        return list(self.lifetime().survival(times).values)
 
     def _from_balls(self, u: Fraction) -> float:
         from flint import arb, ctx
