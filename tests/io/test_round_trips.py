@@ -37,7 +37,7 @@ def network(rng, labels):
 
 
 def minimal_sets(rng, labels):
-    """Those of a system that has no module on its own in the first set."""
+    """Three or more sets, of which none holds another."""
     while True:
         drawn = {frozenset(rng.sample(LABELS[labels][:6], rng.randint(2, 3))) for _ in range(5)}
         sets = sorted(sorted(a) for a in drawn if not any(b < a for b in drawn))

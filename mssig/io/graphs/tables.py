@@ -16,7 +16,7 @@ from mssig.io.graphs.listing import Edge, Listing, without_opposites
 from mssig.io.graphs.matrices import looks_like_matrix, matrix_readings, number_in
 from mssig.io.spreadsheets.cells import Row, is_number, read_sheet, whole_number
 from mssig.io.spreadsheets.frames import CLEAR, UNLIKELY, Frame
-from mssig.io.spreadsheets.looks import is_decimal, words
+from mssig.io.spreadsheets.looks import is_decimal, is_serial, words
 from mssig.io.spreadsheets.options import TableOptions
 from mssig.io.spreadsheets.set_columns import names_set_columns
 from mssig.io.spreadsheets.table import Kind, Reading, chosen
@@ -174,6 +174,8 @@ def _guessed_ends(frame: Frame, lengths: list[int]) -> Iterator[tuple[list[int],
         rising = len(numbers) > 3 and all(a < b for a, b in pairwise(numbers))
         distinct = len(set(cells[leading[0]])) == len(numbers)
         doubt = 3 if i == leading[0] or not distinct else 1 if rising else 2
+        if i > leading[0] and all(is_serial(cells[k]) for k in columns if k < i):
+            doubt = 0
         yield [i, j], doubt + (j - i > 1) + _oddness(frame, i, j), unsure
 
 

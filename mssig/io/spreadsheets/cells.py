@@ -17,7 +17,7 @@ from mssig.io.spreadsheets.workbook import Number, column_letters, sheet_rows
 from mssig.labels import Label
 from mssig.spelling import spelled
 
-__all__ = ["TABLE_SUFFIXES", "Row", "Sheet", "is_number", "read_sheet", "whole_number"]
+__all__ = ["TABLE_SUFFIXES", "Row", "Sheet", "is_digits", "is_number", "read_sheet", "whole_number"]
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
@@ -180,6 +180,11 @@ def whole_number(cell: str) -> int | None:
     if _WHOLE_FLOAT.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
         return int(number)
     return None
+
+
+def is_digits(cell: str) -> bool:
+    """Whether the cell is a whole number of moderate size, with no sign and no mark."""
+    return cell.isascii() and cell.isdigit() and len(cell) <= 18
 
 
 def is_number(cell: str) -> bool:

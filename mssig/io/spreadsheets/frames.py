@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mssig.errors import InputError, suggestion
 from mssig.io.files import keyword
-from mssig.io.spreadsheets.cells import Row, Sheet, is_number
+from mssig.io.spreadsheets.cells import Row, Sheet, is_digits, is_number
 from mssig.io.spreadsheets.delimited import Quoted
 from mssig.io.spreadsheets.looks import (
     NUMBERS,
@@ -196,6 +196,8 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
     columns = [[row.cell(i) for row in sample if is_value(row.cell(i))] for i in range(len(first.cells))]
     numeric = [bool(column) and all(map(is_quantity, column)) for column in columns]
     if all(map(is_number, cells)):
+        if not ragged and sheet.delimiter != " " and full and first.cells[:3] == ["0", "1", "2"]:
+            return 0, CLEAR if mostly_decimals(sample) else 0, question
         return _numbered_header_doubts(sheet, first, sample, full, question)
     heads_numbers = any(
         n and is_value(cell) and not is_quantity(cell) for cell, n in zip(first.cells, numeric, strict=True)
@@ -206,7 +208,7 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
         if not any(map(is_number, cells)):
             return 0, CLEAR, ""
         numbers = [cell for cell in cells if is_number(cell)]
-        if all(map(str.isdigit, numbers)) and (mostly_decimals(sample) or 2 * len(numbers) < len(cells)):
+        if all(map(is_digits, numbers)) and (mostly_decimals(sample) or 2 * len(numbers) < len(cells)):
             return 0, CLEAR, ""
         if counts_rows(numbers):
             return 0, 0, question
@@ -234,7 +236,7 @@ def _numbered_header_doubts(
     sheet: Sheet, first: Row, sample: list[Row], full: bool, question: str
 ) -> tuple[int, int, str]:
     """The same for a first row of numbers. pandas heads columns 0, 1, ..., and people 1, 2, ..."""
-    if not full or not all(cell.isdigit() for cell in first.cells):
+    if not full or not all(is_digits(cell) for cell in first.cells):
         return OUT, 0, ""
     numbers = sorted(map(int, first.cells))
     from_zero = first.cells == [str(i) for i in range(len(numbers))]
@@ -253,7 +255,7 @@ def _numbered_header_doubts(
         or counts_rows([row.cells[0] for row in [first, *sample]])
     ):
         return 2 * CLEAR, 0, question
-    stands_apart = "0" not in values or any(not cell.isdigit() for cell in values)
+    stands_apart = "0" not in values or any(not is_digits(cell) for cell in values)
     repeated = any(set(row.cells[:2]) == set(first.cells[:2]) for row in sample)
     return 0 if stands_apart or repeated else UNLIKELY, 0, question
 
@@ -270,7 +272,7 @@ def _index_doubts(header: Row | None, rows: list[Row], options: TableOptions) ->
     if len(set(cells)) < len(cells):
         return {False: 0}
     others = [cell for row in rows[:_SAMPLE] for cell in row.cells[1:] if is_number(cell)]
-    quoted = all(isinstance(cell, Quoted) and cell.isdigit() for cell in cells)
+    quoted = all(isinstance(cell, Quoted) and is_digits(cell) for cell in cells)
     if quoted and others and not any(isinstance(cell, Quoted) for cell in others):
         return {True: 0, False: CLEAR}  # R quotes its row names, and no other number.
     if counts_rows(cells):
@@ -284,7 +286,7 @@ def _lacks_corner(first: Row, below: list[Row]) -> bool:
     if not sample or any(len(row.cells) != len(first.cells) + 1 for row in sample):
         return False
     names = [row.cells[0] for row in sample]
-    quoted = all(isinstance(cell, Quoted) for cell in [*first.cells, *names]) and all(map(str.isdigit, names))
+    quoted = all(isinstance(cell, Quoted) for cell in [*first.cells, *names]) and all(map(is_digits, names))
     binary = all(cell in ("0", "1") for row in sample for cell in row.cells[1:])
     counted = counts_rows(names) and (binary or mostly_decimals(sample) or not any(map(is_number, first.cells)))
     # A lone heading, or one such as "id" above the numbers, may stand above rows that simply run on.

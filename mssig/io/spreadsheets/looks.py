@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from mssig.io.spreadsheets.cells import Row, is_number, whole_number
+from mssig.io.spreadsheets.cells import Row, is_digits, is_number, whole_number
 
 __all__ = [
     "NUMBERS",
@@ -75,7 +75,7 @@ def look_alike(cells: list[str], rows: list[Row]) -> bool:
 def mostly_decimals(rows: list[Row]) -> bool:
     quantities = [cell for row in rows for cell in row.cells if is_quantity(cell)]
     cells = sum(row.filled for row in rows)
-    return 2 * sum(not cell.isdigit() for cell in quantities) > cells
+    return 2 * sum(not is_digits(cell) for cell in quantities) > cells
 
 
 def recurs_below(row: Row, below: list[Row]) -> bool:

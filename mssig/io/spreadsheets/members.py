@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from mssig.errors import InputError
 from mssig.io.files import keyword, label_from_text
-from mssig.io.spreadsheets.cells import Row, is_number, whole_number
+from mssig.io.spreadsheets.cells import Row, is_digits, is_number, whole_number
 from mssig.io.spreadsheets.delimited import Quoted
 from mssig.io.spreadsheets.frames import Frame
 from mssig.io.spreadsheets.workbook import Formula
@@ -114,7 +114,7 @@ def _within(text: str) -> str:
 def _split(text: str, separator: str) -> list[Label]:
     pieces = [piece.strip() for piece in re.split(separator, text) if piece.strip()]
     bare = [piece[1:-1] if re.fullmatch(r"""(['"]).*\1""", piece) else piece for piece in pieces]
-    return [label_from_text(piece) if (n := whole_number(piece)) is None or piece.isdigit() else n for piece in bare]
+    return [label_from_text(piece) if (n := whole_number(piece)) is None or is_digits(piece) else n for piece in bare]
 
 
 def _check(label: str, where: str, dash_negates: bool) -> None:

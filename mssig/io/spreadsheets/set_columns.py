@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import TypeAlias
 
 from mssig.io.files import keyword
-from mssig.io.spreadsheets.cells import Row, is_number, whole_number
+from mssig.io.spreadsheets.cells import Row, is_digits, is_number, whole_number
 from mssig.io.spreadsheets.frames import Frame
 from mssig.io.spreadsheets.looks import counts_rows, is_decimal, shape
 from mssig.labels import Label
@@ -60,7 +60,7 @@ def member_columns(frame: Frame) -> tuple[list[int], bool]:
     ]
     if members := [i for i in columns if MEMBER_HEADING.fullmatch(headings[i])]:
         # Cells without a heading continue the column before them. Spaces split a heading such as "event 1".
-        return [i for i in columns if i in members or (i > members[0] and (headings[i] or "0").isdigit())], True
+        return [i for i in columns if i in members or (i > members[0] and is_digits(headings[i] or "0"))], True
     decimals = [i for i in columns if holds_decimals(frame.sample(i))]
     if frame.header and len(decimals) < len(columns):
         columns = [i for i in columns if i not in decimals]

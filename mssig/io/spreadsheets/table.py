@@ -113,7 +113,7 @@ def chosen(sheet: Sheet, options: TableOptions, kind: Kind[_Result]) -> Understo
             or _question(likely)
             or f"{sheet.where(first)}: the table can be read in several ways."
         )
-        ways = [f"With {_settling(r, readings)} it is {kind.shown(result)}." for r, result in likely[:3]]
+        ways = [f"With {_settling(r, readings)} it is {kind.shown(result)}." for r, result in likely[:4]]
         raise InputError(f"{question} {' '.join(ways)}")
     remark = "" if best.needs in given else best.remark
     if len(near) > 1 or remark:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.io.spreadsheets.cells import Row, is_number, whole_number
+from mssig.io.spreadsheets.cells import Row, is_digits, is_number, whole_number
 from mssig.io.spreadsheets.frames import Frame
 from mssig.io.spreadsheets.looks import is_decimal, words
 from mssig.labels import Label, show_set
@@ -102,7 +102,7 @@ def _stands_out(frame: Frame, column: int, values: set[str]) -> bool:
     """Whether a column of 0s and 1s, or of yes and no, is unlikely to hold lifetimes."""
     others = [cell for i in frame.columns if i != column for cell in frame.sample(i)]
     large = any(is_decimal(cell) or (whole_number(cell) or 0) > 20 for cell in others)
-    if not any(map(str.isdigit, values)):
+    if not any(map(is_digits, values)):
         return True
     return large and len(frame.rows) > 1 and "" not in values
 
@@ -152,7 +152,7 @@ def _is_censored(frame: Frame, row: Row, flag: Flag, wishes: Wishes) -> bool:
     if flag.censored is not None:
         return _plain(row.cell(flag.column)) in flag.censored
     values = sorted(set(frame.sample(flag.column)) - {""})
-    ways = " or ".join(spelled(censored=int(v) if v.isdigit() else v) for v in (values if len(values) > 1 else "01"))
+    ways = " or ".join(spelled(censored=int(v) if is_digits(v) else v) for v in (values if len(values) > 1 else "01"))
     raise InputError(
         f"{frame.sheet.where(row, flag.column)}: this column of {show_set(values)} looks like a censoring flag, and "
         f"nothing says which value marks a censored time. Give {ways}."

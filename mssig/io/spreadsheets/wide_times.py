@@ -8,7 +8,7 @@ import numpy as np
 
 from mssig.errors import InputError, suggestion
 from mssig.io.files import keyword, trimmed
-from mssig.io.spreadsheets.cells import is_number
+from mssig.io.spreadsheets.cells import is_digits, is_number
 from mssig.io.spreadsheets.frames import CLEAR, OUT, UNLIKELY, Frame
 from mssig.io.spreadsheets.looks import counts_rows, is_decimal, is_serial, words
 from mssig.io.spreadsheets.table import Reading
@@ -64,7 +64,7 @@ def wide_readings(
         frame, "wide", columns, frame.doubt, partial(_by_columns, frame, wishes, columns, flags), notes=notes
     )
     first = header or frame.rows[0]
-    if frame.options.header is None and all(map(str.isdigit, first.cells)) and len(first.cells) > 1:
+    if frame.options.header is None and all(map(is_digits, first.cells)) and len(first.cells) > 1:
         # Whole numbers in the first row may be labels or lifetimes.
         labels = counts_rows(sorted(first.cells, key=int)) or set(map(str, wanted or [None])) <= set(first.cells)
         decimals = any(is_decimal(cell) for row in frame.rows[:100] for cell in row.cells)
