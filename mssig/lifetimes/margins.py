@@ -10,8 +10,9 @@ from mssig.accuracy import EPSILON
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.quadrature import log_complement
-from mssig.lifetimes.tails.by_formula import SUBTRACTION, Tails
+from mssig.lifetimes.tails.by_formula import Tails
 from mssig.lifetimes.tails.checked import CheckedTails
+from mssig.lifetimes.tails.integrated import RESOLUTIONS, IntegratedTails
 from mssig.lifetimes.tails.standard import Standard
 from mssig.lifetimes.tails.weibull import WeibullTails
 
@@ -106,7 +107,7 @@ class Margin:
             logsf, errors = tails.logsf(x)
             errors = errors + _TIME_ROUNDING * tails.sensitivity(x, logsf)
             log_rates, rate_errors = tails.log_hazard(x, logsf, errors) if hazard else np.zeros((2, len(x)))
-        unresolved = np.where((logsf == -np.inf) & (x < self._standard.highest), tails.resolution, 0)
+            unresolved = np.where((logsf == -np.inf) & (x < self._standard.highest), tails.resolution, 0)
         flat = logsf, errors, log_rates - np.log(self._standard.scale), rate_errors, unresolved
         return MarginValues(*(values.reshape(np.shape(t)) for values in flat))
 
@@ -195,9 +196,11 @@ def _continuous(dist: Any, what: str) -> Any:
 def _tails_of(law: Standard) -> Tails:
     if law.name in _WEIBULL:
         return WeibullTails(law)
+    if law.name in RESOLUTIONS:
+        return IntegratedTails(law)
     if law.name in _SOUND:
         return Tails(law)
-    return CheckedTails(law) if law.has_density else Tails(law, SUBTRACTION)
+    return CheckedTails(law) if law.has_density else Tails(law)
 
 
 _remembered_tails = lru_cache(_REMEMBERED)(_tails_of)

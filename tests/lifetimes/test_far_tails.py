@@ -90,6 +90,10 @@ def test_where_the_log_survival_is_huge_the_residual_life_is_one_over_the_rate(c
         (ONE, [stats.geninvgauss(2.3, 1.5)], special.kv(3.3, 1.5) / special.kv(2.3, 1.5), 1e-9),
         (ONE, [GammaByDensity(a=0)()], 2, 1e-9),
         (ONE, [GammaByCdf(a=0)()], 2, 1e-9),
+        (ONE, [stats.gamma(0.001)], 0.001, 1e-6),  # its median is 5e-302
+        (ONE, [stats.pearson3(-2, loc=5)], 5, 1e-9),  # it ends before its stated support does
+        (ONE, [stats.jf_skew_t(4, 4, loc=5)], 5, 1e-9),  # its density overflows to a constant
+        (ONE, [stats.rv_histogram(([1, 0, 3], [0, 1, 2, 3]), density=False)()], 2, 1e-9),
         (ONE, [stats.t(1.5, loc=-3)], -3, 1e-9),
         (ms.k_out_of_n(3, 5), [stats.cauchy(100)] * 5, 100, 1e-9),
         (ms.parallel(2), [stats.lomax(1.15), stats.lomax(1.2)], 1 / 0.15 + 1 / 0.2 - 1 / 1.35, 1e-9),

@@ -49,8 +49,8 @@ class Falling:
         The shortest span over which S changes much, and a time past which only its tail is left.
     kinks
         Ascending times at which S may not be smooth.
-    tolerance
-        The relative error that the quadrature aims at.
+    degree, tolerance
+        That of the quadrature's panels, and the relative error that it aims at.
     """
 
     at: Callable[[Array, Array], LogProbability]
@@ -58,6 +58,7 @@ class Falling:
     scale: float
     bulk: float
     kinks: Array
+    degree: int
     tolerance: float
 
     def log_integrals(self, starts: Array, logs: Array, noise: Array, *, sampled: bool) -> tuple[Array, Array]:
@@ -90,7 +91,7 @@ class Falling:
         else:
             tolerance = self.tolerance + noise + self._noise_of_times(starts)
             most_panels = max(_ALL_PANELS // len(starts), _LEAST_PANELS)
-            pieces, errors = integrate_logs(integrand, edges, tolerance=tolerance, most_panels=most_panels)
+            pieces, errors = integrate_logs(integrand, edges, self.degree, tolerance, most_panels)
         with np.errstate(all="ignore"):
             totals = np.logaddexp(_from_the_end(pieces), beyond)
             of_quadrature = np.logaddexp(_from_the_end(pieces + np.log(errors)), beyond + np.log(doubt))
@@ -107,7 +108,9 @@ class Falling:
         """The x at which the last piece ends, the log of the integral past it, and the relative error of that."""
         bulk = np.log1p(max(0, start, self.bulk) / self.scale)
         for horizon in _HORIZONS:
-            ends = np.arange(1, min(bulk + horizon, _LARGEST_LOG - np.log(self.scale)), _SEARCH_STEP)
+            # A law as skewed as gamma(0.001) has its quartiles a hundred powers of ten before its mean.
+            reach = max(bulk, -np.log(self.scale)) + horizon
+            ends = np.arange(1, min(reach, _LARGEST_LOG - max(np.log(self.scale), 0)), _SEARCH_STEP)
             for searched in (ends[: int(bulk / _SEARCH_STEP) + _SEARCHED_FIRST], ends):
                 log_bounds = self.log_bound(start + self.scale * np.expm1(searched)) - log_at_start
                 # A bound that has fallen below every float stays negligible, however long the range is.

@@ -29,17 +29,15 @@ _MOST_ITERATIONS = 60
 
 
 class Tails:
-    """All arrays are flat, and hold points x of the standard law. An error of a logarithm is absolute.
+    """All arrays are flat, and hold points x of the standard law. An error of a logarithm is absolute."""
 
-    Attributes
-    ----------
-    resolution
-        The absolute error of the probabilities. It is 0 if each has a relative error, however small it is.
-    """
-
-    def __init__(self, law: Standard, resolution: float = 0.0) -> None:
+    def __init__(self, law: Standard) -> None:
         self.law = law
-        self.resolution = resolution
+
+    @cached_property
+    def resolution(self) -> float:
+        """The absolute error of the probabilities. It is 0 if each has a relative error, however small it is."""
+        return 0.0 if self.law.has_density else SUBTRACTION
 
     @cached_property
     def sides(self) -> tuple[Side, Side]:

@@ -27,23 +27,35 @@ _SAFETY = 4  # between the rungs a formula may be further off than at them
 
 
 class _Trust(NamedTuple):
-    """The rungs of one side up to which its formula holds, and the formula's error before each and past the last."""
+    """The rungs of one side up to which its formula holds.
+
+    The formula's relative and absolute errors are given for the stretch before each rung, and past the last.
+    """
 
     rungs: Array
     errors: Array
+    absolute_errors: Array
     to_the_end: bool
 
 
 class CheckedTails(Tails):
     """The checks are made once, at the first question."""
 
+    @cached_property
+    def resolution(self) -> float:
+        """If the integral misses some of the mass, only the formulas are left, and they may subtract."""
+        return SUBTRACTION if self.law.has_probabilities and not self._defect < _LOCAL_DEFECT * _NO_EVIDENCE else 0.0
+
     def log_tail(self, side: Side, x: Array) -> tuple[Array, Array]:
+        if self.resolution:
+            return super().log_tail(side, x)
         trust = self._trust[side.upper]
         rung = side.next_rung(x, trust.rungs)
         trusted = (rung < len(trust.rungs)) | trust.to_the_end
         logs = np.full(len(x), np.nan)
         logs[trusted] = self.law.log_tail(x[trusted], upper=side.upper)
         errors = trust.errors[rung] + ROUNDING * (1 - logs)
+        errors += trust.absolute_errors[rung] * np.exp(-np.maximum(logs, _DENORMAL[1]))
         lost = ~np.isfinite(logs) | ((_DENORMAL[0] < logs) & (logs < _DENORMAL[1]))
         if lost.any():
             logs[lost], errors[lost] = self._integrals[side.upper].log_mass(x[lost])
@@ -88,7 +100,7 @@ class CheckedTails(Tails):
         expected = integral.logs[:-1]
         doubt = np.where(expected > -np.inf, integral.errors[:-1], np.inf) + self._defect
         if not self.law.has_probabilities:
-            return _Trust(rungs[:0], np.zeros(1), to_the_end=False)
+            return _Trust(rungs[:0], np.zeros(1), np.zeros(1), to_the_end=False)
         logs = np.full(len(rungs), np.nan)
         held = 0
         for depth in _STAGES:
@@ -104,8 +116,13 @@ class CheckedTails(Tails):
 
         # Without evidence, a formula is taken to subtract unless it shows that it does not.
         subtracts = not (np.isfinite(logs) & (logs < _NO_DIFFERENCE)).any()
-        presumed = _AGREEMENT + (SUBTRACTION * np.exp(-np.maximum(logs, _NO_DIFFERENCE)) if subtracts else 0)
-        errors = np.where(doubt < _NO_EVIDENCE, _SAFETY * gaps + doubt, presumed)[:held]
-        # Each stretch takes the larger error of its two ends.
-        padded = np.pad(errors, 1)
-        return _Trust(rungs[:held], np.maximum(padded[:-1], padded[1:]), bool(to_the_end))
+        has_evidence = doubt < _NO_EVIDENCE
+        errors = np.where(has_evidence, _SAFETY * gaps + doubt, _AGREEMENT)
+        absolute_errors = np.where(subtracts & ~has_evidence, SUBTRACTION, 0)
+        return _Trust(rungs[:held], _by_stretch(errors[:held]), _by_stretch(absolute_errors[:held]), bool(to_the_end))
+
+
+def _by_stretch(at_rungs: Array) -> Array:
+    """Each stretch takes the larger error of its two ends."""
+    padded = np.pad(at_rungs, 1)
+    return np.maximum(padded[:-1], padded[1:])

@@ -21,6 +21,7 @@ _LAST_RUNG = -800.0  # the log mass past which no rung is needed
 # A density that has become a power of the distance is continued as one, where floats or its formula end.
 _SCAN_STEP = 10.0  # in v
 _SCAN_AT_ONCE = 8
+_LEAST_START = 1e-250  # leaves room for a scan, though the median of gamma(0.001) is 5e-302
 _SAME_POWER = 1e-9
 _NEAR_AN_END = 2.0 ** np.array([-30, -34])  # relative distances from an end other than 0, at which its power is read
 _CORRECTED = 1e-4  # the relative distance from such an end within which the rounding of x is corrected for
@@ -32,7 +33,7 @@ _CANCELLING = 1e-10  # noise that rounding alone does not explain
 _IN_DECAY_LENGTHS = np.array([0, 4, 16, 48])  # the first panels
 _FAR_EDGES = np.array([200, 1e3, 1e6])  # in v: the last serves a tail like t^-0.0001
 _TOLERANCE = 1e-13
-_MOST_PANELS = 40  # that one integral splits in a round: enough for 20 kinks or jumps between two rungs
+_MOST_PANELS = 120  # that one integral splits in a round: enough for 60 kinks or jumps between two rungs
 _SAFETY = 4  # an estimate of an error or of noise can be small by chance
 _NUMBERS_PER_POINT = 400
 
@@ -94,10 +95,7 @@ class TailIntegral:
         return self._noise[nearby].max(axis=0)
 
     def _underflow_error(self, x: Array, logpdf: Array) -> Array:
-        if not self._underflows:
-            return np.zeros(len(x))
-        is_continued = self._limit != self.side.last_distance
-        return np.zeros(len(x)) if is_continued else np.exp(np.minimum(_LEAST_FLOAT - logpdf, 0))
+        return np.exp(np.minimum(_LEAST_FLOAT - logpdf, 0)) if self._underflows else np.zeros(len(x))
 
     def _log_integrand(self, start: Array, v: Array) -> Array:
         """``log(f(x) |dx/dv|)``, at v steps beyond the start."""
@@ -126,7 +124,7 @@ class TailIntegral:
             tolerance=_TOLERANCE + noise,
             most_panels=_MOST_PANELS,
         )
-        logpdf = here - np.log(self.side.distance(x))
+        logpdf = np.maximum(here, logs) - np.log(self.side.distance(x))  # x itself may lie in a gap of the support
         return logs, _SAFETY * (errors + noise) + self._underflow_error(x, logpdf)
 
     def _rungs_with_mass(self) -> Array:
@@ -164,22 +162,23 @@ class TailIntegral:
         steady = np.flatnonzero(abs(np.diff(powers)) < _SAME_POWER)
         if not len(steady):
             # A density that still has mass where floats end is continued with the power that it has there.
-            reaches_the_end = len(powers) and abs(np.log(distances[-1] / side.last_distance)) < _SCAN_STEP
-            return side.last_distance, float(powers[-1]) if reaches_the_end else self._power_of_nothing
+            if len(powers) and abs(np.log(distances[-1] / side.last_distance)) < _SCAN_STEP:
+                return side.last_distance, float(powers[-1])
+            if np.isfinite(side.end):
+                return side.last_distance, 0.0
+            # A formula that has given out is not asked further on, where an overflow can bring it back to life.
+            given_out = self._underflows and len(distances)
+            return distances[-1] * np.exp(2 * _SCAN_STEP) if given_out else side.last_distance, -_LARGEST_POWER
+        self._underflows = False
         # The longer the stretch, the better the exponent. Its last point may be on the way to overflow.
         last = steady[-1] + 1
         first = steady[len(steady) // 2] if last - steady[0] == len(steady) else last - 1
         return distances[last], (logs[last] - logs[first]) / (np.log(distances[last]) - np.log(distances[first]))
 
-    @property
-    def _power_of_nothing(self) -> float:
-        """An exponent that adds no mass past the last distance."""
-        return -_LARGEST_POWER if np.isinf(self.side.end) else 0.0
-
     def _scan(self) -> tuple[Array, Array]:
         """Distances at even steps outwards, and the log density there, for as long as it is sound and has mass."""
         side = self.side
-        log_start = np.log(side.distance(side.median))
+        log_start = np.log(max(float(side.distance(side.median)), _LEAST_START))
         v = np.arange(0, abs(np.log(side.last_distance) - log_start), _SCAN_STEP)
         distances = np.exp(log_start + side.growth * v)
         logs = np.empty(0)

@@ -54,7 +54,8 @@ class Side:
         """The point v steps further out than x. A short move is added to x, which keeps the digits of both."""
         distance = self.distance(x)
         short = x + self.sign * self.growth * distance * np.expm1(self.growth * v)
-        return np.where(abs(v) < 0.5, short, self.at_distance(distance * np.exp(self.growth * v)))
+        half = np.exp(self.growth * v / 2)  # e^v itself can overflow between two floats
+        return np.where(abs(v) < 0.5, short, self.at_distance(distance * half * half))
 
     def steps(self, inner: Array | float, outer: Array | float) -> Array:
         """The v that moves one point to the other."""
