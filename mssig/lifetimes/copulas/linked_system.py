@@ -146,6 +146,8 @@ class LogProbability:
         """A quantity given survival, which follows from these. It is NaN where too few sampled factors survive."""
         if self.samples:
             values = np.where(np.maximum(relative_error, self.error) > _WORST_SAMPLED_ERROR, np.nan, values)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
+            if not self.samples:  # the error is that of a logarithm
+                relative_error = np.expm1(relative_error)
             errors = np.where((values == 0) | np.isinf(values), 0, values * relative_error)
         return Measured(values, errors, self.method, self.samples)

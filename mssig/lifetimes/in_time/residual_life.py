@@ -17,8 +17,8 @@ from mssig.lifetimes.quadrature import chebyshev_rule
 __all__ = ["mean_life", "residual_life"]
 
 _LEAST_SCALE = 1e-150  # of time, for a margin whose quartiles round to one number
-_TOLERANCE = 1e-13
-_FOR_SEVERAL_FACTORS = 1e-9  # near the error that their rule states, and each point takes 100,000 nodes
+_QUADRATURE = (32, 1e-13)  # degree and tolerance
+_FOR_SEVERAL_FACTORS = (16, 1e-8)  # each point then takes up to 100,000 nodes
 _UNKNOWN = 0.01  # the relative error at which a mean is refused
 
 # Where -log S is large, S(s) / S(t) has lost digits that the hazard rate still has.
@@ -100,8 +100,8 @@ def _survival_function(lifetime: SystemLifetime) -> Falling:
     quartiles = np.array([margin.ppf([0.25, 0.75]) for margin in margins])
     scale = max(np.diff(quartiles).min(), _LEAST_SCALE)
     ends = np.unique([[margin.lowest, margin.highest] for margin in margins])
-    tolerance = _TOLERANCE if lifetime.coupling.factors < 2 else _FOR_SEVERAL_FACTORS
-    return Falling(lambda t, floor: lifetime.at(t, floor=floor), log_bound, scale, quartiles.max(), ends, tolerance)
+    quadrature = _QUADRATURE if lifetime.coupling.factors < 2 else _FOR_SEVERAL_FACTORS
+    return Falling(lambda t, floor: lifetime.at(t, floor=floor), log_bound, scale, quartiles.max(), ends, *quadrature)
 
 
 def _before_zero(lifetime: SystemLifetime) -> Falling:
@@ -126,10 +126,9 @@ def _before_zero(lifetime: SystemLifetime) -> Falling:
         return log_complement(log_survivals(margins, -u)).max(axis=0) + np.log(1000 * lifetime.law.n)
 
     bulk = -min(float(margin.ppf(0.25)) for margin in margins)
+    kinks = -forwards.kinks[::-1]
     has_links = (lifetime.system.links < 1).any()
-    return Falling(
-        moment if has_links else failed_by, log_bound, forwards.scale, bulk, -forwards.kinks[::-1], forwards.tolerance
-    )
+    return replace(forwards, at=moment if has_links else failed_by, log_bound=log_bound, bulk=bulk, kinks=kinks)
 
 
 def _from_hazard_rate(lifetime: SystemLifetime, t: Array) -> tuple[Array, Array]:

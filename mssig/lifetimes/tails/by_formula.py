@@ -21,7 +21,7 @@ SUBTRACTION = 4 * EPSILON
 
 _DEEP = -1e3  # a log survival below which log f - log S has lost three digits, and differences may do better
 _NOISY = 1e-9  # likewise, an error of the log density
-_CLEARLY_POSITIVE = 0.1  # the relative error of differences below which they overrule a density of 0
+_CONVERGED = 1e-3  # the relative error of differences below which they can overrule a density
 _STEEPEST = 1e3  # bounds x r(x) / |log S(x)| there: it is x for a Gompertz law, whose log S overflows at x = 710
 _ORDINARY = np.log(1e-4)  # the log probability down to which scipy's quantiles are taken unchecked
 _SOLVED = 1e-12  # relative, in the log probability of a quantile
@@ -96,14 +96,14 @@ class Tails:
             vanished = (logs == -np.inf) & (logsf < _DEEP / 2)  # the density has underflowed before the survival
             errors[alive & vanished] = np.inf
             # A density of 0 may be a gap in the support, or a formula that has cancelled.
-            errors[alive & (logs == -np.inf) & ~vanished] = 0
+            errors[(logs == -np.inf) & (errors < np.inf)] = 0
             is_noisy = (logs == -np.inf) | (errors > _NOISY + 2 * logsf_error)
             doubtful = alive & ((logsf < _DEEP) | (is_noisy & (x > self.law.lowest)))
         for side in self.sides if doubtful.any() else ():
             chosen = np.flatnonzero(doubtful & ((x >= side.median) == side.upper))
             if len(chosen):
                 rates, rate_errors = hazard_by_differences(self.logsf, side, x[chosen])
-                to_beat = np.where(logs[chosen] == -np.inf, _CLEARLY_POSITIVE, errors[chosen])
+                to_beat = np.where(logs[chosen] == -np.inf, _CONVERGED, np.minimum(errors[chosen], _CONVERGED))
                 better = (rate_errors < to_beat) | (errors[chosen] == np.inf)
                 logs[chosen[better]] = np.log(rates[better])
                 errors[chosen[better]] = rate_errors[better]

@@ -17,6 +17,7 @@ _FORWARD = np.array([[-147, 360, -450, 400, -225, 72, -10], [-125, 240, -180, 80
 # Long steps suit a smooth or a noisy function, and short ones a narrow law or a kink. The least error decides.
 _STEPS = 2.0 ** -np.arange(3, 25, 3)
 _POINT_ROUNDING = 2 * EPSILON  # relative, of each point, times the sum of the weights
+_BARELY_RESOLVED = 0.1
 
 
 def hazard_by_differences(logsf: Callable[[Array], tuple[Array, Array]], side: Side, x: Array) -> tuple[Array, Array]:
@@ -32,19 +33,25 @@ def hazard_by_differences(logsf: Callable[[Array], tuple[Array, Array]], side: S
     factor = hazards[3] / (_STEPS[:, None] * side.distance(x))
     rates = side.sign * slopes * factor
     rate_errors = slope_errors * factor + abs(rates) * errors[3] / hazards[3]
-    rate_errors += abs(rates) * _POINT_ROUNDING * abs(x) / (_STEPS[:, None] * side.distance(x))
+    rate_errors += _of_rounded_points(rates, x, _STEPS[:, None] * side.distance(x))
 
     if not side.upper:  # At the start H has few digits or none, and only steps forward find any.
         steps = abs(side.median - side.quartile) * _STEPS[:, None]
         slopes, slope_errors = _derivative(_FORWARD, *cumulative_hazards(x + np.arange(7)[:, None, None] * steps))
         rates = np.vstack([rates, slopes / steps])
-        rate_errors = np.vstack([rate_errors, (slope_errors + abs(slopes) * _POINT_ROUNDING * abs(x) / steps) / steps])
+        rate_errors = np.vstack([rate_errors, slope_errors / steps + _of_rounded_points(slopes / steps, x, steps)])
 
     rate_errors[~np.isfinite(rates + rate_errors)] = np.inf
     best = rate_errors.argmin(axis=0), np.arange(len(x))
     # A rate that cannot be told from 0 is given as its error, so that a relative error can say so.
     rate = np.where(rate_errors[best] < np.inf, np.maximum(rates[best], rate_errors[best]), np.nan)
     return rate, np.where(rate == 0, 0, rate_errors[best] / rate)
+
+
+def _of_rounded_points(rates: Array, x: Array, steps: Array) -> Array:
+    """The error that the rounding of the points causes. A step that floats barely resolve says nothing."""
+    shares = _POINT_ROUNDING * abs(x) / steps
+    return np.where(shares < _BARELY_RESOLVED, abs(rates) * shares, np.inf)
 
 
 def _derivative(weights: Array, values: Array, errors: Array) -> tuple[Array, Array]:

@@ -87,7 +87,8 @@ class TailIntegral:
         errors = _SAFETY * (self._noise_near(x) + EPSILON * (1 + abs(logpdf))) + self._underflow_error(x, logpdf)
         if np.isfinite(self.side.end):  # x itself is rounded
             errors += np.nan_to_num(2 * EPSILON * abs(x * self._power) / self.side.distance(x), posinf=0)
-        return np.where(np.isfinite(logpdf), errors, 0)
+        has_cancelled = (logpdf == -np.inf) & (self._noise_near(x) > _CANCELLING) & (self.side.distance(x) > 0)
+        return np.select([np.isfinite(logpdf), has_cancelled], [errors, np.inf], default=0)
 
     def _noise_near(self, x: Array) -> Array:
         rung = self.side.next_rung(x, self.rungs)

@@ -1,8 +1,9 @@
-"""Families for which scipy integrates numerically at every point, for the density as for the probabilities.
+"""Families for which scipy integrates or bisects at every point, for the density as for the probabilities.
 
-Integrating such a density again would take minutes and add no digit, so their errors are absolute.
+Integrating such a density again would add no digit, and can take minutes, so their errors are absolute.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +14,13 @@ from mssig.lifetimes.tails.side import Side
 
 __all__ = ["RESOLUTIONS", "IntegratedTails"]
 
-#: Measured: the first against the t distribution, the second against its power tail, which scipy cuts off.
-RESOLUTIONS = {"studentized_range": 1e-9, "levy_stable": 1e-3}
+#: The absolute error for the given shapes. The first two were measured against closed forms. scipy takes a stable
+#: tail to be 0 past about 300, where ``Γ(α) sin(πα / 2) (1 + β) x^-α / π`` is left, if α is not below 1.
+RESOLUTIONS: dict[str, Callable[..., float]] = {
+    "studentized_range": lambda k, df: 1e-9,
+    "tukeylambda": lambda lam: 2e-14,
+    "levy_stable": lambda alpha, beta: 0.7 * 300 ** -max(alpha, 1),
+}
 
 
 class IntegratedTails(Tails):
@@ -22,17 +28,18 @@ class IntegratedTails(Tails):
 
     @cached_property
     def resolution(self) -> float:
-        return RESOLUTIONS[str(self.law.name)]
+        return RESOLUTIONS[str(self.law.name)](*self.law.shapes)
 
     def log_tail(self, side: Side, x: Array) -> tuple[Array, Array]:
         logs = np.full(len(x), -np.inf)
         errors = np.zeros(len(x))
         resolved = side.sign * x < side.sign * self._last_rungs[side.upper]
         logs[resolved], errors[resolved] = super().log_tail(side, x[resolved])
-        return logs, errors
+        return np.where(logs > np.log(self.resolution / 2), logs, -np.inf), errors
 
     def density_error(self, x: Array, logpdf: Array) -> Array:
-        return self.resolution * np.exp(-logpdf)
+        logsf, _ = self.logsf(x)
+        return self.resolution * (np.exp(-logpdf) - 1 / np.expm1(np.minimum(logsf, -self.resolution)))
 
     @cached_property
     def _last_rungs(self) -> list[float]:
@@ -40,6 +47,6 @@ class IntegratedTails(Tails):
 
     def _last_rung(self, side: Side) -> float:
         for rung in side.rungs:
-            if not self.law.log_tail(np.array([rung]), upper=side.upper)[0] > np.log(self.resolution / 100):
+            if not self.law.log_tail(np.array([rung]), upper=side.upper)[0] > np.log(self.resolution / 2):
                 return float(rung)
         return side.end

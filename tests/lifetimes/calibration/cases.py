@@ -10,6 +10,7 @@ import numpy as np
 from scipy import stats
 
 import mssig as ms
+from mssig.lifetimes.tails.integrated import RESOLUTIONS
 from tests.lifetimes.calibration.exact import Exact
 from tests.lifetimes.calibration.families import DENSITIES, HEAVY, KINKS, SURVIVALS
 
@@ -76,6 +77,8 @@ def exact_margin(name, shapes, scale=1, loc=0):
 
 def one_component(name, shapes, scale=1, loc=0, *, instead=None, resolution=0):
     dist, exact = exact_margin(name, shapes, scale, loc)
+    if name in RESOLUTIONS:
+        resolution = RESOLUTIONS[name](*shapes)
     return Case(ONE, ms.IID(instead() if instead else dist, 1), exact, resolution)
 
 
