@@ -132,6 +132,7 @@ def _in_order(cells: Array, axes: list[list[Any] | None], labels: tuple[Label, .
     for axis in (rows, columns):
         # A table that was read from a file has its numbers as text.
         names: list[Any]
+        wanted: tuple[Any, ...]
         names, wanted = (axis, labels) if set(axis) == set(labels) else (list(map(str, axis)), tuple(map(str, labels)))
         if set(names) != set(wanted) or len(set(wanted)) < len(labels):
             raise InputError(

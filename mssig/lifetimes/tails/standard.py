@@ -52,8 +52,9 @@ class Standard:
             *shapes, self.loc, self.scale = (np.asarray(given[name], dtype=float).item() for name in names)
             self.shapes = tuple(shapes)
             self.formulas = frozenset(name for name in _METHODS if _defines(type(self.family), name))
-            if type(getattr(stats, self.family.name, None)) is type(self.family):
-                self.name = self.family.name
+            name = self.family.name
+            if type(getattr(stats, name, None)) is type(self.family):
+                self.name = name
         self.lowest, self.highest = np.ravel(self.family.support(*self.shapes)).astype(float).tolist()
 
     @property
