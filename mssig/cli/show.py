@@ -11,7 +11,7 @@ from mssig.cli.answer import Answer
 from mssig.cli.loading import Study, graph_of, kind_of, load_study
 from mssig.cli.options import Inputs, Laws
 from mssig.cli.tables import input_options
-from mssig.errors import InputError, MssigWarning
+from mssig.errors import InputError, MssigWarning, warn
 from mssig.io.files import as_path
 from mssig.io.graphs.reader import is_table
 from mssig.io.spreadsheets.lifetime_layouts import LIFETIME_LAYOUTS, understood_lifetimes
@@ -50,7 +50,7 @@ def _account(source: Inputs, laws: Laws, caught: list[Any]) -> _Account:
         refusal = None
     else:
         try:
-            study = load_study(source, laws, with_data=laws.lifetimes is None and not laws.iid)
+            study = _loaded(source, laws, kind)
             return [("input", f"{', '.join(source.inputs)}: {'sets' if study.sets else kind}"), *_study(study)]
         except InputError as error:
             if kind != "graph" or source.sets or laws.lifetimes or len(source.inputs) > 1:
@@ -69,6 +69,18 @@ def _account(source: Inputs, laws: Laws, caught: list[Any]) -> _Account:
             refusal = refusal or error
     advice = " For a table of lifetimes, give --layout wide or --layout long." if len(readers) > 1 else ""
     raise InputError(f"{refusal}{'' if source.layout else advice}")
+
+
+def _loaded(source: Inputs, laws: Laws, kind: str) -> Study:
+    """The study with its own failure data. If those cannot be used, its structure can still be shown."""
+    if kind == "graph" or laws.lifetimes is not None or laws.iid:
+        return load_study(source, laws)
+    try:
+        return load_study(source, laws, with_data=True)
+    except InputError as error:
+        study = load_study(source, laws)
+        warn(f"The failure data cannot be used: {error}")
+        return study
 
 
 def _counted(items: Collection[Any], between: str = ", ") -> str:
@@ -91,6 +103,8 @@ def _study(study: Study) -> Iterator[tuple[str, str]]:
         yield f"type {name}", _counted(members)
     law = "none, so the components count as i.i.d." if study.law is None else repr(study.law)
     yield "law", law if len(law) <= 200 else f"{law[:200]} ..."
+    if study.law is not None:  # Its probabilities at a time follow from it.
+        return
     if study.failure_probabilities:
         yield "failure probabilities", _counted([f"{c} {float(q):.3g}" for c, q in study.failure_probabilities.items()])
     if study.mission_time is not None:

@@ -70,7 +70,10 @@ def listing_of(path: Path, source: Inputs) -> Listing:
     try:
         listing = read_listing(path, source.directed, input_options(source))
     except InputError as error:
-        if may_be_sets and _holds_sets(path, source):
+        if may_be_sets and (sizes := _sizes_of_sets(path, source)) is not None:
+            # Rows of one length with a reading as links are more likely a graph.
+            if len(sizes) == 1 and " links (" in str(error):
+                raise InputError(f"{error} If it lists sets instead, {_ASK_FOR_SENSE}") from None
             raise InputError(f"{path} may be a table of sets: {_ASK_FOR_SENSE} As a graph: {error}") from None
         raise
     if may_be_sets and re.search(r"(?i)(?<![a-z])(cut|path)(s|sets?)?(?![a-z])", path.stem):
@@ -78,10 +81,12 @@ def listing_of(path: Path, source: Inputs) -> Listing:
     return listing
 
 
-def _holds_sets(path: Path, source: Inputs) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # The reading proper gives them.
-            understood_sets(path, input_options(source))
-    except InputError as error:
-        return " it is the sets " in str(error) or "negated event" in str(error)
-    return True
+def _sizes_of_sets(path: Path, source: Inputs) -> set[int] | None:
+    """The sizes of the table's sets or, if they are in doubt, of its rows. None if it holds no sets."""
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            return set(map(len, understood_sets(path, input_options(source)).result))
+        except InputError as error:
+            if " it is the sets " not in str(error) and "negated event" not in str(error):
+                return None
+        return {row.filled for row in read_sheet(path, input_options(source)).rows}

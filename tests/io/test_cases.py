@@ -74,9 +74,11 @@ def test_the_lifetimes_are_read_or_refused_with_the_cause(case):
 def test_show_knows_what_each_file_is(run, case):
     arguments = ["show", FOLDER / case["file"], *case.get("options", "").split()]
     status, out, err = run(*arguments)
+    if status and "--sets cuts" in err:
+        arguments += ["--sets", "cuts"]
+        status, out, err = run(*arguments)
     if status and case.get("may_refuse"):
-        status, out, err = run(*arguments, "--sets", "cuts")
-        status, out, err = run(*arguments, "--sets", "cuts", *shlex.split(re.search("With (.*?) it is ", err)[1]))
+        status, out, err = run(*arguments, *shlex.split(re.search("With (.*?) it is ", err)[1]))
     kind = "sets" if "sets" in case else "lifetimes" if "lifetimes" in case else "graph|model"
     assert re.match(rf"input +\S+: ({kind})\n", out), out + err
 
