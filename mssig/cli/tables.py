@@ -8,9 +8,10 @@ from mssig.cli.options import Inputs, Laws
 from mssig.errors import InputError, one_of, warn
 from mssig.io.graphs.listing import Listing
 from mssig.io.graphs.reader import is_table, read_listing
-from mssig.io.graphs.tables import GRAPH_LAYOUTS
+from mssig.io.graphs.tables import GRAPH_LAYOUTS, named_ends
 from mssig.io.spreadsheets.cells import read_sheet
 from mssig.io.spreadsheets.options import TABLE_OPTIONS, TableOptions, options_from_words
+from mssig.io.spreadsheets.set_columns import names_set_columns
 from mssig.io.spreadsheets.sets import SET_LAYOUTS, understood_sets
 
 __all__ = ["GRAPH_OPTIONS", "input_options", "lifetimes_options", "listing_of", "sense_of_sets"]
@@ -52,8 +53,15 @@ def sense_of_sets(path: Path, source: Inputs) -> str | None:
         return None
     with warnings.catch_warnings(action="ignore"):  # The reading proper gives them.
         sheet = read_sheet(path, input_options(source))
-    top = sheet.rows[:3]
-    phrases = [*sheet.comments.values(), *(" ".join(row.cells) for row in top), *top[0].cells[:2]]
+    rows = sheet.rows
+    phrases = []
+    for i, row in enumerate(rows[:3]):
+        if named_ends(row, rows[i + 1 : 200]):
+            return None
+        if names_set_columns(row, rows[i + 1 : 200]):
+            phrases += [" ".join(row.cells), *row.cells[:2]]
+    if len({row.filled for row in rows[1:]}) > 1:  # Above rows of one length, prose may speak of a graph's cuts.
+        phrases += [*sheet.comments.values(), " ".join(rows[0].cells) if rows[0].filled == 1 else ""]
     senses = [sense for sense, pattern in _SENSES.items() if any(map(pattern.search, phrases))]
     if len(senses) != 1 and source.layout in SET_LAYOUTS:
         raise InputError(f"{path}: --layout {source.layout} is a layout of sets, so {_ASK_FOR_SENSE}")

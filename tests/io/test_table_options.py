@@ -181,6 +181,12 @@ def test_a_table_of_cuts_is_known_to_the_command(file, capsys):
     assert json.loads(capsys.readouterr().out)["signature"] == BRIDGE
 
 
+@pytest.mark.parametrize("text", ["from,to\nMCS,a\na,b", "# a min cut example\na,b\nb,c", "x,MPS\nx,b"])
+def test_a_graph_that_speaks_of_cuts_stays_a_graph(file, capsys, text):
+    assert main(["signature", str(file("g.csv", text)), "--format", "json"]) == 0
+    assert json.loads(capsys.readouterr().out)["systems"] == ["all nodes"]
+
+
 YED = """<graphml><key id="n" for="node"/><key id="e" for="edge"/><graph edgedefault="directed">
 <node id="box" yfiles.foldertype="group"><graph edgedefault="directed"><node id="a"/></graph></node><node id="b"/>
 <edge source="b" target="a"><data key="e"><y:PolyLineEdge><y:Arrows source="none" target="none"/></y:PolyLineEdge>

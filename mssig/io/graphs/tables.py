@@ -22,7 +22,7 @@ from mssig.io.spreadsheets.set_columns import names_set_columns
 from mssig.io.spreadsheets.table import Kind, Reading, chosen
 from mssig.spelling import spelled
 
-__all__ = ["GRAPH_LAYOUTS", "read_graph_table"]
+__all__ = ["GRAPH_LAYOUTS", "named_ends", "read_graph_table"]
 
 GRAPH_LAYOUTS = ("edges", "arcs", "matrix", "neighbours")
 
@@ -62,7 +62,7 @@ def read_graph_table(path: Path, directed: bool | None, options: TableOptions) -
         options.header = False
 
     def is_header(row: Row, below: list[Row]) -> bool:
-        return _named_ends(row, below) is not None
+        return named_ends(row, below) is not None
 
     kind = Kind("edges", GRAPH_LAYOUTS, is_header, partial(_readings, directed), _unfit, _shown, _essence)
     listing, account = chosen(sheet, options, kind)
@@ -97,7 +97,7 @@ def _unfit(frame: Frame) -> str:
 
 def _readings(directed: bool | None, frame: Frame) -> Iterator[Reading[Listing]]:
     asked = frame.asked()
-    named = frame.header and _named_ends(frame.header, frame.rows[:200])
+    named = frame.header and named_ends(frame.header, frame.rows[:200])
     if not asked:
         yield from (reading for reading in matrix_readings(frame, directed) if not (named and reading.guess))
     if frame.header and _states_sizes(frame.header, frame.rows):
@@ -125,7 +125,7 @@ def _states_sizes(first: Row, rows: list[Row]) -> bool:
     )
 
 
-def _named_ends(row: Row, below: list[Row]) -> tuple[int, int] | None:
+def named_ends(row: Row, below: list[Row]) -> tuple[int, int] | None:
     """The columns of an edge's two ends, if the row is a header that names them."""
     headings = [keyword(cell) for cell in row.cells]
     stems = [_FILLER.sub("", heading) or heading for heading in headings]
