@@ -104,7 +104,9 @@ def _stands_out(frame: Frame, column: int, values: set[str]) -> bool:
     large = any(is_decimal(cell) or (whole_number(cell) or 0) > 20 for cell in others)
     if not any(map(is_digits, values)):
         return True
-    return large and len(frame.rows) > 1 and "" not in values
+    # Written with decimals, as 1.0, they may be times unless there are many of them.
+    fewest = 2 if all(map(is_digits, frame.sample(column))) else 5
+    return large and len(frame.rows) >= fewest and "" not in values
 
 
 def _plain(cell: str) -> str:
