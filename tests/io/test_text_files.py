@@ -57,9 +57,10 @@ def test_accents_and_invisible_marks_do_not_split_a_node(file):
 @pytest.mark.parametrize("read", [ms.read_graph, ms.read_sets, ms.read_model, ms.read_fault_tree, ms.read_lifetimes])
 def test_every_reader_refuses_what_is_no_text_file(file, tmp_path, read):
     (tmp_path / "folder.csv").mkdir()
+    packed = "gzip file is damaged" if read is ms.read_fault_tree else "not a text file"
     for path, cause in [
         (file("empty.csv", " \n"), "empty"),
-        (file("packed.csv", b"\x1f\x8b\x08\0\0\0\0\0\x02\xff"), "not a text file"),
+        (file("packed.csv", b"\x1f\x8b\x08\0\0\0\0\0\x02\xff"), packed),
         (tmp_path / "emty.csv", "no such file. Did you mean 'empty.csv'"),
         (tmp_path / "folder.csv", "folder"),
         (3, "path of a file"),
