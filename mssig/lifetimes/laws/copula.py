@@ -131,13 +131,12 @@ def _in_order(cells: Array, axes: list[list[Any] | None], labels: tuple[Label, .
     orders = []
     for axis in (rows, columns):
         # A table that was read from a file has its numbers as text.
-        names: list[Any]
-        wanted: tuple[Any, ...]
         names, wanted = (axis, labels) if set(axis) == set(labels) else (list(map(str, axis)), tuple(map(str, labels)))
         if set(names) != set(wanted) or len(set(wanted)) < len(labels):
             raise InputError(
                 f"The correlation matrix is labelled {axis}, but the components are {list(labels)}. "
                 "Give it their labels, or pass its bare values in their order."
             )
-        orders.append([names.index(label) for label in wanted])
+        place: dict[Any, int] = {name: i for i, name in enumerate(names)}
+        orders.append([place[label] for label in wanted])
     return cells[np.ix_(*orders)]
