@@ -57,13 +57,13 @@ def test_the_graph_options_reach_the_system(answer, file):
 
 def test_the_levels_of_a_model_have_the_joint_signature_of_enumeration(answer):
     levels = ms.read_model("data/plant.toml").systems["plant"].decompose()
-    result, truth = answer("joint", "data/plant.toml"), oracle.joint_signature(levels)
+    result, truth = answer("joint", "data/plant.toml", "--iid"), oracle.joint_signature(levels)
     assert result["joint_signature"] == truth.astype(str).tolist()
     assert result["joint_tail"] == oracle.tail(truth).astype(str).tolist()
-    each = answer("signature", "data/plant.toml")
+    each = answer("signature", "data/plant.toml", "--iid")
     assert each["systems"] == ["level 1", "level 2", "level 3"]
     assert each["signature"][1] == truth.sum(axis=(0, 2)).astype(str).tolist()
-    assert answer("signature", "data/plant.toml", "--level", 2)["signature"] == each["signature"][1]
+    assert answer("signature", "data/plant.toml", "--iid", "--level", 2)["signature"] == each["signature"][1]
 
 
 def test_the_models_law_is_used_unless_it_is_set_aside(answer):
@@ -91,8 +91,9 @@ def test_ties_stop_the_command_until_they_are_broken(run, answer, file):
     ("command", "key"), [("signature", "signature"), ("joint", "joint_signature"), ("survival", "survival_signature")]
 )
 def test_samples_estimate_the_exact_answer(answer, command, key):
-    exact = np.vectorize(lambda text: float(Fraction(text)))(answer(command, "data/plant.toml")[key])
-    sampled = answer(command, "data/plant.toml", "--samples", 4000)
+    iid = [] if command == "survival" else ["--iid"]
+    exact = np.vectorize(lambda text: float(Fraction(text)))(answer(command, "data/plant.toml", *iid)[key])
+    sampled = answer(command, "data/plant.toml", *iid, "--samples", 4000)
     assert sampled["exact"] is False
     assert (abs(sampled[key] - exact) < 4.5 * np.array(sampled["standard_error"])).all()
 
