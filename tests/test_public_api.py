@@ -14,6 +14,7 @@ from mssig.cli.commands import app
 MADE_BY_THE_PACKAGE = {
     "Crossing",
     "Design",
+    "Distortion",
     "Estimate",
     "GeneratingFunction",
     "Law",
@@ -42,8 +43,8 @@ def surface():
                 for member in members
                 if not member.startswith("_") and not (value is ms.Estimate and hasattr(float, member))
             ):
-                own = getattr(value, member, None)
-                found[f"{name}.{member}"] = parameters(own) if inspect.isroutine(own) else ""
+                method = getattr(value, member, None)
+                found[f"{name}.{member}"] = parameters(method) if callable(method) and inspect.isroutine(method) else ""
             found[name] = "" if name in MADE_BY_THE_PACKAGE else parameters(value)
         else:
             found[name] = parameters(value) if inspect.isfunction(value) else ""
