@@ -1,7 +1,7 @@
 """When the command uses the numbers of a fault tree, and what it says when it does not."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from mssig.cli.options import Laws
@@ -43,12 +43,14 @@ class Use(NamedTuple):
             raise InputError(f"--event-data needs a fault tree with failure data, and none were read from {where}.")
 
 
-def no_law(events: Sequence[Label]) -> str:
-    """Why the numbers of an input give no law."""
-    return (
-        f"the events {show_set(events, 12)} have no law of a lifetime. A probability alone, a repair, a periodic test "
-        "or a share in a common cause gives none."
-    )
+def no_law(events: Mapping[Label, str]) -> str:
+    """Why the numbers of an input give no law, from what each of these events has in its place."""
+    by_reason: dict[str, list[Label]] = {}
+    for label, reason in events.items():
+        by_reason.setdefault(reason, []).append(label)
+    are_alike = len(by_reason) == 1
+    clauses = [f"{'they' if are_alike else show_set(labels, 12)} have {why}" for why, labels in by_reason.items()]
+    return f"the events {show_set(events, 12)} have no law of a lifetime: {'; '.join(clauses)}."
 
 
 def use_of(laws: Laws, *, always: bool, time: float | None) -> Use:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
@@ -41,7 +41,7 @@ class Study:
     graph: Any = None
     failure_probabilities: Mapping[Label, Any] | None = None
     mission_time: float | None = None
-    without_law: tuple[Label, ...] = ()  # the components that keep the input's data from making a law
+    without_law: Mapping[Label, str] = field(default_factory=dict)  # what each component has in place of a law
     sets: Sequence[frozenset[Label]] = ()
     account: Sequence[tuple[str, str]] = ()  # how a table was read
 
@@ -110,7 +110,7 @@ def load_study(
         )
     study = _INPUTS[kind].load(paths, source, use_of(laws, always=with_data, time=time))
     if laws.iid or laws.lifetimes is not None:
-        study = replace(study, failure_probabilities=None, mission_time=None, without_law=())
+        study = replace(study, failure_probabilities=None, mission_time=None, without_law={})
     if type_attribute is not None:
         with located(paths[0]):
             study = replace(study, types=_types(study, type_attribute))

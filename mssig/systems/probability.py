@@ -9,10 +9,15 @@ import numpy as np
 from mssig.diagrams.diagram import TRUE, Array
 from mssig.diagrams.weights import weigh
 from mssig.errors import InputError
+from mssig.labels import Label
 from mssig.rationals import as_fraction, is_exact
 from mssig.systems.system import System, diagram_of
 
-__all__ = ["as_probabilities", "layer_weights", "over", "state_probability"]
+__all__ = ["ModelProbabilities", "as_probabilities", "layer_weights", "over", "state_probability"]
+
+
+class ModelProbabilities(dict[Label, Any]):
+    """Probabilities by component for all the systems of a model. Each system takes those of its own components."""
 
 
 def as_probabilities(values: Any, what: str) -> Array:

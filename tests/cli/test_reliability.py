@@ -6,7 +6,7 @@ from math import exp
 import pytest
 
 from mssig.cli import main
-from tests.io.trees import CASES, T, event, tree
+from tests.io.trees import CASES, T, event, events, group, tree
 
 RATES, PLAIN, GROUP = (CASES / f"{name}.xml" for name in ("own_rates", "own_probabilities", "ccf_beta"))
 
@@ -89,3 +89,15 @@ def test_events_without_a_law_are_named(run, tmp_path, capsys):
     assert main(["report", str(path), "--out", str(tmp_path / "out")]) == 0
     assert "{a} have no law" in capsys.readouterr().err
     assert "{a} have no law" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_shocks_give_a_probability_and_are_named_as_the_cause_of_no_law(run, tmp_path):
+    shocks = group("beta-factor", "ab", ("exponential", 1e-3, T), [(2, 0.25)])
+    (tmp_path / "t.xml").write_text(tree(shocks, event("c", 0.5), top=f"<and>{events('abc')}</and>"))
+    (tmp_path / "m.toml").write_text('[systems.s]\nfault_tree = "t.xml"')
+    q = 1 - exp(-1)
+    wanted = 0.5 * (q / 4 + (1 - q / 4) * (3 * q / 4) ** 2)
+    for path in (tmp_path / "t.xml", tmp_path / "m.toml"):
+        assert run("reliability", path, "--time", 1000)[0]["unreliability"] == pytest.approx(wanted)
+        message = run("signature", path, "--event-data", status=2)[1]
+        assert "{a, b, g[a b]} have only a share" in message and "{c} have only a probability" in message

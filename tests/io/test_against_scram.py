@@ -35,7 +35,7 @@ def assert_agrees(paths, time):
     tops = {top.get("name"): top.get("probability") for top in results.iter("sum-of-products")}
     assert tops.keys() == model.systems.keys()
     for name, system in model.systems.items():
-        q = {label: model.failure_probabilities[label] for label in system.components}
+        q = model.failure_probabilities
         assert ms.unreliability(system, q) == six_digits(tops[name])
         measures = ms.importance(system, q)
         for row in results.findall(f"importance[@name='{name}']/basic-event"):

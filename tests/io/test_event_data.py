@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import mssig as ms
+from mssig.io.model.reader import model_reading
 from tests.io.trees import CASES, T, event, events, group, parameter, tree
 
 pytestmark = pytest.mark.filterwarnings(
@@ -191,7 +192,8 @@ WEIBULL = tree(event("a", ("Weibull", 900, 1.5, 20, T)), event("b", ("exponentia
 def test_a_model_with_numbers_is_kept_whole(file, tmp_path, text, time):
     model = ms.read_model(file("t.xml", text if isinstance(text, str) else text.read_text()), mission_time=time)
     (name,) = model.systems
-    copies = [ms.read_model(file("named.toml", f'[systems.{name}]\nfault_tree = "t.xml"'), mission_time=time)]
+    named = file("named.toml", f'[systems.{name}]\nfault_tree = "t.xml"')
+    copies = [model_reading(named, time, event_data=True).model]
     ms.write_model(model, tmp_path / "m.toml")
     copies.append(ms.read_model(tmp_path / "m.toml"))
     for saved in ("m.json", "m.nc"):
@@ -200,6 +202,31 @@ def test_a_model_with_numbers_is_kept_whole(file, tmp_path, text, time):
     for copy in copies:
         assert vars(copy) == vars(model)
     assert model != replace(model, failure_probabilities=dict.fromkeys(model.failure_probabilities, 0.5))
+
+
+def test_a_model_that_names_a_tree_keeps_the_members_of_its_groups(file):
+    path = file(
+        "t.xml", tree(group("beta-factor", "ab", 0.1, [(2, 0.2)]), event("c", 0.3), top=f"<or>{events('ac')}</or>")
+    )
+    with pytest.warns(ms.MssigWarning) as caught:
+        model = ms.read_model(file("m.toml", '[systems.s]\nfault_tree = "t.xml"'))
+    assert any("{a} have common causes" in str(warning.message) for warning in caught)
+    assert model.systems["s"] == ms.read_fault_tree(path)
+    assert model.failure_probabilities == {"c": 0.3}
+
+
+def test_each_top_gate_takes_its_own_probabilities(file, tmp_path):
+    other = f'<define-gate name="other"><and>{events("bc")}</and></define-gate>'
+    read = ms.read_model(file("t.xml", tree(other, event("a", 0.1), event("b", 0.2), event("c", 0.3))))
+    ms.save(read, tmp_path / "m.json")
+    for model in (read, ms.load(tmp_path / "m.json")):
+        q = model.failure_probabilities
+        assert [ms.unreliability(model.systems[name], q) for name in ("top", "other")] == close([0.28, 0.06])
+        assert ms.importance(model.systems["other"], q)["birnbaum"].values == close([0.3, 0.2])
+    with pytest.raises(ms.InputError, match=r"no value for the components \{d\}"):
+        ms.unreliability(ms.series(["a", "d"]), q)
+    with pytest.raises(ms.InputError, match="unknown component 'c'"):
+        ms.unreliability(read.systems["top"], {"a": 0.1, "b": 0.2, "c": 0.3})
 
 
 def test_written_probabilities_hold_only_at_their_time(file, tmp_path):

@@ -14,7 +14,7 @@ from mssig.labels import ByComponent, Label, by_component
 from mssig.rationals import Number
 from mssig.signatures.printed import by_type
 from mssig.systems.probabilistic import ProbabilisticSystem
-from mssig.systems.probability import as_probabilities
+from mssig.systems.probability import ModelProbabilities, as_probabilities
 
 __all__ = ["GivenProbabilities", "Probabilities", "swept", "through_links"]
 
@@ -109,6 +109,8 @@ def _rows(given: Any, components: tuple[Label, ...], what: str) -> Array:
     if isinstance(given, xr.DataArray):
         table = given.transpose("component", ...)
         given = dict(zip(table["component"].values.tolist(), table.values, strict=True))
+    elif isinstance(given, ModelProbabilities):
+        given = {label: given[label] for label in components if label in given}
     listed = zip(components, by_component(given, components, what), strict=True)
     rows = [as_probabilities(value, f"{what} of component {label!r}") for label, value in listed]
     try:

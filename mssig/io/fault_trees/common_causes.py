@@ -107,7 +107,7 @@ def shocks_of(group: Placed, members: list[Definition], expressions: Expressions
     factors_vary = any(factor.varies for factor in factors.values())
     for k, share in shares.items():
         # A share of a distribution function never reaches 1, so it is no law of a lifetime.
-        probability = Quantity(share * total.value, total.varies or factors_vary)
+        probability = Quantity(share * total.value, total.varies or factors_vary, is_share=True)
         if share == 1 and not factors_vary:
             probability = total
         for struck in combinations(members, k):

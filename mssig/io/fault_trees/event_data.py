@@ -17,7 +17,7 @@ from mssig.labels import Label, show_set
 if TYPE_CHECKING:
     from mssig.lifetimes.law import Law
 
-__all__ = ["EventData", "law_of"]
+__all__ = ["EventData", "law_of", "why_no_law"]
 
 
 class EventData:
@@ -80,6 +80,19 @@ class EventData:
             check_probability(probability.value, f"the probability of {event.name!r}")
             if self.probabilities.setdefault(label_from_text(event.name), probability) != probability:
                 raise InputError(f"{event.name!r} is already defined with another probability ({event.element.where}).")
+
+
+def why_no_law(probability: Quantity | None) -> str | None:
+    """What an event has in place of a law of its lifetime, in words that follow "they have"; None if it has one."""
+    if probability is None:
+        return "no data"
+    if probability.lifetime is not None:
+        return None
+    if probability.is_share:
+        return "only a share of the probability of a common-cause group, which never reaches 1"
+    if not probability.varies:
+        return "only a probability"
+    return "an expression in time that is no exponential or Weibull law, as with a repair, a test or a rate of 0"
 
 
 def law_of(probabilities: Mapping[Label, Quantity], components: Iterable[Label]) -> "Law | None":

@@ -20,13 +20,14 @@ Lifetime: TypeAlias = float | Weibull
 
 
 class Quantity(NamedTuple):
-    """`value` holds at the mission time t. At most one of the last three fields is set."""
+    """`value` holds at the mission time t. At most one of the last four fields is set."""
 
     value: float
     varies: bool = False  # whether it depends on t
     slope: float | None = None  # it is slope * t
     decay: float | None = None  # it is exp(-decay * t)
     lifetime: Lifetime | None = None  # it is this distribution function
+    is_share: bool = False  # it is a shock's share of the probability of a common-cause group
 
 
 def quantity_of(tag: str, function: Callable[..., float], arguments: Sequence[Quantity]) -> Quantity:

@@ -84,11 +84,17 @@ def read_fault_trees(paths: Sequence[FilePath], tops: Iterable[str] | None = Non
 
 
 def read_trees(
-    paths: Sequence[FilePath], tops: Iterable[str] | None, mission_time: float | None, *, every_top: bool = False
+    paths: Sequence[FilePath],
+    tops: Iterable[str] | None,
+    mission_time: float | None,
+    *,
+    every_top: bool = False,
+    shocks: bool = True,
 ) -> Trees:
     """With a mission time, the numbers are read, and shocks stand in the place of the members of common-cause groups.
 
-    With no `tops` there must be one top gate, unless `every_top` is asked for.
+    Without `shocks` the members stay, and get no probability. With no `tops` there must be one top gate, unless
+    `every_top` is asked for.
     """
     files = [as_path(path) for path in paths]
     if not files:
@@ -96,7 +102,8 @@ def read_trees(
     where = ", ".join(map(str, files))
     events = Events(files)
     data = None if mission_time is None else EventData(events, mission_time)
-    tree = _Tree(events, where, data.causes if data else {})
+    causes = data.causes if data else {}
+    tree = _Tree(events, where, causes if shocks else {})
     names = [str(top) for top in tops or ()] or tree.tops()
     if len(names) > 1 and not tops and not every_top:
         raise InputError(
@@ -104,11 +111,18 @@ def read_trees(
             "Choose one with top= (--top on the command line)."
         )
     gates = {name: tree.gate(name) for name in names}
-    for omission in events.omissions(groups_are_read=data is not None):
+    for omission in events.omissions(groups_are_read=shocks and data is not None):
         warn(omission)
     systems = {name: tree.system(gate) for name, gate in gates.items()}
     known = data.probabilities if data else {}
     probabilities = {c: known[c] for system in systems.values() for c in system.components if c in known}
+    # With their own probabilities alone, the members would pass for independent.
+    if not shocks and (members := {label_from_text(member.name) for member in causes} & probabilities.keys()):
+        probabilities = {c: probability for c, probability in probabilities.items() if c not in members}
+        warn(
+            f"{where}: the events {show_set(members, 12)} have common causes, so they get no probability in a model "
+            "that names this tree. Give the tree itself to ms.read_model, or the model to mssig reliability."
+        )
     return Trees(systems, probabilities, bool(events.with_data or events.groups))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from mssig.errors import InputError
 from mssig.labels import Label
 from mssig.rationals import as_fraction
+from mssig.systems.probability import ModelProbabilities
 
 if TYPE_CHECKING:
     from mssig.lifetimes.law import Law
@@ -33,8 +34,9 @@ class Model:
     lifetimes : Law or scipy.stats distribution, optional
         The law of the component lifetimes.
     failure_probabilities : mapping, optional
-        For each component that has one, the probability that it is failed at the mission time. Under a copula
-        these are only the margins: `unreliability` and `importance` would take them for independent.
+        For each component that has one, the probability that it is failed at the mission time. `unreliability`
+        and `importance` take them with any one of the systems. Under a copula they are only the margins, which those
+        two would take for independent.
     mission_time : float, optional
         The time at which they hold. It is None if nothing depends on it.
 
@@ -55,6 +57,10 @@ class Model:
     _: KW_ONLY
     failure_probabilities: "Mapping[Label, Any] | Any" = field(default=None, repr=False)
     mission_time: float | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.failure_probabilities, Mapping):
+            vars(self)["failure_probabilities"] = ModelProbabilities(self.failure_probabilities)
 
     def __eq__(self, other: object) -> bool:
         """What follows from the law is no difference, so a model equals the one that is read from its file."""

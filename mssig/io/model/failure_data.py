@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from mssig.errors import warn
-from mssig.io.fault_trees.event_data import law_of
+from mssig.io.fault_trees.event_data import law_of, why_no_law
 from mssig.io.fault_trees.quantities import Quantity
 from mssig.io.fault_trees.reader import read_trees
 from mssig.io.files import FilePath
@@ -21,7 +22,7 @@ class Reading(NamedTuple):
 
     model: Model
     has_event_data: bool = False  # whether its trees hold numbers that the model's own law does not replace
-    without_law: tuple[Label, ...] = ()  # the components that keep those numbers from making a law
+    without_law: Mapping[Label, str] = MappingProxyType({})  # what each event has that keeps those from making a law
 
 
 def tree_reading(
@@ -56,8 +57,8 @@ def with_data(
     )
     if law is not None or not probabilities:
         return reading._replace(model=model)
-    without_law = tuple(label for label in components if label not in of_events or not of_events[label].lifetime)
-    return reading._replace(model=model, without_law=without_law)
+    reasons = {c: why_no_law(Quantity(stated[c]) if c in stated else of_events.get(c)) for c in components}
+    return reading._replace(model=model, without_law={label: why for label, why in reasons.items() if why})
 
 
 def probabilities_from_entry(table: Entry, components: tuple[Label, ...]) -> dict[Label, Any]:

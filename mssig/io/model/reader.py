@@ -48,8 +48,9 @@ def read_model(path: FilePath, *, mission_time: Number | None = None) -> Model:
     """The systems, types, lifetimes and failure probabilities in a TOML model file or a fault-tree file.
 
     In a model file, decimals are exact, and the files that it names are found relative to it. A fault tree gives a
-    system for each top gate, in which the members of a common-cause group are replaced by its shocks. The manual's
-    pages on model files and on fault trees describe the formats.
+    system for each top gate, in which the members of a common-cause group are replaced by its shocks. A model file
+    that names such a tree keeps the members, and gives them no probability. The manual's pages on model files and on
+    fault trees describe the formats.
 
     Parameters
     ----------
@@ -89,13 +90,16 @@ def read_model(path: FilePath, *, mission_time: Number | None = None) -> Model:
     time = None if mission_time is None else as_mission_time(mission_time)
     if by_suffix(FAULT_TREE_FORMATS, file) and not _is_toml(file):
         return tree_reading([file], None, MISSION_TIME if time is None else time, every_top=True).model
-    return model_reading(file, time, event_data=True).model
+    return model_reading(file, time, event_data=True, shocks=False).model
 
 
-def model_reading(file: Path, time: float | None, *, event_data: bool) -> Reading:
-    """A model file. Without `event_data`, its fault trees give their structure alone."""
+def model_reading(file: Path, time: float | None, *, event_data: bool, shocks: bool = True) -> Reading:
+    """A model file. Without `event_data`, its fault trees give their structure alone.
+
+    With it, `shocks` lets their common-cause groups change that structure.
+    """
     model_format = by_suffix(MODEL_FORMATS, file) or _TOML
-    return model_format.read(file, time, event_data)
+    return model_format.read(file, time, event_data, shocks)
 
 
 def _is_toml(file: Path) -> bool:
@@ -103,9 +107,9 @@ def _is_toml(file: Path) -> bool:
     return bool(_TOML_START.match(first_bytes(file, 4096)))
 
 
-def _read_toml(file: Path, time: float | None, event_data: bool) -> Reading:
+def _read_toml(file: Path, time: float | None, event_data: bool, shocks: bool) -> Reading:
     text = read_text(file, _BYTES_PER_BYTE)
-    with typed_in("model"), gathering() as gathered:
+    with typed_in("model"), gathering(shocks=shocks) as gathered:
         try:
             return _reading(Entry(parse_toml(text, file), (), file.parent), file, time, gathered, event_data)
         except Fault as fault:
@@ -117,12 +121,12 @@ def _read_toml(file: Path, time: float | None, event_data: bool) -> Reading:
     if not gathered.was_asked:
         raise error
     # The numbers of a tree may be the cause. The structures do not need them, so the model stays readable.
-    reading = _read_toml(file, time, event_data=False)
+    reading = _read_toml(file, time, event_data=False, shocks=False)
     warn(f"The numbers of the fault trees are left unread. {error}")
     return reading
 
 
-_Reader: TypeAlias = Callable[[Path, float | None, bool], Reading]
+_Reader: TypeAlias = Callable[[Path, float | None, bool, bool], Reading]
 _TOML: Format[_Reader] = Format(_read_toml)
 MODEL_FORMATS: dict[str, Format[_Reader]] = {".toml": _TOML}
 

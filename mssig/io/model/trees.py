@@ -20,6 +20,7 @@ class Gathered:
     """The numbers of all the trees so far. With no mission time, they are only noticed."""
 
     mission_time: float | None = None
+    shocks: bool = False  # whether shocks stand in the place of the members of common-cause groups
     probabilities: dict[Label, Quantity] = field(default_factory=dict)
     has_data: bool = False
     was_asked: bool = False  # whether some tree was asked for its numbers
@@ -30,9 +31,9 @@ _gathered: ContextVar[Gathered] = ContextVar("gathered")
 
 
 @contextmanager
-def gathering() -> Iterator[Gathered]:
+def gathering(*, shocks: bool) -> Iterator[Gathered]:
     """Collects the numbers of every tree that is read within the block."""
-    gathered = Gathered()
+    gathered = Gathered(shocks=shocks)
     token = _gathered.set(gathered)
     try:
         yield gathered
@@ -45,7 +46,7 @@ def tree_system(files: Entry, top: Entry | None) -> System:
     gathered = _gathered.get(Gathered())
     paths = [entry.file() for entry in (files.listed() if isinstance(files.value, list) else [files])]
     gathered.was_asked = gathered.mission_time is not None
-    trees = read_trees(paths, [str(top.label())] if top else None, gathered.mission_time)
+    trees = read_trees(paths, [str(top.label())] if top else None, gathered.mission_time, shocks=gathered.shocks)
     gathered.has_data |= trees.has_data
     for label, probability in trees.probabilities.items():
         if gathered.probabilities.setdefault(label, probability) != probability:
