@@ -1,6 +1,7 @@
 """Settings shared by the tests and by the examples in the docstrings."""
 
 import os
+import shutil
 import sys
 
 import pytest
@@ -22,9 +23,13 @@ def _doctest_names(doctest_namespace):
 
 
 @pytest.fixture(autouse=True)
-def _at_the_root(request, monkeypatch):
-    """Examples name files such as data/plant.toml."""
-    monkeypatch.chdir(request.config.rootpath)
+def _working_folder(request, monkeypatch):
+    """Tests and examples name files such as data/plant.toml. What an example writes goes to a folder of its own."""
+    folder = request.config.rootpath
+    if isinstance(request.node, pytest.DoctestItem):
+        folder = request.getfixturevalue("tmp_path")
+        shutil.copytree(request.config.rootpath / "data", folder / "data")
+    monkeypatch.chdir(folder)
 
 
 @pytest.fixture(autouse=True)
