@@ -11,7 +11,7 @@ import mssig as ms
 from mssig.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = {page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {page: page.read_text(encoding="utf-8") for page in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])}
 
 
 def blocks(language):
@@ -62,6 +62,11 @@ def test_the_readme_links_every_page():
 
 def test_the_api_page_lists_every_public_name():
     assert [name for name in ms.__all__ if not re.search(rf"`(ms\.)?{name}\b", PAGES[ROOT / "docs/api.md"])] == []
+
+
+def test_the_gallery_has_every_kind_of_figure():
+    drawn = set(re.findall(r"^ms\.plot\.(\w+)\(", PAGES[ROOT / "docs/gallery.md"], re.M))
+    assert drawn == set(ms.plot.__all__) - {"figure", "save", "style"}
 
 
 def test_the_limits_page_has_the_defaults():

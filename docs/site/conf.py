@@ -1,6 +1,6 @@
 """Sphinx's settings. `make docs` runs it on the pages that gather.py collects."""
 
-import os
+from pathlib import Path
 
 import mssig
 
@@ -33,7 +33,7 @@ plot_formats = [("png", 130)]
 plot_html_show_formats = False
 plot_html_show_source_link = False
 plot_include_source = True
-plot_working_directory = os.getcwd()
+plot_working_directory = str(Path(__file__).parents[2])  # the gallery reads data/ from the root
 
 html_theme = "pydata_sphinx_theme"
 html_title = f"mssig {release}"
