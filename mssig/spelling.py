@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-__all__ = ["spelled", "typed_in"]
+__all__ = ["at_the_command", "spelled", "typed_in"]
 
 
 def _in_python(name: str, value: Any) -> str:
@@ -55,6 +55,11 @@ def typed_in(interface: str) -> Iterator[None]:
         yield
     finally:
         _interface.reset(token)
+
+
+def at_the_command() -> bool:
+    """Whether the user is typing commands, so that a message should name those and not functions."""
+    return _interface.get() == "command"
 
 
 def spelled(**options: Any) -> str:

@@ -16,6 +16,7 @@ from mssig.errors import InputError
 from mssig.labels import Label
 from mssig.signatures.arrays import labelled
 from mssig.signatures.types import Types, read_types
+from mssig.spelling import at_the_command
 from mssig.systems.multistate import MultistateSystem, structure_of
 from mssig.systems.states.structure import Structure
 from mssig.systems.states.vectors import indicator
@@ -82,8 +83,9 @@ def _common_top(structure: Structure, name: str, members: list[Label]) -> int:
     example = {structure.states[label]: label for label in members}
     if len(example) > 1:
         (low, first), (high, second) = list(example.items())[:2]
+        where = "under [types] in the model" if at_the_command() else "with ms.survival_signature(system, types={...})"
         raise InputError(
             f"The components of a type need the same states, but in {name!r}, {first!r} has 0..{low} and {second!r} "
-            f"has 0..{high}. Put them in separate types, with ms.survival_signature(system, types={{...}})."
+            f"has 0..{high}. Put them in separate types, {where}."
         )
     return next(iter(example), 1)

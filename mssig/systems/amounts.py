@@ -12,7 +12,7 @@ from mssig.errors import InputError
 from mssig.labels import Label, keyed
 from mssig.rationals import Number, as_fraction, show_number
 
-__all__ = ["as_amount", "as_demands", "by_state", "is_listed", "read_amounts"]
+__all__ = ["as_amount", "as_demands", "by_state", "in_state_order", "is_listed", "read_amounts"]
 
 # A few operations on floats stay within so many times the precision of their result.
 _ROUNDINGS = 4
@@ -56,7 +56,7 @@ def by_state(given: Any, what: str, *, unbounded: bool = False) -> tuple[Any, ..
 
     They are fractions, or ``math.inf`` where `unbounded` allows it.
     """
-    listed = list(given) if is_listed(given) else [0, given]
+    listed = in_state_order(given) if is_listed(given) else [0, given]
     if len(listed) < 2:
         raise InputError(f"{what} needs a value for each of at least two states, from state 0 up, not {listed}.")
     amounts = tuple(inf if unbounded and np.isscalar(x) and x == inf else as_amount(x, what) for x in listed)
@@ -84,6 +84,22 @@ def is_listed(given: object) -> bool:
     if isinstance(given, str | bytes | Mapping | Set):
         return False
     return isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
+
+
+def in_state_order(given: Any) -> list[Any]:
+    """The items of a sequence that runs over the states, or the rows of a table that does.
+
+    A pandas or xarray object whose labels are the states is read by them, since ``value_counts()`` has any order.
+    """
+    if hasattr(given, "to_pandas") and given.ndim <= 2:
+        given = given.to_pandas()
+    if not hasattr(given, "iloc"):
+        return list(np.asarray(given) if isinstance(given, np.ndarray) else given)  # a row of np.matrix is a matrix
+    values = given.to_numpy()
+    for axis, labels in enumerate(given.axes):
+        if set(labels) == set(range(len(labels))):
+            values = values.take(labels.argsort(), axis)
+    return list(values)
 
 
 def _convergents(number: Fraction, most: int) -> Iterable[Fraction]:

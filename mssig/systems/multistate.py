@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mssig import limits
 from mssig.errors import InputError, TooLargeError
-from mssig.labels import ByComponent, Components, Label, as_components, as_labels, by_component, show_set, union_of
+from mssig.labels import ByComponent, Components, Label, as_components, as_labels, show_set, union_of
 from mssig.rationals import Number, as_whole
 from mssig.systems.amounts import as_demands, read_amounts
 from mssig.systems.blackbox import BlackBox, BlackBoxLevel
@@ -18,11 +18,11 @@ from mssig.systems.display import SPELLED_OUT, described, described_states
 from mssig.systems.monotone import sample_chains
 from mssig.systems.states.arithmetic import OfPerformances
 from mssig.systems.states.binary import LevelSource, OfSystems
-from mssig.systems.states.derived import Renamed, Restated
+from mssig.systems.states.derived import Restated, renamed
 from mssig.systems.states.function import OfFunction
 from mssig.systems.states.levels import IndicatorSystem, needs_two_states, sum_of_levels
 from mssig.systems.states.parser import parse_performance
-from mssig.systems.states.structure import Structure, read_states, same_states
+from mssig.systems.states.structure import Structure, read_states, read_vector, same_states
 from mssig.systems.states.vectors import listed_vectors, minimal_vectors
 from mssig.systems.system import Immutable, System, source_of, works_without
 from mssig.systems.threshold import Threshold
@@ -37,6 +37,7 @@ __all__ = [
     "check_nested",
     "has_multistate_components",
     "of_structure",
+    "real_components",
     "structure_of",
 ]
 
@@ -496,7 +497,7 @@ class MultistateSystem(Immutable):
         """
         names = new_names(mapping, self.components)
         levels = [level.relabel(names) for level in self._levels] if self._structure.is_binary else None
-        return of_structure(Renamed(self._structure, names), levels)
+        return of_structure(renamed(self._structure, names), levels)
 
     def substitute(self, modules: Mapping[Any, System]) -> "MultistateSystem":
         """The system in which binary systems stand in the place of components, as in `System.substitute`.
@@ -532,9 +533,9 @@ class MultistateSystem(Immutable):
 
     def __call__(self, working: Mapping[Any, int] | Iterable[Label]) -> int:
         states = self._structure.states
-        if hasattr(working, "items"):
-            given = zip(states, by_component(working, self.components, "The state vector"), strict=True)
-            return self._structure.state({label: _as_state(x, label, states[label]) for label, x in given})
+        is_set = self._structure.is_binary and isinstance(working, Mapping) and _lists_working(working)
+        if hasattr(working, "items") and not is_set:
+            return self._structure.state(read_vector(working, states))
         if not self._structure.is_binary:
             raise InputError(
                 "A working set does not say which states the components are in. Give a dict with the state of each, "
@@ -588,6 +589,11 @@ def structure_of(system: object) -> Structure:
     if isinstance(system, MultistateSystem):
         return system._structure
     return system.alone if isinstance(system, IndicatorSystem) else OfSystems([as_system(system)])
+
+
+def real_components(system: Any) -> tuple[Label, ...]:
+    """The components that have types and laws. For a level on indicators, they are those behind the indicators."""
+    return tuple(system.structure.states if isinstance(system, IndicatorSystem) else system.components)
 
 
 def has_multistate_components(system: object) -> bool:
@@ -648,8 +654,6 @@ def _all_or_nothing(amounts: Mapping[Label, Sequence[Fraction]]) -> bool:
     return all(len(values) == 2 and values[0] == 0 for values in amounts.values())
 
 
-def _as_state(value: Any, label: Label, top: int) -> int:
-    states = range(top + 1)
-    if getattr(value, "ndim", 0) or value not in states:
-        raise InputError(f"The state of component {label!r} must be a whole number from 0 to {top}, not {value!r}.")
-    return states.index(value)
+def _lists_working(given: Mapping[Any, Any]) -> bool:
+    """Whether a mapping gives no component the state 0. If all are binary, its keys are then those that work."""
+    return not any(getattr(value, "ndim", 0) == 0 and value == 0 for value in given.values())

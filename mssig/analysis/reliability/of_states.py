@@ -1,6 +1,6 @@
 """The distribution of a system's state, when its components are independent and have any number of states."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm, prod
@@ -15,7 +15,7 @@ from mssig.diagrams.valued_weights import rounding_of, step_gains, terminal_weig
 from mssig.errors import InputError
 from mssig.labels import ByComponent, Label, by_component
 from mssig.rationals import Number, is_exact, show_number
-from mssig.systems.amounts import as_amount, is_listed
+from mssig.systems.amounts import as_amount, in_state_order, is_listed
 from mssig.systems.multistate import structure_of
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.probability import as_probabilities, over
@@ -226,20 +226,26 @@ def _read(p: Any, structure: Structure) -> dict[Label, Array]:
     """The probability of each state of each component."""
     states = structure.states
     if isinstance(p, xr.DataArray) and "component" in p.dims:
-        p = dict(zip(p["component"].values.tolist(), p.transpose("component", ...).values, strict=True))
+        rows = p.transpose("component", ...)
+        p = dict(zip(p["component"].values.tolist(), rows if p.ndim > 1 else rows.values, strict=True))
     if hasattr(p, "keys"):
         listed = by_component(p, tuple(states), "p")
     elif not is_listed(p):
         listed = [p] * len(states)
     else:
-        items = list(p)
+        items = list(p.values if isinstance(p, xr.DataArray) else p)
         is_common = not structure.is_binary and not any(map(is_listed, items))
+        if is_common and isinstance(p, xr.DataArray):
+            items = in_state_order(p)
         listed = [items] * len(states) if is_common else by_component(items, tuple(states), "p")
     return {label: _row(given, label, states[label]) for label, given in zip(states, listed, strict=True)}
 
 
 def _row(given: Any, label: Label, top: int) -> Array:
-    row = as_probabilities(list(given) if is_listed(given) else [given], f"A probability of component {label!r}")
+    if isinstance(given, Mapping):
+        raise InputError(f"Give the probabilities of component {label!r} as a list, from state 0 up, not {given!r}.")
+    listed = in_state_order(given) if is_listed(given) else [given]
+    row = as_probabilities(listed, f"A probability of component {label!r}")
     if top == 1 and not is_listed(given):
         return np.concatenate([1 - row, row])
     if row.shape != (top + 1,):

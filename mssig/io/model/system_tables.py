@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from typing import Any
@@ -19,7 +20,7 @@ from mssig.systems.networks.flow import Flow
 from mssig.systems.networks.graph import Network, node_label
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.states.arithmetic import OfPerformances
-from mssig.systems.states.derived import Restated
+from mssig.systems.states.derived import Renamed, Restated
 from mssig.systems.states.flow import OfFlow
 from mssig.systems.states.levels import IndicatorSystem
 from mssig.systems.system import System, source_of
@@ -69,8 +70,11 @@ def _multistate(system: MultistateSystem) -> dict[str, Any]:
     while isinstance(structure, Restated) and structure.performances == structure.original.performances:
         structure = structure.original  # the key 'components' says the rest
     demands = {} if structure.demands is None else {"demands": list(map(number_value, structure.demands))}
-    if isinstance(structure, OfFlow):
-        table = _flow_network(structure.network, structure.ends, _amounts(structure.by_state))
+    flow, names = (structure.original, structure.names) if isinstance(structure, Renamed) else (structure, {})
+    if isinstance(flow, OfFlow):
+        network = replace(flow.network, link_labels=tuple(names.get(c, c) for c in flow.network.link_labels))
+        capacities = {names.get(c, c): values for c, values in flow.by_state.items()}
+        table = _flow_network(network, flow.ends, _amounts(capacities))
         return table | (demands or {"demands": "all"})
     if isinstance(structure, OfPerformances):
         amounts = keyed_value(_amounts(structure.by_state))

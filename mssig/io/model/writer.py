@@ -14,6 +14,7 @@ from mssig.io.model.system_tables import keyed_value, number_value, system_to_ta
 from mssig.io.model.toml_text import toml_text
 from mssig.labels import Label, as_label, as_labels, union_of
 from mssig.rationals import as_number
+from mssig.systems.multistate import real_components
 from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["write_model"]
@@ -73,7 +74,7 @@ def _document(model: Model) -> dict[str, Any]:
     for name, system in _by_name(model.systems, "system").items():
         with located(f"Cannot write {name!r}"):
             document["systems"][name] = system_to_table(system)
-    components = union_of([system.components for system in model.systems.values()])
+    components = union_of([real_components(system) for system in model.systems.values()])
     with placed_faults():  # What could not be read back is refused now.
         if model.types is not None:
             types = _by_name(model.types, "type").items()

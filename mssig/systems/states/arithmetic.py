@@ -119,6 +119,7 @@ class OfPerformances(Arithmetic):
         whole = {label: [int(value * self.scale) for value in values] for label, values in by_state.items()}
         if parsed is None:
             parsed = [*by_state, Gate("sum", tuple(range(len(by_state))))]
+        self.parsed = tuple(parsed)
         terms = [item if isinstance(item, Gate) else Leaf(item, whole[item]) for item in parsed]
         super().__init__({label: len(values) - 1 for label, values in by_state.items()}, terms, demands)
 

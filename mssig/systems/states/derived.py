@@ -7,10 +7,22 @@ from math import lcm
 from mssig.diagrams.diagram import Order
 from mssig.diagrams.valued import ValuedDiagram
 from mssig.labels import Label
-from mssig.systems.states.arithmetic import Arithmetic, Leaf
+from mssig.systems.states.arithmetic import Arithmetic, Gate, Leaf, OfPerformances
+from mssig.systems.states.parser import expression_text
 from mssig.systems.states.structure import Structure, Vector, counting_to
 
-__all__ = ["DualStructure", "Renamed", "Restated"]
+__all__ = ["DualStructure", "Renamed", "Restated", "renamed"]
+
+
+def renamed(original: Structure, names: Mapping[Label, Label]) -> Structure:
+    """The structure with each component c called ``names[c]``. An expression stays one, and so is written as one."""
+    if isinstance(original, Renamed):
+        return Renamed(original.original, {old: names[new] for old, new in original.names.items()})
+    if not isinstance(original, OfPerformances):
+        return Renamed(original, names)
+    by_state = {names[label]: values for label, values in original.by_state.items()}
+    parsed = [item if isinstance(item, Gate) else names[item] for item in original.parsed]
+    return OfPerformances(by_state, original.demands, parsed, original.text and expression_text(parsed))
 
 
 class Renamed(Structure):

@@ -9,11 +9,12 @@ import numpy as np
 
 from mssig.errors import InputError
 from mssig.labels import Label, as_labels, check_known, show_set
+from mssig.spelling import at_the_command
 from mssig.systems.minimal_sets import MinimalSets
 from mssig.systems.states.arithmetic import Operator, of_levels
 from mssig.systems.states.binary import OfSystems
 from mssig.systems.states.derived import DualStructure
-from mssig.systems.states.structure import Structure, same_states, vector_where
+from mssig.systems.states.structure import Structure, read_vector, same_states, vector_where
 from mssig.systems.states.vectors import block_savits, indicator, minimal_vectors, on_indicators
 from mssig.systems.system import System
 
@@ -22,18 +23,27 @@ __all__ = ["IndicatorSystem", "needs_two_states", "sum_of_levels"]
 
 def needs_two_states() -> InputError:
     """The refusal of whatever is defined for two-state components only."""
-    return InputError(
+    reason = (
         "This needs components with two states, and this system's have more. Their indicators, such as 'c>=1' and "
-        "'c>=2', are nested, so they are neither independent nor exchangeable. Use ms.survival_signature in place of a "
-        "signature, ms.state_distribution for probabilities, ms.birnbaum for importance, and ms.survival_function "
-        "with ms.Degradation in time."
+        "'c>=2', are nested, so they are neither independent nor exchangeable."
+    )
+    if at_the_command():
+        return InputError(
+            f"{reason} Use 'mssig survival' (ms.survival_signature) in place of a signature, 'mssig reliability' "
+            "(ms.state_distribution) for the probability of each state, or 'mssig report' for both."
+        )
+    return InputError(
+        f"{reason} Use ms.survival_signature in place of a signature, ms.state_distribution for probabilities, "
+        "ms.birnbaum for importance, and ms.survival_function with ms.Degradation in time."
     )
 
 
 class IndicatorSystem(System):
     """The level ``state >= level`` of a structure in which some component has more than two states.
 
-    In a set of indicators, the highest one of a component is its state. Comparisons are over the state vectors.
+    It is called with ``{component: state}``, or with a set of indicators, in which the highest one of a component is
+    its state. Comparisons are over the state vectors.
+
     Every computation for two-state components starts from a system's source or its diagram, so this class has neither.
     """
 
@@ -81,6 +91,8 @@ class IndicatorSystem(System):
         )
 
     def __call__(self, working: Iterable[Label]) -> int:
+        if hasattr(working, "items"):
+            return int(self.structure.state(read_vector(working, self.structure.states)) >= self.level)
         labels = as_labels(working, "The working set")
         check_known(labels, self._known, "The working set")
         vector = dict.fromkeys(self.structure.states, 0)

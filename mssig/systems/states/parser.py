@@ -1,6 +1,7 @@
 """The parser for expressions such as ``min(a + b, c)``. It never recurses and never evaluates."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -9,7 +10,7 @@ from mssig.errors import InputError
 from mssig.labels import Label, check_known
 from mssig.systems.states.arithmetic import Gate, Operator
 
-__all__ = ["parse_performance"]
+__all__ = ["expression_text", "parse_performance"]
 
 _TOKEN = re.compile(r"""(?P<quoted>"(?:[^"]|"")*"|'(?:[^']|'')*')|(?P<name>[^\s&|(),"'+*/]+)(?P<call>\s*\()?|\S""")
 _ALLOWED = "An expression has labels, +, min(...), max(...) and brackets"
@@ -80,3 +81,17 @@ def parse_performance(text: object, components: tuple[Label, ...]) -> list[Label
     gate("sum", brackets[0].terms)
     check_known((item for item in items if not isinstance(item, Gate)), components, "The expression")
     return items
+
+
+def expression_text(items: Sequence[Label | Gate]) -> str:
+    """A text of these items that `parse_performance` reads."""
+    texts: dict[int, str] = {}
+    for number, item in enumerate(items):
+        if isinstance(item, Gate):
+            inputs = [texts.pop(i) for i in item.inputs]
+            texts[number] = " + ".join(inputs) if item.operator == "sum" else f"{item.operator}({', '.join(inputs)})"
+        elif isinstance(item, int) or item.isidentifier():
+            texts[number] = str(item)
+        else:
+            texts[number] = '"' + item.replace('"', '""') + '"'
+    return texts[len(items) - 1]

@@ -25,6 +25,7 @@ __all__ = [
     "joint_order",
     "joint_states",
     "read_states",
+    "read_vector",
     "same_states",
     "vector_where",
 ]
@@ -139,6 +140,19 @@ def read_states(states: object, components: Order) -> dict[Label, int]:
     most = limits.limit("components")  # each state of a component is an indicator
     given = zip(components, listed, strict=True)
     return {label: as_whole(top, f"The highest state of component {label!r}", 1, most) for label, top in given}
+
+
+def read_vector(given: object, states: Vector) -> dict[Label, int]:
+    """A state for each component, from a mapping."""
+    vector = {}
+    for label, value in zip(states, by_component(given, tuple(states), "The state vector"), strict=True):
+        possible = range(states[label] + 1)
+        if getattr(value, "ndim", 0) or value not in possible:
+            raise InputError(
+                f"The state of component {label!r} must be a whole number from 0 to {states[label]}, not {value!r}."
+            )
+        vector[label] = possible.index(value)
+    return vector
 
 
 def counting_to(m: int) -> tuple[Fraction, ...]:
