@@ -42,4 +42,4 @@ html_css_files = ["site.css"]
 html_show_sourcelink = False
 html_context = {"default_mode": "light"}
 html_sidebars = {"index": [], "docs/tutorial": [], "docs/gallery": [], "docs/glossary": []}
-html_theme_options = {"header_links_before_dropdown": 7, "navbar_end": [], "footer_end": []}
+html_theme_options = {"header_links_before_dropdown": 6, "navbar_end": [], "footer_end": []}

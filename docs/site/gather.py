@@ -15,7 +15,14 @@ import mssig
 
 ROOT = Path(__file__).resolve().parents[2]
 #: These pages have a place of their own in the top menu. The README's other pages make up the guide.
-TOP_MENU = ["docs/tutorial", "guide", "docs/gallery", "docs/api", "docs/glossary", "notebooks/index", "CONTRIBUTING"]
+TOP_MENU = {
+    "docs/tutorial": "Tutorial",
+    "guide": "Guide",
+    "docs/gallery": "Gallery",
+    "docs/api": "API",
+    "docs/glossary": "Glossary",
+    "notebooks/index": "Notebooks",
+}
 #: An alias of types has no docstring.
 ALIASES = {
     "Lifetimes": "For annotations: a `Law`, or one scipy.stats distribution for i.i.d. components.",
@@ -70,7 +77,9 @@ def with_figures(text: str) -> str:
     """Have each block of Python run, one after the other, and followed by its figure."""
 
     def plotted(block: re.Match[str]) -> str:
-        return f"```{{eval-rst}}\n.. plot::\n   :context: close-figs\n\n{textwrap.indent(block[1], '   ')}```"
+        # The directive cannot number its files in Markdown, so the place in the page names each.
+        body = f":context: close-figs\n:filename-prefix: gallery-{block.start()}\n\n{block[1]}"
+        return f"```{{eval-rst}}\n.. plot::\n{textwrap.indent(body, '   ')}```"
 
     return re.sub(r"^```python\n(.*?)^```", plotted, text, flags=re.S | re.M)
 
@@ -87,13 +96,14 @@ def gather(target: Path) -> None:
 
     names = public_names()
     readme = read("README.md")
-    listed = re.findall(r"\]\((docs/[\w-]+)\.md\)", readme.partition("## The manual")[2])
+    listed = re.findall(r"\]\(([\w/-]+)\.md\)", readme.partition("## The manual")[2])
     guide = [page for page in listed if page not in TOP_MENU]
     notebooks = sorted((path.stem for path in ROOT.glob("notebooks/*.ipynb")), key=lambda stem: (stem != "tour", stem))
     api_files = [f"../api/{api_file(name, names[name])}" for name in sorted(names, key=str.lower)]
+    top_menu = [f"{title} <{page}>" for page, title in TOP_MENU.items()]
 
     pages = {
-        "index.md": readme.replace("](notebooks)", "](notebooks/index.md)") + menu(TOP_MENU),
+        "index.md": readme.replace("](notebooks)", "](notebooks/index.md)") + menu(top_menu),
         "guide.md": "# Guide\n" + menu(guide, hidden=False),
         "notebooks/index.md": "# Notebooks\n" + menu(notebooks, hidden=False),
         "docs/api.md": with_links(read("docs/api.md"), names) + menu(api_files),
@@ -104,6 +114,9 @@ def gather(target: Path) -> None:
     (target / "api").mkdir()
     for page, text in pages.items():
         (target / page).write_text(text, encoding="utf-8")
+    # The empty line that ends an example is there for doctest alone.
+    for path in target.rglob("*.md"):
+        path.write_text(path.read_text(encoding="utf-8").replace("\n\n```\n", "\n```\n"), encoding="utf-8")
 
 
 if __name__ == "__main__":
