@@ -104,6 +104,8 @@ def _stands_out(frame: Frame, column: int, values: set[str]) -> bool:
     large = any(is_decimal(cell) or (whole_number(cell) or 0) > 20 for cell in others)
     if not any(map(is_digits, values)):
         return True
+    if values == {"0", "1"} and len(frame.rows) > 2:  # Few lifetimes are 0, and fewer still are 0 or 1 throughout.
+        return large or any((whole_number(cell) or 0) > 3 for cell in others)
     # Written with decimals, as 1.0, they may be times unless there are many of them.
     fewest = 2 if all(map(is_digits, frame.sample(column))) else 5
     return large and len(frame.rows) >= fewest and "" not in values
