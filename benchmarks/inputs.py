@@ -54,3 +54,4 @@ def warm_up() -> None:
         if name not in ("plot", "testing"):
             getattr(ms, name)
     ms.signature(ms.System.from_graph(nx.grid_2d_graph(6, 6)))
+    ms.path_counts(ms.k_out_of_n(100, 200))  # too large to be counted in Python's integers
