@@ -9,7 +9,8 @@ import numpy as np
 
 import mssig as ms
 from benchmarks.inputs import grid_edges, probability, run_free_tail, warm_up
-from benchmarks.measure import GB, Clock, Row, measure
+from benchmarks.measure import GB, Clock, Row
+from benchmarks.release import measure_both
 
 __all__ = ["catalogue", "dependent", "estimate", "verdicts"]
 
@@ -20,25 +21,25 @@ def dependent(inputs: Path) -> Iterator[Row]:
         ("Joint probability signature, 10 Weibull and lognormal laws", _joint, (10, True)),
         ("Probability signature, consecutive-2-out-of-100:F, 100 laws, to 1e-9", _hundred_laws, ()),
     ]:
-        ours = measure(task, *arguments)
+        ours = measure_both(task, *arguments)
         yield Row(work, ours, ours.value, "2 GB", ours.peak <= 2 * GB)
 
 
 def verdicts(inputs: Path) -> Iterator[Row]:
-    ours = measure(_verdicts, 1000)
+    ours = measure_both(_verdicts, 1000)
     yield Row(
         "hr and IFR verdicts, 1,000 components", ours, ours.value, "10 s; 1 GB", ours.seconds <= 10 and ours.peak <= GB
     )
 
 
 def catalogue(inputs: Path) -> Iterator[Row]:
-    ours = measure(_catalogue)
+    ours = measure_both(_catalogue)
     met = ours.seconds <= 10 and ours.peak <= GB
     yield Row("Catalogue of order 6 with IFR verdicts", ours, ours.value == (16143, 520), "10 s; 1 GB", met)
 
 
 def estimate(inputs: Path) -> Iterator[Row]:
-    ours = measure(_estimate, 30, 100_000)
+    ours = measure_both(_estimate, 30, 100_000)
     yield Row("Estimate, 30×30 grid, 100,000 samples", ours, ours.value, "1 GB", ours.peak <= GB)
 
 

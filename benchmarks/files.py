@@ -10,6 +10,7 @@ from typing import Any
 import mssig as ms
 from benchmarks.inputs import warm_up
 from benchmarks.measure import GB, Clock, Row, measure
+from benchmarks.release import measure_both
 
 __all__ = ["capped", "reading"]
 
@@ -55,7 +56,7 @@ _FILES: dict[str, tuple[Callable[[int], str], str, Callable[[Any], int]]] = {
 
 def reading(inputs: Path) -> Iterator[Row]:
     for name in _FILES:
-        small, large = measure(_read, name, 2000), measure(_read, name, 20_000)
+        small, large = measure(_read, name, 2000), measure_both(_read, name, 20_000)
         time, memory = large.seconds / small.seconds, large.value[1] / small.value[1]
         beside = f"{time:.0f}× the time and {memory:.0f}× the memory of 2,000"
         agrees = (small.value[0], large.value[0]) == (2000, 20_000)
@@ -66,7 +67,7 @@ def reading(inputs: Path) -> Iterator[Row]:
 
 def capped(inputs: Path) -> Iterator[Row]:
     for name in ("nus9601", "complete graph on 40 nodes", "dense q(A,B) of 30 components"):
-        ours = measure(_capped, name, inputs)
+        ours = measure_both(_capped, name, inputs)
         yield Row(f"Under a 4 GB cap: {name}", ours, True, "60 s", ours.seconds <= 60, ours.value)
 
 

@@ -1,7 +1,9 @@
 """Inputs that both sides share, and answers that are known by other means."""
 
 import random
+from contextlib import suppress
 from fractions import Fraction
+from importlib import import_module
 from math import comb
 from typing import Any
 
@@ -48,9 +50,11 @@ def warm_up() -> None:
     import networkx as nx
 
     import mssig as ms
-    import mssig.diagrams.counting_modular
 
-    for name in mssig.__all__:
+    for name in ("counting_modular", "residues"):  # the second is the release's
+        with suppress(ModuleNotFoundError):
+            import_module(f"mssig.diagrams.{name}")
+    for name in ms.__all__:
         if name not in ("plot", "testing"):
             getattr(ms, name)
     ms.signature(ms.System.from_graph(nx.grid_2d_graph(6, 6)))

@@ -11,54 +11,46 @@ import mssig as ms
 from benchmarks import peers
 from benchmarks.inputs import grid_edges, run_free_tail, spanning_trees, warm_up
 from benchmarks.measure import GB, Clock, Row, measure
-from benchmarks.release import measure_release
+from benchmarks.release import measure_both, same_as_release, share_of_release
 
 __all__ = ["joint_flow", "joint_grid", "joint_pair", "joint_triple", "joint_voting"]
 
 
 def joint_pair(inputs: Path) -> Iterator[Row]:
-    ours, peer = measure(_consecutive, (2, 3), 18), measure(peers.nested_subsets, 18)
+    ours, peer = measure_both(_consecutive, (2, 3), 18), measure(peers.nested_subsets, 18)
     agrees, gain = np.allclose(ours.value[1], peer.value, rtol=0, atol=1e-12), peer.seconds / ours.seconds
     work = "Joint signature, consecutive-2 and -3, n = {}"
     yield Row(work.format(18), ours, agrees, "100× faster", gain >= 100, f"{gain:.0f}× faster than nested subsets")
-    small, large = measure(_consecutive, (2, 3), 50), measure(_consecutive, (2, 3), 500)
+    small, large = measure(_consecutive, (2, 3), 50), measure_both(_consecutive, (2, 3), 500)
     power = log(large.seconds / small.seconds, 10)
     met, growth = power <= 4 and large.peak <= 2 * GB, f"grows as n^{power:.1f} from n = 50"
     yield Row(work.format(500), large, small.value[0] and large.value[0], "n^4; 2 GB", met, growth)
 
 
 def joint_triple(inputs: Path) -> Iterator[Row]:
-    ours = measure(_consecutive, (2, 3, 4), 60)
+    ours = measure_both(_consecutive, (2, 3, 4), 60)
     yield Row("Joint signature, consecutive-2, -3 and -4, n = 60", ours, ours.value[0], "2 GB", ours.peak <= 2 * GB)
 
 
 def joint_grid(inputs: Path) -> Iterator[Row]:
-    ours = measure(_grid, 6)
+    ours = measure_both(_grid, 6)
     yield Row("Joint signature, 6×6 grid, corners and all nodes", ours, ours.value, "4 GB", ours.peak <= 4 * GB)
 
 
 def joint_flow(inputs: Path) -> Iterator[Row]:
-    ours, release = measure(_flow, 6), measure_release(_flow, 6)
-    ratio = ours.seconds / release.seconds
-    yield Row(
-        "Joint signature, flow on the 6×6 grid, demands 1 and 3",
-        ours,
-        ours.value == release.value,
-        "0.33×; 2 GB",
-        ratio <= 1 / 3 and ours.peak <= 2 * GB,
-        f"{ratio:.2f}× the release, which takes {release.peak / GB:.1f} GB",
-    )
+    ours = measure_both(_flow, 6)
+    met = share_of_release(ours) <= 1 / 3 and ours.peak <= 2 * GB
+    work = "Joint signature, flow on the 6×6 grid, demands 1 and 3"
+    yield Row(work, ours, same_as_release(ours), "0.33× the release; 2 GB", met)
 
 
 def joint_voting(inputs: Path) -> Iterator[Row]:
-    ours, release = measure(_voting, 0), measure_release(_voting, 0)
-    ratio = ours.seconds / release.seconds
     work = "Joint signature, 500- and 400-out-of-1000"
-    yield Row(work, ours, ours.value == "right", "0.1×", ratio <= 0.1, f"{ratio:.2f}× the release's refusal")
-    ours = measure(_voting, 5)
-    beside = f"refused, in {ours.seconds / release.seconds:.2f}× that time"
-    met = ours.seconds <= 0.1 * release.seconds
-    yield Row(work + ", 995 components shared", ours, ours.value == "refused", "0.1×", met, beside)
+    ours = measure_both(_voting, 0)
+    yield Row(work, ours, ours.value == "right", "0.1× the release's refusal", share_of_release(ours) <= 0.1)
+    ours = measure(_voting, 5)._replace(release=ours.release)
+    met = share_of_release(ours) <= 0.1
+    yield Row(work + ", 995 components shared", ours, ours.value == "refused", "the same", met, ours.value)
 
 
 def _flow(clock: Clock, side: int) -> list[Any]:

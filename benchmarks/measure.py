@@ -1,5 +1,6 @@
 """One measurement: a task in a process of its own, so that its peak memory is its own and no cache is warm."""
 
+import os
 import re
 import resource
 import subprocess
@@ -9,12 +10,16 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-__all__ = ["GB", "Clock", "Measured", "Row", "measure", "time_command"]
+__all__ = ["CPU_TIME", "GB", "Clock", "Measured", "Row", "measure", "only_when_named", "time_command"]
+
+_Case = TypeVar("_Case")
 
 GB = 10**9
-_REPEAT_WITHIN = 12  # seconds
+#: If this environment variable is set, clocks add up processor time, which other programs disturb less.
+CPU_TIME = "MSSIG_BENCHMARK_CPU_TIME"
+_REPEAT_WITHIN = 6  # seconds
 
 
 class Clock:
@@ -23,16 +28,19 @@ class Clock:
     seconds = 0.0
 
     def __enter__(self) -> None:
-        self.seconds -= time.perf_counter()
+        self.seconds -= _now()
 
     def __exit__(self, *error: object) -> None:
-        self.seconds += time.perf_counter()
+        self.seconds += _now()
 
 
 class Measured(NamedTuple):
+    """`release` is the same measurement of the release, where one was made."""
+
     seconds: float
     peak: int
     value: Any
+    release: "Measured | None" = None
 
 
 class Row(NamedTuple):
@@ -46,6 +54,12 @@ class Row(NamedTuple):
     beside: str = ""
 
 
+def only_when_named(case: _Case) -> _Case:
+    """Mark a case as too long for the default run."""
+    vars(case)["only_when_named"] = True
+    return case
+
+
 def measure(task: Callable[..., Any], *arguments: Any) -> Measured:
     """Run ``task(clock, *arguments)``. A short task runs up to three times, and the quickest counts."""
     runs: list[Measured] = []
@@ -57,14 +71,22 @@ def measure(task: Callable[..., Any], *arguments: Any) -> Measured:
 
 
 def time_command(command: Sequence[str | Path], environment: Callable[[], dict[str, str]] | None = None) -> Measured:
-    """The quickest of five runs of a program, with its output. Its memory is not measured."""
-    runs = []
-    for _ in range(5):
+    """The quickest of up to five runs of a program, with its output. Its memory is not measured."""
+    runs: list[Measured] = []
+    deadline = time.monotonic() + 2 * _REPEAT_WITHIN
+    while len(runs) < 5 and time.monotonic() < deadline:
         variables = environment() if environment else None
         with (clock := Clock()):
             output = subprocess.run(command, env=variables, capture_output=True, text=True, check=True).stdout
         runs.append(Measured(clock.seconds, 0, output))
-    return min(runs)
+    return min(runs, key=lambda run: run.seconds)
+
+
+def _now() -> float:
+    if CPU_TIME not in os.environ:
+        return time.perf_counter()
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def _run(task: Callable[..., Any], arguments: tuple[Any, ...]) -> Measured:

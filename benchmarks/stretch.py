@@ -5,18 +5,21 @@ from pathlib import Path
 
 import mssig as ms
 from benchmarks.inputs import spanning_trees, warm_up
-from benchmarks.measure import Clock, Row, measure
+from benchmarks.measure import Clock, Row, only_when_named
+from benchmarks.release import measure_both
 
 __all__ = ["kdl", "nus9601"]
 
 
+@only_when_named
 def kdl(inputs: Path) -> Iterator[Row]:
-    ours = measure(_all_terminal, inputs / "networks/Kdl.graphml")
+    ours = measure_both(_all_terminal, inputs / "networks/Kdl.graphml")
     yield Row("All-terminal signature of Kdl, 899 links", ours, ours.value[0], beside=ours.value[1])
 
 
+@only_when_named
 def nus9601(inputs: Path) -> Iterator[Row]:
-    ours = measure(_tree, inputs / "fault-trees/nus9601.xml")
+    ours = measure_both(_tree, inputs / "fault-trees/nus9601.xml")
     yield Row("Signature of nus9601, 1,567 events", ours, ours.value[0], beside=ours.value[1])
 
 
