@@ -12,7 +12,9 @@ from mssig.errors import InputError
 from mssig.lifetimes.quadrature import log_complement
 from mssig.lifetimes.tails.by_formula import Tails
 from mssig.lifetimes.tails.checked import CheckedTails
+from mssig.lifetimes.tails.histogram import HistogramTails
 from mssig.lifetimes.tails.integrated import RESOLUTIONS, IntegratedTails
+from mssig.lifetimes.tails.normal import NormalTails
 from mssig.lifetimes.tails.standard import Standard
 from mssig.lifetimes.tails.weibull import WeibullTails
 
@@ -28,7 +30,7 @@ __all__ = [
 ]
 
 _WEIBULL = ("expon", "weibull_min")
-_SOUND = ("lognorm", "norm", "uniform")  # scipy has both their tails to full accuracy, as the calibration shows
+_NORMAL = ("lognorm", "norm")
 _REMEMBERED = 512  # standard laws, whose checks take some milliseconds each
 _TIME_ROUNDING = 2 * EPSILON  # relative, of (t - loc) / scale and of the first operations on it
 
@@ -73,6 +75,11 @@ class Margin:
         law = self._standard
         # One of scipy's families is fixed by its parameters, however they were written. Any other equals only itself.
         self._key = (law.name, *law.shapes, law.loc, law.scale) if law.name else id(self.dist)
+
+    @property
+    def quartiles(self) -> Array:
+        """The three of them, roughly."""
+        return self._standard.loc + self._standard.scale * self._tails.law.quartiles
 
     def cdf(self, t: Any) -> Array:
         return -np.expm1(self.logsf(t))
@@ -194,13 +201,19 @@ def _continuous(dist: Any, what: str) -> Any:
 
 
 def _tails_of(law: Standard) -> Tails:
+    from scipy import stats
+
     if law.name in _WEIBULL:
         return WeibullTails(law)
+    if law.name in _NORMAL:
+        return NormalTails(law)
     if law.name in RESOLUTIONS:
         return IntegratedTails(law)
-    if law.name in _SOUND:
+    if type(law.family) is stats.rv_histogram:
+        return HistogramTails(law)
+    if law.name == "uniform" or not law.has_density:  # 1 - x loses no digit, and without a density nothing checks
         return Tails(law)
-    return CheckedTails(law) if law.has_density else Tails(law)
+    return CheckedTails(law)
 
 
 _remembered_tails = lru_cache(_REMEMBERED)(_tails_of)

@@ -1,5 +1,7 @@
 """A system's survival, failure and hazard rate, in logarithms so that they hold far into both tails."""
 
+from collections import Counter
+
 import numpy as np
 
 from mssig.accuracy import EPSILON, Measured
@@ -25,13 +27,14 @@ class SystemLifetime:
     def __init__(self, law: JoinedMargins, diagram: Diagram, links: Array) -> None:
         self.law = law
         self.system = LinkedSystem(law.components, diagram, links)
+        self._counts = Counter(law.margins[i] for i in self.system.relevant)
         # No copula changes the law of a single component.
         self.coupling = law.coupling if len(self.system.relevant) > 1 else Coupling()
 
     @property
     def relevant_margins(self) -> list[Margin]:
         """The distinct margins of the components that matter."""
-        return list(dict.fromkeys(self.law.margins[i] for i in self.system.relevant))
+        return list(self._counts)
 
     def at(
         self, t: Array, *, hazard: bool = False, failed: bool = False, floor: Array | float = -np.inf
@@ -40,23 +43,28 @@ class SystemLifetime:
 
         An absolute error of ``exp(floor)`` is allowed. The errors include those of the margins.
         """
-        margins = margin_values(self.law.margins, t, hazard=hazard)
-        log_hazards = margins.log_hazard if hazard else None
-        question = Question(self.system, margins.logsf, log_hazards, np.broadcast_to(floor, t.shape), failed)
-        relevant = MarginValues(*(values[self.system.relevant] for values in margins))
+        distinct = list(dict.fromkeys([*self._counts, *self.law.margins]))
+        row_of = {margin: row for row, margin in enumerate(distinct)}
+        rows = [row_of[margin] for margin in self.law.margins]
+        margins = margin_values(distinct, t, hazard=hazard)
+        log_hazards = margins.log_hazard[rows] if hazard else None
+        question = Question(self.system, margins.logsf[rows], log_hazards, np.broadcast_to(floor, t.shape), failed)
+        # Errors are found for each distinct margin that matters, and counted for each of its components.
+        relevant = MarginValues(*(values[: len(self._counts)] for values in margins))
+        counts = np.array(list(self._counts.values()), dtype=float)
         with np.errstate(all="ignore"):
             found = self.coupling.answer(question)
             found.logs = np.minimum(found.logs, 0)
             found.rates = np.maximum(found.rates, 0)
-            inherited = found.gain * _inherited_error(relevant, found.logs, failed=failed)
+            inherited = found.gain * (counts @ _inherited_errors(relevant, found.logs, failed=failed))
             rounding = LOG_ROUNDING * (self.law.n * (1 - found.logs))
             found.error = np.where(found.logs > -np.inf, found.error + inherited + rounding, 0)
             # An error that is absolute moves no probability by more than itself.
             is_sure_to_work = (relevant.logsf == 0) & failed
-            found.unresolved = (relevant.unresolved + relevant.logsf_error * is_sure_to_work).sum(axis=0)
+            found.unresolved = counts @ (relevant.unresolved + relevant.logsf_error * is_sure_to_work)
             if hazard:
                 found.rate_error += inherited / np.maximum(-found.logs / _DEEP, 1)
-                found.rate_error += found.gain * _inherited_rate_error(relevant, found, self.coupling)
+                found.rate_error += found.gain * _inherited_rate_error(relevant, counts, found, self.coupling)
         return found
 
     def survival(self, t: Array) -> Measured:
@@ -104,17 +112,17 @@ def _probability(found: LogProbability) -> Measured:
     return Measured(values, np.minimum(errors + found.unresolved, 1), found.method, found.samples)
 
 
-def _inherited_error(margins: MarginValues, logs: Array, *, failed: bool) -> Array:
-    """The relative error that the margins pass on to the system's probability P, whose logarithm is given.
+def _inherited_errors(margins: MarginValues, logs: Array, *, failed: bool) -> Array:
+    """The relative error that each margin passes on to the system's probability P, whose logarithm is given.
 
     A component whose like probability p is off by the share ε moves P by the share ε min(1, p / P) at most.
     """
     log_chances, errors = _failure_side(margins) if failed else (margins.logsf, margins.logsf_error)
     shares = np.exp(np.minimum(log_chances + errors - logs, 0))
-    return np.where(shares > 0, errors * shares, 0).sum(axis=0)
+    return np.where(shares > 0, errors * shares, 0)
 
 
-def _inherited_rate_error(margins: MarginValues, found: LogProbability, coupling: Coupling) -> Array:
+def _inherited_rate_error(margins: MarginValues, counts: Array, found: LogProbability, coupling: Coupling) -> Array:
     """That which the hazard rate inherits from the margins' rates, and from their small probabilities of failure."""
     # Each component's density, relative to the system's.
     log_shares = margins.log_hazard + (margins.logsf + margins.logsf_error - found.logs) - np.log(found.rates)
@@ -123,10 +131,11 @@ def _inherited_rate_error(margins: MarginValues, found: LogProbability, coupling
     logcdf, errors = _failure_side(margins)
     errors = errors - LOG_ROUNDING * np.where(logcdf > -np.inf, logcdf, 0)
     if coupling.independent:  # then F_i moves the system's density by at most F_i times the sum of all densities
-        errors = errors * np.exp(np.minimum(logcdf + np.logaddexp.reduce(log_shares, axis=0), 0))
+        all_densities = np.logaddexp.reduce(log_shares + np.log(counts)[:, None], axis=0)
+        errors = errors * np.exp(np.minimum(logcdf + all_densities, 0))
     of_logarithm = EPSILON * abs(np.log(found.rates))
     unresolved = np.where(found.unresolved > 0, found.unresolved * np.exp(-found.logs), 0)
-    return (of_rates + np.nan_to_num(errors)).sum(axis=0) + np.nan_to_num(of_logarithm, posinf=0) + unresolved
+    return counts @ (of_rates + np.nan_to_num(errors)) + np.nan_to_num(of_logarithm, posinf=0) + unresolved
 
 
 def _failure_side(margins: MarginValues) -> tuple[Array, Array]:

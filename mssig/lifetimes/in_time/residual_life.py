@@ -85,7 +85,7 @@ def _integral(function: Falling, log_size: Array, at_zero: LogProbability) -> tu
     if error > _UNKNOWN * (value + function.scale) and not at_zero.samples:
         raise InputError(
             "The mean lifetime, if there is one, depends on a tail that the distributions do not resolve. "
-            "Give a distribution of your own the method _pdf."
+            "Give a distribution of your own the method _pdf or _sf."
         )
     return value, error
 
@@ -97,7 +97,7 @@ def _survival_function(lifetime: SystemLifetime) -> Falling:
         # The system fails no later than its last component.
         return log_survivals(margins, t).max(axis=0) + np.log(lifetime.law.n)
 
-    quartiles = np.array([margin.ppf([0.25, 0.75]) for margin in margins])
+    quartiles = np.array([margin.quartiles[::2] for margin in margins])
     scale = max(np.diff(quartiles).min(), _LEAST_SCALE)
     ends = np.unique([[margin.lowest, margin.highest] for margin in margins])
     quadrature = _QUADRATURE if lifetime.coupling.factors < 2 else _FOR_SEVERAL_FACTORS
@@ -125,7 +125,7 @@ def _before_zero(lifetime: SystemLifetime) -> Falling:
         # It fails no earlier than its first component. The factor 1000 covers u f / F, until F underflows.
         return log_complement(log_survivals(margins, -u)).max(axis=0) + np.log(1000 * lifetime.law.n)
 
-    bulk = -min(float(margin.ppf(0.25)) for margin in margins)
+    bulk = -min(margin.quartiles[0] for margin in margins)
     kinks = -forwards.kinks[::-1]
     has_links = (lifetime.system.links < 1).any()
     return replace(forwards, at=moment if has_links else failed_by, log_bound=log_bound, bulk=bulk, kinks=kinks)

@@ -12,18 +12,21 @@ from mssig.lifetimes.tails.differences import hazard_by_differences
 from mssig.lifetimes.tails.side import Side, sides_of
 from mssig.lifetimes.tails.standard import Standard
 
-__all__ = ["ROUNDING", "SUBTRACTION", "Tails"]
+__all__ = ["NO_DIFFERENCE", "ROUNDING", "SUBTRACTION", "Tails"]
 
 #: Of the logarithm that a sound formula gives, relative to 1 plus its size.
 ROUNDING = 4 * EPSILON
 #: The absolute error of a probability that may be a difference of numbers near 1.
 SUBTRACTION = 4 * EPSILON
+#: A log probability that no subtraction from 1 can give.
+NO_DIFFERENCE = -40.0
 
+_OWN_ROUNDING = 1e-13  # as ROUNDING, for a user's survival function that no density checks
+_DENORMAL = 1e-320  # its absolute error
 _DEEP = -1e3  # a log survival below which log f - log S has lost three digits, and differences may do better
 _NOISY = 1e-9  # likewise, an error of the log density
 _CONVERGED = 1e-3  # the relative error of differences below which they can overrule a density
 _STEEPEST = 1e3  # bounds x r(x) / |log S(x)| there: it is x for a Gompertz law, whose log S overflows at x = 710
-_ORDINARY = np.log(1e-4)  # the log probability down to which scipy's quantiles are taken unchecked
 _SOLVED = 1e-12  # relative, in the log probability of a quantile
 _MOST_ITERATIONS = 60
 
@@ -48,7 +51,11 @@ class Tails:
         logs = self.law.log_tail(x, upper=side.upper)
         logs[np.isnan(logs)] = -np.inf
         errors = ROUNDING * (1 - logs)
-        return logs, errors + self.resolution * np.exp(-logs) if self.resolution else errors
+        if not self.resolution:
+            return logs, errors
+        if side.upper and self._survival_has_digits:
+            return logs, _OWN_ROUNDING * (1 - logs) + np.exp(np.log(_DENORMAL) - logs)
+        return logs, errors + self.resolution * np.exp(-logs)
 
     def logsf(self, x: Array) -> tuple[Array, Array]:
         """``log Pr(X > x)`` and its error. Near 0 it is minus the probability of failure, with all its digits."""
@@ -113,14 +120,19 @@ class Tails:
         """The points beyond which one tail has these log probabilities, of 1/2 at most."""
         side = self.sides[upper]
         x = np.full(len(logs), np.nan)
-        if "ppf" in self.law.formulas:
-            ordinary = logs > _ORDINARY
-            x[ordinary] = self.law.call("isf" if upper else "ppf", np.exp(logs[ordinary]))
         x[logs == -np.inf] = side.end
         unknown = np.isnan(x) & ~np.isnan(logs)
         if unknown.any():
             x[unknown] = self._solve(side, logs[unknown])
         return x
+
+    @cached_property
+    def _survival_has_digits(self) -> bool:
+        """Whether a user's own survival function shows that it does not subtract."""
+        if self.law.name or "sf" not in self.law.formulas:
+            return False
+        logs = self.law.log_tail(self.sides[1].rungs, upper=True)
+        return bool((np.isfinite(logs) & (logs < NO_DIFFERENCE)).any())
 
     def _by_side(self, x: Array) -> Iterator[tuple[Side, Array]]:
         """Each side that has any of these points strictly inside the support, and which they are."""

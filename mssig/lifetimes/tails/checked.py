@@ -11,7 +11,7 @@ import numpy as np
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.tails.by_formula import ROUNDING, SUBTRACTION, Tails
+from mssig.lifetimes.tails.by_formula import NO_DIFFERENCE, ROUNDING, SUBTRACTION, Tails
 from mssig.lifetimes.tails.integral import TailIntegral
 from mssig.lifetimes.tails.side import Side
 
@@ -19,8 +19,7 @@ __all__ = ["CheckedTails"]
 
 _AGREEMENT = 1e-13  # between logarithms, beside their errors
 _NO_EVIDENCE = 1e-6  # an error of the integral at which it says nothing of the formula
-_NO_DIFFERENCE = -40.0  # a log probability that no subtraction from 1 can give
-_STAGES = (-10.0, _NO_DIFFERENCE, -np.inf)  # a formula is tried further out only if it has held so far
+_STAGES = (-10.0, NO_DIFFERENCE, -np.inf)  # a formula is tried further out only if it has held so far
 _DENORMAL = (-750.0, -700.0)  # floats lose digits from exp(-708) on, and end at exp(-745)
 _LOCAL_DEFECT = 20  # errors of both signs cancel in the total mass, so a density is further off than that shows
 _SAFETY = 4  # between the rungs a formula may be further off than at them
@@ -44,7 +43,10 @@ class CheckedTails(Tails):
     @cached_property
     def resolution(self) -> float:
         """If the integral misses some of the mass, only the formulas are left, and they may subtract."""
-        return SUBTRACTION if self.law.has_probabilities and not self._defect < _LOCAL_DEFECT * _NO_EVIDENCE else 0.0
+        gap, error = self._gap
+        # scipy's own densities hide no mass, though some have few digits.
+        allowed = _NO_EVIDENCE if self.law.name else min(_AGREEMENT + 2 * error, _NO_EVIDENCE)
+        return SUBTRACTION if self.law.has_probabilities and not gap < allowed else 0.0
 
     def log_tail(self, side: Side, x: Array) -> tuple[Array, Array]:
         if self.resolution:
@@ -78,8 +80,8 @@ class CheckedTails(Tails):
         return [TailIntegral(self.law, side) for side in self.sides]
 
     @cached_property
-    def _defect(self) -> float:
-        """The relative error of the density that shows in its total mass."""
+    def _gap(self) -> tuple[float, float]:
+        """How far the density's integral is from 1, and the error of that."""
         total = sum(np.exp(integral.logs[0]) for integral in self._integrals)
         error = max(integral.errors[0] for integral in self._integrals)
         if not self.law.has_probabilities and not abs(total - 1) < _NO_EVIDENCE + error:
@@ -87,7 +89,12 @@ class CheckedTails(Tails):
                 f"The density of {self.law.family.name!r} integrates to {total:.7g} from {self.law.lowest} to "
                 f"{self.law.highest}, not to 1. Check its formula and its support, or give it a method _cdf."
             )
-        gap = float(abs(total - 1))
+        return float(abs(total - 1)), float(error)
+
+    @cached_property
+    def _defect(self) -> float:
+        """The relative error of the density that shows in its total mass."""
+        gap, _ = self._gap
         return gap * (_LOCAL_DEFECT if gap > _AGREEMENT else 2)
 
     @cached_property
@@ -111,11 +118,11 @@ class CheckedTails(Tails):
             if held < reached:
                 break
         to_the_end = held == len(rungs)
-        if not to_the_end and held and expected[held - 1] > _NO_DIFFERENCE:
+        if not to_the_end and held and expected[held - 1] > NO_DIFFERENCE:
             held -= 1  # the last agreement of a failing formula may be luck
 
         # Without evidence, a formula is taken to subtract unless it shows that it does not.
-        subtracts = not (np.isfinite(logs) & (logs < _NO_DIFFERENCE)).any()
+        subtracts = not (np.isfinite(logs) & (logs < NO_DIFFERENCE)).any()
         has_evidence = doubt < _NO_EVIDENCE
         errors = np.where(has_evidence, _SAFETY * gaps + doubt, _AGREEMENT)
         absolute_errors = np.where(subtracts & ~has_evidence, SUBTRACTION, 0)

@@ -33,19 +33,37 @@ def hazard_by_differences(logsf: Callable[[Array], tuple[Array, Array]], side: S
     factor = hazards[3] / (_STEPS[:, None] * side.distance(x))
     rates = side.sign * slopes * factor
     rate_errors = slope_errors * factor + abs(rates) * errors[3] / hazards[3]
-    rate_errors += _of_rounded_points(rates, x, _STEPS[:, None] * side.distance(x))
+    steps = _STEPS[:, None] * side.distance(x)
+    rate_errors += _of_rounded_points(rates, x, steps)
 
     if not side.upper:  # At the start H has few digits or none, and only steps forward find any.
-        steps = abs(side.median - side.quartile) * _STEPS[:, None]
-        slopes, slope_errors = _derivative(_FORWARD, *cumulative_hazards(x + np.arange(7)[:, None, None] * steps))
-        rates = np.vstack([rates, slopes / steps])
-        rate_errors = np.vstack([rate_errors, slope_errors / steps + _of_rounded_points(slopes / steps, x, steps)])
+        forward = abs(side.median - side.quartile) * _STEPS[:, None] * np.ones(len(x))
+        slopes, slope_errors = _derivative(_FORWARD, *cumulative_hazards(x + np.arange(7)[:, None, None] * forward))
+        slopes /= forward
+        slope_errors = slope_errors / forward + _of_rounded_points(slopes, x, forward)
+        # A rate that is a power of the time still changes at the shortest step. It may go on to 0, or to infinity.
+        change = slopes[-1] - slopes[-2]
+        is_unsettled = abs(change) > slope_errors[-1] + slope_errors[-2]
+        slope_errors[-1, is_unsettled] += np.where(change > 0, np.inf, abs(slopes[-1]))[is_unsettled]
+        slope_errors[:, is_unsettled] = np.maximum(slope_errors, slope_errors[-1])[:, is_unsettled]
+        rates = np.vstack([rates, slopes])
+        rate_errors = np.vstack([rate_errors, slope_errors])
+        steps = np.vstack([steps, forward])
 
     rate_errors[~np.isfinite(rates + rate_errors)] = np.inf
+    rate_errors = _beside_shorter_steps(rates, rate_errors, steps)
     best = rate_errors.argmin(axis=0), np.arange(len(x))
     # A rate that cannot be told from 0 is given as its error, so that a relative error can say so.
     rate = np.where(rate_errors[best] < np.inf, np.maximum(rates[best], rate_errors[best]), np.nan)
     return rate, np.where(rate == 0, 0, rate_errors[best] / rate)
+
+
+def _beside_shorter_steps(rates: Array, errors: Array, steps: Array) -> Array:
+    """The errors, raised where a shorter step contradicts a rate: across kinks, two orders can agree by chance."""
+    # Axes: step, other step, point.
+    gaps = abs(rates[:, None] - rates)
+    contradicted = (steps < steps[:, None]) & (gaps > errors[:, None] + errors)
+    return np.maximum(errors, np.where(contradicted, gaps + errors, 0).max(axis=1))
 
 
 def _of_rounded_points(rates: Array, x: Array, steps: Array) -> Array:

@@ -27,6 +27,14 @@ _NEAR_AN_END = 2.0 ** np.array([-30, -34])  # relative distances from an end oth
 _CORRECTED = 1e-4  # the relative distance from such an end within which the rounding of x is corrected for
 _LARGEST_POWER = 1e4
 
+# The search for peaks of a user's density, which the quadrature could step over.
+_PEAK_REACH = 25.0  # in v: eleven powers of ten
+_PEAK_POINTS = 256  # between two rungs
+_MOST_PEAKS = 32
+_PEAK_ZOOMS = 4
+_ZOOM = np.linspace(-1, 1, 17)
+_LEAST_RISE = 1e-9  # of the log density, above its rounding
+
 _NUDGE = 1e-6  # in v, for the slope of the log density
 _NOISE_STEP = 3e-4  # and for its noise: a smooth function's sixth difference is then 1e-21 of its sixth derivative
 _CANCELLING = 1e-10  # noise that rounding alone does not explain
@@ -44,7 +52,7 @@ class TailIntegral:
     Attributes
     ----------
     rungs
-        Those of the side, as far as there is mass.
+        Those of the side, and the peaks of the density between them, as far as there is mass.
     logs, errors
         The log mass beyond each, and its error. A last entry stands for the end of the support.
     """
@@ -55,9 +63,14 @@ class TailIntegral:
         self._underflows = True  # until a logarithm is seen that no float has
         with np.errstate(all="ignore"):
             self._limit, self._power = self._find_power()
-            self.rungs = self._rungs_with_mass()
-            self._noise = self._noise_at(self.rungs)
+            peaks = self._peaks()
+            self._plain_rungs = self._rungs_with_mass(peaks)
+            self._noise = self._noise_at(self._plain_rungs)
+            self.rungs = side.sign * np.union1d(side.sign * self._plain_rungs, side.sign * peaks)
             pieces, errors = self._up_to_next_rung(self.rungs)
+            # The rounding of the points moves a narrow peak, and so some of its mass across the rung on it.
+            moved = _SAFETY * EPSILON * abs(self.rungs) * np.exp(self.logpdf(self.rungs) - pieces)
+            errors += np.where(np.isin(self.rungs, peaks), 2 * np.nan_to_num(moved, posinf=0), 0)
             logs = np.logaddexp.accumulate(pieces[::-1])[::-1]
             log_errors = np.logaddexp.accumulate((pieces + np.log(errors))[::-1])[::-1]
             self.logs = np.append(logs, -np.inf)
@@ -91,8 +104,8 @@ class TailIntegral:
         return np.select([np.isfinite(logpdf), has_cancelled], [errors, np.inf], default=0)
 
     def _noise_near(self, x: Array) -> Array:
-        rung = self.side.next_rung(x, self.rungs)
-        nearby = np.clip(rung + np.arange(-2, 1)[:, None], 0, len(self.rungs) - 1)
+        rung = self.side.next_rung(x, self._plain_rungs)
+        nearby = np.clip(rung + np.arange(-2, 1)[:, None], 0, len(self._plain_rungs) - 1)
         return self._noise[nearby].max(axis=0)
 
     def _underflow_error(self, x: Array, logpdf: Array) -> Array:
@@ -128,10 +141,31 @@ class TailIntegral:
         logpdf = np.maximum(here, logs) - np.log(self.side.distance(x))  # x itself may lie in a gap of the support
         return logs, _SAFETY * (errors + noise) + self._underflow_error(x, logpdf)
 
-    def _rungs_with_mass(self) -> Array:
+    def _rungs_with_mass(self, peaks: Array) -> Array:
         rungs = self.side.rungs
         has_mass = np.flatnonzero(self._log_integrand(rungs, np.zeros(len(rungs))) > _LAST_RUNG)
-        return rungs[: has_mass.max(initial=0) + 2]
+        last = max(has_mass.max(initial=0), self.side.next_rung(peaks, rungs).max(initial=0))
+        return rungs[: last + 2]
+
+    def _peaks(self) -> Array:
+        """The highest local maxima of the density, such as a late mode of a mixture. scipy's families hide none."""
+        side = self.side
+        rungs = side.steps(side.median, side.rungs)
+        rungs = rungs[rungs < _PEAK_REACH]
+        if self.law.name or len(rungs) < 2:
+            return np.empty(0)
+        v = np.linspace(rungs[:-1], rungs[1:], _PEAK_POINTS, endpoint=False).T.ravel()
+        logs = self.logpdf(side.moved(side.median, v))
+        tops = 1 + np.flatnonzero((logs[1:-1] > logs[:-2] + _LEAST_RISE) & (logs[1:-1] >= logs[2:]))
+        tops = tops[np.argsort(-logs[tops])[:_MOST_PEAKS]]
+        places = v[tops]
+        reach = v[tops + 1] - places
+        for _ in range(_PEAK_ZOOMS):
+            nearby = places[:, None] + reach[:, None] * _ZOOM
+            logs = self.logpdf(side.moved(side.median, nearby.ravel())).reshape(nearby.shape)
+            places = nearby[np.arange(len(tops)), logs.argmax(axis=1)]
+            reach = reach * (_ZOOM[1] - _ZOOM[0])
+        return side.moved(side.median, np.maximum(places, 0))
 
     def _noise_at(self, x: Array) -> Array:
         """The scatter of the log density, from its sixth differences over steps too short for any true change."""

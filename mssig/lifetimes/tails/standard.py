@@ -1,6 +1,8 @@
 """A scipy.stats distribution at location 0 and scale 1, and what its own formulas give."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -8,12 +10,12 @@ import numpy as np
 
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
-from mssig.lifetimes.quadrature import log_complement
 
 __all__ = ["Standard"]
 
-_METHODS = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "ppf", "isf")
-_NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+#: The hooks by which a subclass of `rv_continuous` gives its formulas, as scipy documents.
+_HOOKS = {"pdf": "_pdf", "cdf": "_cdf", "sf": "_sf"}
+_NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf"}
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 
 # The search for the mass of a bare density: distances from 1e-26 to 1e26, each 0.6% beyond the last.
@@ -29,9 +31,6 @@ class Standard:
 
     Attributes
     ----------
-    formulas
-        The methods that the family defines. scipy fills in the others by subtracting, differencing or `quad`, with
-        few digits and with warnings that no thread can safely silence. Those are never called in a tail.
     name
         That of one of scipy's own families, or None.
     """
@@ -45,34 +44,45 @@ class Standard:
         self.scale = 1.0
         self.frozen = hasattr(dist, "kwds")
         self.family: Any = dist.dist if self.frozen else dist
-        self.formulas = frozenset(_METHODS)
         if self.frozen:
             names = [*(self.family.shapes or "").replace(",", " ").split(), "loc", "scale"]
             given = {"loc": 0, "scale": 1} | dict(zip(names, dist.args, strict=False)) | dist.kwds
             *shapes, self.loc, self.scale = (np.asarray(given[name], dtype=float).item() for name in names)
             self.shapes = tuple(shapes)
-            self.formulas = frozenset(name for name in _METHODS if _defines(type(self.family), name))
             name = self.family.name
             if type(getattr(stats, name, None)) is type(self.family):
                 self.name = name
         self.lowest, self.highest = np.ravel(self.family.support(*self.shapes)).astype(float).tolist()
 
+    @cached_property
+    def formulas(self) -> frozenset[str]:
+        """Which of "pdf", "cdf" and "sf" the family defines. One with none may still answer `logpdf`.
+
+        scipy fills in the others by subtracting, differencing or quadrature, with few digits and with warnings that no
+        thread can safely silence. Those are never called in a tail.
+        """
+        if self.frozen:
+            return frozenset([name for name in _HOOKS if _overrides(type(self.family), name)] or ["pdf"])
+        return frozenset(name for name in _HOOKS if _has_formula(self.family, name))
+
     @property
     def has_density(self) -> bool:
-        return bool(self.formulas & {"pdf", "logpdf"})
+        return "pdf" in self.formulas
 
     @property
     def has_probabilities(self) -> bool:
-        return bool(self.formulas & {"cdf", "logcdf", "sf", "logsf"})
+        return bool(self.formulas & {"cdf", "sf"})
 
     def call(self, name: str, x: Array) -> Array:
         """One of scipy's methods, at a flat array. It is NaN where the formula fails."""
         if not x.size:
             return np.empty(0)
-        method = getattr(self.family, name if self.frozen else _NEW_NAMES.get(name, name))
+        method = getattr(self._completed, name if self.frozen else _NEW_NAMES.get(name, name))
         try:
             with np.errstate(all="ignore"):
                 return np.array(method(x, *self.shapes), dtype=float).reshape(x.shape)
+        except RecursionError:  # scipy derives the density and the distribution function from each other
+            raise InputError(f"The distribution {self.family.name!r} needs a method _pdf, _cdf or _sf.") from None
         except ArithmeticError:  # as Boost and the math module raise on overflow, for the whole array
             if len(x) == 1:
                 return np.full(1, np.nan)
@@ -85,22 +95,18 @@ class Standard:
     def log_tail(self, x: Array, *, upper: bool) -> Array:
         """log Pr(X > x) or log Pr(X <= x), by the most direct formula that the family has."""
         wanted, other = ("sf", "cdf") if upper else ("cdf", "sf")
+        if not self.frozen:
+            return self.call(f"log{wanted}", x)
         with np.errstate(all="ignore"):
-            if f"log{wanted}" in self.formulas:
-                return self.call(f"log{wanted}", x)
             if wanted in self.formulas:
                 return np.log(np.maximum(self.call(wanted, x), 0))
-            if f"log{other}" in self.formulas:
-                return log_complement(np.minimum(self.call(f"log{other}", x), 0))
             return np.log1p(-np.minimum(self.call(other, x), 1))
 
     @cached_property
     def quartiles(self) -> Array:
         """They place the two tails, and need only be rough."""
-        if self.formulas & {"cdf", "ppf"}:
+        if self.has_probabilities or not self.frozen:
             return self.call("ppf", _QUARTILES)
-        if not self.has_density:
-            raise InputError(f"The distribution {self.family.name!r} needs a method _pdf or _cdf.")
         ends = [end for end in (self.lowest, self.highest) if np.isfinite(end)]
         x = np.unique([origin + sign * _SEARCHED for origin in (0, *ends) for sign in (-1, 1)])
         x = x[(self.lowest < x) & (x < self.highest)]
@@ -114,6 +120,24 @@ class Standard:
             x = np.union1d(x, np.linspace(x[places[0] - 1], x[min(places[-1] + 1, len(x) - 1)], _ZOOM_POINTS))
         return quartiles
 
+    @cached_property
+    def _completed(self) -> Any:
+        """The family, or a copy of a user's own on which scipy's methods work, and take arrays."""
+        if self.name or not self.frozen:
+            return self.family
+        family = copy(self.family)
+        for name in self.formulas:
+            try:
+                with np.errstate(all="ignore"):
+                    getattr(family, name)(_inside(self.lowest, self.highest), *self.shapes)
+            except (TypeError, ValueError):  # it is written with `math` or with `if`
+                setattr(family, _HOOKS[name], _pointwise(getattr(family, _HOOKS[name])))
+            except (ArithmeticError, RecursionError):  # which `call` deals with
+                continue
+        if "sf" in self.formulas and "cdf" not in self.formulas:
+            setattr(family, _HOOKS["cdf"], lambda x, *shapes: 1 - family.sf(x, *shapes))
+        return family
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Standard) and self._identity == other._identity
 
@@ -125,8 +149,41 @@ class Standard:
         return self.name or id(self.family), self.shapes, self.lowest, self.highest
 
 
-def _defines(family: type, name: str) -> bool:
-    """Whether the class overrides a method, or the hook for it that `rv_continuous` documents for subclasses."""
+def _overrides(family: type, name: str) -> bool:
+    """Whether the class overrides a method, or the hook for it."""
     from scipy.stats import rv_continuous
 
-    return any(getattr(family, method) is not getattr(rv_continuous, method) for method in (name, f"_{name}"))
+    return any(getattr(family, method) is not getattr(rv_continuous, method) for method in (name, _HOOKS[name]))
+
+
+def _has_formula(dist: Any, name: str) -> bool:
+    """Whether a new-style distribution has one for a method or its logarithm. A mixture has those of all its parts."""
+    if hasattr(dist, "components"):
+        return all(_has_formula(part, name) for part in dist.components)
+    name = _NEW_NAMES.get(name, name)
+    if name == "pdf":
+        return True  # scipy requires it
+    x = _inside(*dist.support())
+    for method in (name, f"log{name}"):
+        with suppress(NotImplementedError), np.errstate(all="ignore"):
+            getattr(dist, method)(x, method="formula")
+            return True
+    return False
+
+
+def _inside(lowest: float, highest: float) -> Array:
+    """Two points of a support."""
+    start = lowest if np.isfinite(lowest) else min(highest - 1, 0)
+    return start + min(highest - start, 1) * np.array([0.3, 0.6])
+
+
+def _pointwise(formula: Callable[..., float]) -> Callable[..., Array]:
+    """A formula for one number, made to take arrays. It is NaN where numpy would overflow or leave the domain."""
+
+    def at_point(*arguments: float) -> float:
+        try:
+            return formula(*arguments)
+        except (ArithmeticError, ValueError):
+            return np.nan
+
+    return np.vectorize(at_point, otypes=[float])
