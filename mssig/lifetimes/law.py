@@ -14,6 +14,7 @@ from mssig.labels import Label
 from mssig.lifetimes.failure_orders.exchangeable import ExchangeableOrders
 from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.in_time.process import Process
+from mssig.lifetimes.wording import Words
 from mssig.rationals import as_whole
 from mssig.seeds import Seed, as_generator
 from mssig.systems.system import Immutable, System, common_diagrams
@@ -21,7 +22,7 @@ from mssig.systems.system import Immutable, System, common_diagrams
 if TYPE_CHECKING:
     from mssig.lifetimes.in_time.degrading import Degrading
 
-__all__ = ["Law", "diagrams_on", "route_of"]
+__all__ = ["Law", "diagrams_on", "in_words", "route_of"]
 
 _BYTES_PER_DRAWN_NUMBER = 48  # a float, and five temporary ones
 
@@ -52,7 +53,8 @@ class Law(Immutable, ABC):
        laws share.
     3. Override `process` for all that is measured in time, and `failure_orders` for signatures and relative
        qualities. ``mssig.lifetimes.in_time`` and ``mssig.lifetimes.failure_orders`` hold the ready routes.
-    4. For model files and `save`, give it an entry in ``mssig.io.model.law_formats``.
+    4. For model files and `save`, give it an entry in ``mssig.io.model.law_formats``. For the report,
+       define ``_in_words()``.
 
     Whatever needs a part that the law lacks raises `InputError` with the name of its class. It is never sampled
     instead.
@@ -172,6 +174,10 @@ class Law(Immutable, ABC):
     def __hash__(self) -> int:
         return hash((type(self), frozenset(self.components)))
 
+    def _in_words(self) -> Words:
+        """What a report calls this law."""
+        return Words(f"follow a law of the kind {type(self).__name__}")
+
     @abstractmethod
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         """Lifetimes, over (draw, component)."""
@@ -200,6 +206,11 @@ def diagrams_on(law: Law, systems: Sequence[System]) -> list[Diagram]:
     only_in_law = [label for label in law.components if label not in in_systems]
     order = (*diagrams[0].variables, *only_in_law)
     return [diagram.padded(order) for diagram in diagrams]
+
+
+def in_words(law: Law) -> Words:
+    """The law as it describes itself."""
+    return law._in_words()
 
 
 def _check_no_ties(law: Law) -> None:

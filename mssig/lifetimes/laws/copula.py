@@ -12,6 +12,7 @@ from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.families import FAMILIES
 from mssig.lifetimes.laws.coupled import Coupled, margins_of
 from mssig.lifetimes.margins import Distribution
+from mssig.lifetimes.wording import Words, margins_in_words
 from mssig.rationals import Number, as_number
 
 __all__ = ["Copula", "FamilyName"]
@@ -88,6 +89,12 @@ class Copula(Coupled):
 
     def __repr__(self) -> str:
         return f"ms.Copula({self.family!r}, {np.asarray(self.parameter).tolist()}, {self._by_label()})"
+
+    def _in_words(self) -> Words:
+        margins = margins_in_words(self._by_label())
+        family = "Farlie–Gumbel–Morgenstern" if self.family == "fgm" else self.family.capitalize()
+        strength = "a matrix of correlations" if np.ndim(self.parameter) else f"parameter {self.parameter:g}"
+        return margins._replace(whole=f"are {margins.whole}, and are joined by a {family} copula with {strength}")
 
     def _content(self) -> object:
         # A matrix is read in component order.

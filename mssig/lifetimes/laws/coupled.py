@@ -16,6 +16,7 @@ from mssig.lifetimes.in_time.given_factor import ConditionalProcess
 from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.margins import Distribution, Margin
+from mssig.lifetimes.wording import Words, margins_in_words
 
 __all__ = ["Coupled", "margins_of"]
 
@@ -58,6 +59,10 @@ class Coupled(Law):
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return np.column_stack([margin.sample(size, rng) for margin in self._margins])
+
+    def _in_words(self) -> Words:
+        margins = margins_in_words(self._by_label())
+        return margins._replace(whole=f"are independent and {margins.whole}")
 
     def _content(self) -> object:
         return self._by_label()

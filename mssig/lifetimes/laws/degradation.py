@@ -18,6 +18,7 @@ from mssig.lifetimes.in_time.transitions import Generator
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.rates import as_rate
+from mssig.lifetimes.wording import Words
 from mssig.rationals import Number, as_fraction, as_number, show_number, written
 from mssig.systems.amounts import is_listed
 
@@ -107,6 +108,17 @@ class Degradation(Law):
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return self._as_lifetimes()._draw(size, rng)
+
+    def _in_words(self) -> Words:
+        if self._exponential is not None:
+            return self._exponential._in_words()
+        steps = {}
+        for label, generator in self._generators.items():
+            states = range(generator.top, -1, -1)
+            moves = [(i, k, generator.rows[i][k]) for i in states for k in states if generator.rows[i][k] > 0]
+            steps[label] = ", ".join(f"{i} → {k} at rate {float(rate):g}" for i, k, rate in moves) or "never changes"
+        repair = "with" if any(generator.has_repair for generator in self._generators.values()) else "without"
+        return Words(f"are independent Markov chains that start in the highest state, {repair} repair", steps)
 
     def _content(self) -> object:
         return {label: generator.rows for label, generator in self._generators.items()}

@@ -17,6 +17,7 @@ from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.in_time.observed import ObservedProcess
 from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
+from mssig.lifetimes.wording import Words
 from mssig.seeds import Seed, as_generator
 
 __all__ = ["Empirical", "tie_ranks", "with_tie_ranks"]
@@ -104,6 +105,10 @@ class Empirical(Law):
     @cached_property
     def _ranks(self) -> Array:
         return ranks_of(self.samples) if self._tie_ranks is None else self._tie_ranks
+
+    def _in_words(self) -> Words:
+        ties = "" if self._tie_ranks is None else ", with ties broken at random"
+        return Words(f"are those of a table of {len(self.samples):,} observations{ties}")
 
     def _content(self) -> object:
         return {c: (self.samples[:, i].tobytes(), self._ranks[:, i].tobytes()) for i, c in enumerate(self.components)}

@@ -13,6 +13,7 @@ from mssig.labels import Label, as_labels, in_natural_order, show_set
 from mssig.lifetimes.failure_orders.listed import ListedOrders
 from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.law import Law
+from mssig.lifetimes.wording import Words
 from mssig.rationals import Number, as_fraction, as_number, written
 
 __all__ = ["FailureOrder"]
@@ -81,6 +82,10 @@ class FailureOrder(Law):
     def __repr__(self) -> str:
         orders = {order: written(chance) for order, chance in self._orders.items()}
         return f"ms.FailureOrder({orders})"
+
+    def _in_words(self) -> Words:
+        orders = "one given order" if len(self._orders) == 1 else f"one of {len(self._orders):,} given orders"
+        return Words(f"end in {orders}, with no times")
 
     def _content(self) -> object:
         return {order: chance for order, chance in self._orders.items() if chance}

@@ -29,6 +29,7 @@ from mssig.lifetimes.in_time.markov_chain import ChainProcess
 from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.rates import Rate, as_rate, in_range, rate_numbers
+from mssig.lifetimes.wording import Words
 from mssig.lifetimes.working_sets import members_of
 from mssig.progress import Progress
 from mssig.rationals import Number, written
@@ -121,6 +122,10 @@ class LoadSharing(Law):
         if self.exchangeable:
             return super().failure_orders()
         return MarkovJumps(self.components, self._rates_in)
+
+    def _in_words(self) -> Words:
+        cause = "how many have failed" if self._by_failures else "which of the others still work"
+        return Words(f"depend on each other through a shared load: each fails at a rate that is set by {cause}")
 
     def _content(self) -> object:
         return frozenset(self.components), self._rate
