@@ -133,15 +133,18 @@ def report(
     laws: Laws,
     out: Annotated[str, Option(metavar="DIR", help="The folder for report.html, the figures and the tables.")],
     force: Annotated[bool, Option("--force", help="Replace files even if no earlier report wrote them.")] = False,
+    time: Annotated[
+        float | None, Option(metavar="T", help="The mission time; that of the model by default, or else 8760.")
+    ] = None,
 ) -> None:
     """The whole analysis as one page, with figures and tables."""
     from mssig.cli.loading import load_study
     from mssig.cli.report.folder import check_folder, write_folder
     from mssig.cli.report.sections import report_page
 
-    study = load_study(source, laws, with_data=True)
     folder = check_folder(out)
-    print(write_folder(folder, report_page(study), force))
+    page = report_page(lambda: load_study(source, laws, with_data=True, time=time), time)
+    print(write_folder(folder, page, force))
 
 
 @app.command()

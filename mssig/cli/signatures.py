@@ -21,6 +21,9 @@ from mssig.tabular import Table, method_note, table_of
 
 __all__ = ["joint_answer", "signature_answer", "survival_answer", "under_law"]
 
+#: `under_law`, or the same with a memory.
+Solver = Callable[..., xr.DataArray]
+
 _EXACT_UNDER_A_LAW = 8  # components; with more, the fractions of unequal rates are pages long
 _MATRIX = 12  # columns that a terminal can show
 
@@ -41,10 +44,10 @@ def _gives_short_fractions(law: Law) -> bool:
     return law.n <= _EXACT_UNDER_A_LAW and not law.process().is_table
 
 
-def signature_answer(study: Study, sampling: Sampling) -> Answer:
+def signature_answer(study: Study, sampling: Sampling, solve: Solver = under_law) -> Answer:
     """For several systems, each value is a list with an item for each."""
     levels = study.levels()
-    results = [_results(study, sampling, "signature", "tail", [level]) for level in levels.values()]
+    results = [_results(study, sampling, "signature", "tail", [level], solve) for level in levels.values()]
     tables = []
     n = len(study.components)
     for name, (columns, stated) in zip(levels, results, strict=True):
@@ -60,9 +63,9 @@ def signature_answer(study: Study, sampling: Sampling) -> Answer:
     return Answer(_heading(study, list(levels), [stated for _, stated in results]) | data, [whole], tables)
 
 
-def joint_answer(study: Study, sampling: Sampling) -> Answer:
+def joint_answer(study: Study, sampling: Sampling, solve: Solver = under_law) -> Answer:
     levels = study.levels()
-    columns, stated = _results(study, sampling, "joint_signature", "joint_tail", list(levels.values()))
+    columns, stated = _results(study, sampling, "joint_signature", "joint_tail", list(levels.values()), solve)
     n = len(study.components)
     dims = [f"k{j}" for j in range(1, len(levels) + 1)]
     masses = {key: values for key, values in columns.items() if not key.endswith("tail")}
@@ -111,7 +114,7 @@ def _with_system_column(name: str, table: Table) -> Table:
 
 
 def _results(
-    study: Study, sampling: Sampling, masses: str, tail: str, systems: list[ms.System]
+    study: Study, sampling: Sampling, masses: str, tail: str, systems: list[ms.System], solve: Solver
 ) -> tuple[dict[str, Any], Measured]:
     """The arrays by the name under which they are printed, and how the first was obtained."""
     if sampling.samples is not None:
@@ -125,13 +128,13 @@ def _results(
         # The first DataArray of a process imports Dask and Pint if they are installed, which takes most of a second.
         plain = {masses: np.array(signature_of(systems[0])), tail: np.array(tail_of(systems[0]))}
         return plain, Measured(plain[masses], None, "exact count")
-    result = under_law(getattr(ms, masses), study, *systems)
+    result = solve(getattr(ms, masses), study, *systems)
     columns = {masses: result.values, tail: tail_sums(result.values)}
     stated = Measured.stated_by(result)
     if stated.samples:
         columns["standard_error"] = standard_errors(result.values, stated.samples)
     if study.dependent:
-        columns[f"structure_{masses}"] = getattr(ms, masses)(*systems).values
+        columns[f"structure_{masses}"] = solve(getattr(ms, masses), replace(study, law=None), *systems).values
     return columns, stated
 
 

@@ -14,7 +14,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
 
 from mssig.errors import InputError
-from mssig.plot.canvas.style import JournalFigure, figure, settings, style
+from mssig.plot.canvas.framing import new_axes
+from mssig.plot.canvas.style import JournalFigure, settings, style
 from mssig.plot.canvas.text import LEADING, decimal, extent, fitted, width_of
 
 __all__ = ["Panel", "panel_on"]
@@ -27,7 +28,7 @@ _LEGEND_SHARE = 0.42
 def panel_on(ax: Axes | None, columns: int = 1, height: float | None = None) -> Iterator["Panel"]:
     """The panel of this axes, or of a new figure of this size. Someone else's figure keeps its own fonts."""
     if ax is None:
-        ax = figure(columns, height=height)[1]
+        ax = new_axes(columns, height)
     if not isinstance(ax, Axes):
         raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}. ms.plot.figure() gives one.")
     ours = isinstance(ax.get_figure(root=True), JournalFigure)

@@ -10,7 +10,7 @@ from mssig.io.files import FilePath, as_path, atomic_path
 from mssig.plot.canvas.style import EMBEDDING, settings
 from mssig.rationals import as_whole
 
-__all__ = ["save"]
+__all__ = ["rendered", "save"]
 
 _UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 _FIXED = EMBEDDING | {"svg.hashsalt": "mssig", "svg.image_inline": True, "savefig.bbox": None}
@@ -43,12 +43,13 @@ def save(drawing: Axes | Figure, path: FilePath, *, dpi: int = 300) -> None:
         raise InputError(f"Give the axes or the figure to save, and then the path, not {type(drawing).__name__}.")
     target = as_path(path)
     suffix = one_of(target.suffix, _UNDATED, f"The ending of {target.name!r}")
-    content = _rendered(whole, suffix, as_whole(dpi, "dpi", 10, 2400))
+    content = rendered(whole, suffix, as_whole(dpi, "dpi", 10, 2400))
     with atomic_path(target) as temporary:
         temporary.write_bytes(content)
 
 
-def _rendered(whole: Figure, suffix: str, dpi: int) -> bytes:
+def rendered(whole: Figure, suffix: str, dpi: int) -> bytes:
+    """The content of the file that `save` writes."""
     with settings(_FIXED), BytesIO() as file:
         if whole.get_constrained_layout():
             # The layout is iterated from wherever the last drawing left the axes, so start it from the grid.

@@ -29,6 +29,7 @@ __all__ = [
     "figure",
     "line_style",
     "settings",
+    "size_of",
     "style",
 ]
 
@@ -145,11 +146,9 @@ def figure(
     """
     columns = as_whole(columns, "columns", 1, 2)
     rows, across = as_whole(nrows, "nrows", 1, 20), as_whole(ncols, "ncols", 1, 20)
-    if height is None:
-        height = rows * (_WIDE_ROW_HEIGHT if columns > across else _ROW_HEIGHT)
-    elif not isinstance(height, Real) or not 0 < float(height) <= 100:
+    if height is not None and not (isinstance(height, Real) and 0 < float(height) <= 100):
         raise InputError(f"height must be a number of inches, above 0 and at most 100, not {height!r}.")
-    options: dict[str, Any] = {"figsize": (_WIDTHS[columns - 1], float(height)), "dpi": 150, "layout": "constrained"}
+    options: dict[str, Any] = {"figsize": size_of(columns, height, rows, across), "dpi": 150, "layout": "constrained"}
     if pyplot:
         from matplotlib import pyplot as plt
 
@@ -158,6 +157,13 @@ def figure(
         made = JournalFigure(facecolor="white", **options)
     with style():
         return made, made.subplots(rows, across)
+
+
+def size_of(columns: int, height: float | None, rows: int = 1, across: int = 1) -> tuple[float, float]:
+    """The width and the height of a figure, in inches."""
+    if height is None:
+        height = rows * (_WIDE_ROW_HEIGHT if columns > across else _ROW_HEIGHT)
+    return _WIDTHS[columns - 1], float(height)
 
 
 @contextmanager

@@ -1,0 +1,239 @@
+"""The report on components that have several states, or are repaired."""
+
+from dataclasses import replace
+from functools import partial
+from math import isnan
+from typing import Any
+
+import numpy as np
+
+import mssig as ms
+from mssig import limits
+from mssig.analysis.lifetime.horizon import horizon
+from mssig.analysis.orders.ageing import ageing_under_law
+from mssig.analysis.reliability.of_states import gains_by_state
+from mssig.cli.loading import Study
+from mssig.cli.report.cells import Bar, Figures
+from mssig.cli.report.mission import CURVE_POINTS, report_time, shown_time
+from mssig.cli.report.page import OPEN_ROWS, Page
+from mssig.cli.report.signatures import show_survival
+from mssig.cli.report.structures import components_table
+from mssig.cli.report.subject import DRAWN
+from mssig.cli.report.verdicts import ageing_table, state_ageing
+from mssig.cli.report.weak_points import ranking_table
+from mssig.cli.report.wording import chance, counted, leaders, listed, number
+from mssig.labels import Label
+from mssig.signatures.types import restricted
+from mssig.systems.multistate import structure_of
+from mssig.tabular import Table, method_note, table_of
+
+__all__ = ["sections_by_state"]
+
+_OPERATIONS_PER_NODE = 1000  # for the gains of one level, in the unit of the limit on operations
+_SETTLED = 0.02
+
+
+def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
+    """For each system its states, its weak points, its course in time under a law, and its survival signature."""
+    reports = [_Report(page, study, j, name) for j, name in enumerate(study.systems, 1)]
+    if study.law is None:
+        page.assumed("No rates are given, so all the states of a component count as equally likely.")
+    page.assumed(
+        "Signatures of failure numbers are not defined for components that have several states or are repaired."
+    )
+    time = None
+    if study.law is not None:
+        longest = max(reports, key=lambda report: report.horizon)
+        time = report_time(page, study, asked, longest.horizon, longest.alive)
+    clauses = []
+    for report in reports:
+        with page.section(f"The states of {report.name}"):
+            clauses.append(report.states(time))
+        with page.section(f"The components of {report.name}"), page.side_by_side():
+            with page.attempt("the importance"):
+                report.importance(time)
+            report.components()
+        if study.law is not None and not report.is_repaired:
+            with page.section(f"The ageing of {report.name}"):
+                report.ageing()
+        if study.types:
+            introduction = "The probability of each level, by how many of each type are in at least a given state."
+            with page.section(f"The survival signature of {report.name}", introduction):
+                report.survival()
+    opening = "With all component states equally likely" if time is None else f"At time {shown_time(time)}"
+    page.headline = f"{opening}, {'; '.join(clauses[:3])}." if clauses else ""
+
+
+class _Report:
+    """The parts on one system. Its `number` tells its files from those of the others."""
+
+    def __init__(self, page: Page, study: Study, number: int, name: str) -> None:
+        self.page, self.study, self.number, self.name = page, study, number, name
+        self.system: Any = study.systems[name]
+        self.structure = structure_of(self.system)
+        self.chains = None if study.law is None else study.law.state_process()
+        self.is_repaired = self.chains is not None and bool(self.chains.repaired(self.structure.order))
+        self.horizon = 0.0 if study.law is None else horizon(self.system, study.law)
+        self.amounts = np.array(self.structure.performances, dtype=float)
+        self.quantity = "state" if self.amounts.tolist() == list(range(len(self.amounts))) else "performance"
+
+    def alive(self, time: float) -> float:
+        return float(ms.state_probabilities(self.system, time, self.study.law).values[1:].sum())
+
+    def states(self, time: float | None) -> str:
+        """Gives the clause of the headline."""
+        page, structure = self.page, self.structure
+        tops = sorted({top + 1 for top in structure.states.values()})
+        sizes = f"{tops[0]} to {tops[-1]}" if tops[1:] else tops[0]
+        span = f", for a performance from {self.amounts[0]:g} to {self.amounts[-1]:g}"
+        page.finding(
+            "System",
+            f"{self.name} has {counted(len(structure.states), 'component')} of {sizes} states each. It has "
+            f"{structure.m + 1:,} states itself{span if self.quantity == 'performance' else ''}.",
+        )
+        performances = Table("", ["state", "performance"], list(enumerate(structure.performances)))
+        page.file(f"performances-{self.number}", performances)
+        if time is None:
+            shares = ms.state_distribution(self.system, self._chances(None)).values
+        else:
+            shares = ms.state_probabilities(self.system, time, self.study.law).values
+        means = self._means() if time is not None and not self.is_repaired else []
+        self._at_a_glance(time, shares, means)
+        if time is not None:
+            self._in_time()
+        else:
+            page.table(self._state_table(shares, [], range(structure.m + 1)))
+        mean = number(self.amounts @ shares)
+        return (
+            f"{self.name} has a mean {self.quantity} of {mean} out of {self.amounts[-1]:g}, and is "
+            f"{'down' if not self.amounts[0] else 'in its lowest state'} with probability {number(shares[0])}"
+        )
+
+    def _means(self) -> list[float]:
+        with self.page.attempt("the mean lifetimes"):
+            means = np.atleast_1d(ms.mean_lifetime(self.system, self.study.law)).tolist()
+            self.page.file(f"mean-lifetimes-{self.number}", Table("", ["level", "mean"], list(enumerate(means, 1))))
+            return means
+        return []
+
+    def _state_table(self, shares: Any, means: list[float], states: Any) -> Table:
+        at_least, below = shares[::-1].cumsum()[::-1], np.append(0, shares.cumsum()[:-1])
+        header = [self.quantity, "probability", "at least this"]
+        rows: list[list[Any]] = [
+            [Figures(f"{self.amounts[j]:g}"), Bar(shares[j], shares.max()), Figures(chance(at_least[j], below[j]))]
+            for j in states
+        ]
+        note = ""
+        if means:
+            header.append("mean time")
+            note = "Mean time at each level or above."
+            rows = [[*row, means[j - 1] if j else None] for row, j in zip(rows, states, strict=True)]
+        return Table(f"Every state of {self.name}", header, rows[::-1], note)
+
+    def _at_a_glance(self, time: float | None, shares: Any, means: list[float]) -> None:
+        page, m = self.page, self.structure.m
+        picked = np.unique(np.linspace(0, m, min(m + 1, DRAWN + 1)).round().astype(int))
+        table = self._state_table(shares, means, picked)
+        title = self.name if time is None else f"{self.name} at time {shown_time(time)}"
+        file = f"mean-lifetimes-{self.number}.csv" if means else ""
+        if len(picked) <= m:
+            title += f": {len(picked)} of its {m + 1:,} states"
+            if time is not None:
+                page.table(self._state_table(shares, means, range(m + 1)), file, fold=m >= OPEN_ROWS)
+        with page.at_a_glance(), page.shown_if(self.number <= 2):
+            if time is not None and self.number == 1:
+                self._mean_curve(partial(page.table, replace(table, title=title)))
+            else:
+                page.table(replace(table, title=title))
+        if means and m > 1:
+            page.finding(
+                "Comparison",
+                f"On average {self.name} keeps its highest state for {number(means[-1])}, and stays above its lowest "
+                f"for {number(means[0])}.",
+            )
+
+    def _mean_curve(self, first: Any) -> None:
+        first()
+
+    def _in_time(self) -> None:
+        page = self.page
+        times = np.linspace(0, self.horizon, CURVE_POINTS)
+        shares = ms.state_probabilities(self.system, times, self.study.law)
+        file = page.file(f"states-{self.number}", table_of(shares, long=True))
+        values = shares.transpose("t", "state").values
+        rows = [
+            [Figures(shown_time(t)), self.amounts @ row, row[-1], row[0]]
+            for t, row in zip(times[10::10], values[10::10], strict=True)
+        ]
+        header = ["time", f"mean {self.quantity}", "highest state", "lowest state"]
+        with page.side_by_side():
+            draw = partial(ms.plot.state_probabilities, shares)
+            page.figure(f"states-{self.number}", "The probability of each state", draw)
+            page.table(Table("Over time", header, rows, method_note(shares)), file)
+        if self.is_repaired:
+            limit = ms.state_probabilities(self.system, np.inf, self.study.law).values
+            page.finding(
+                "Ageing",
+                f"With repair, {self.name} settles by about time {shown_time(self.horizon)}, at a mean {self.quantity} "
+                f"of {number(self.amounts @ limit)} and an availability of {chance(limit[1:].sum(), limit[0])}.",
+            )
+
+    def components(self) -> None:
+        states = self.structure.states
+        self.page.file(f"components-{self.number}", Table("", ["component", "highest state"], list(states.items())))
+        alone = replace(self.study, systems={self.name: self.system})
+        components_table(self.page, alone, {"highest state": states})
+
+    def _chances(self, time: float | None) -> dict[Label, Any]:
+        """The probability of each state of each component."""
+        states = self.structure.states
+        if time is None or self.chains is None:
+            return {label: np.full(top + 1, 1 / (top + 1)) for label, top in states.items()}
+        generators = {label: self.chains.generators[label] for label in states}
+        return {label: np.exp(x.log_transitions(np.array([time]))[-1, :, 0]) for label, x in generators.items()}
+
+    def importance(self, time: float | None) -> None:
+        structure = self.structure
+        operations = _OPERATIONS_PER_NODE * structure.diagram.size * structure.m
+        limits.check("operations", operations, "The importance would take about {} operations", None)
+        chances = self._chances(time)
+        # Held in its highest state, component c takes the step to state s whenever it was below s:
+        #     gain(c) = sum_j (performance_j - performance_{j-1}) sum_s gains[j, c, s] Pr(x_c < s).
+        by_step = np.tensordot(np.diff(self.amounts), gains_by_state(structure, chances).values, axes=1)
+        scores = {
+            label: float(steps[: len(row) - 1] @ row.cumsum()[:-1])
+            for (label, row), steps in zip(chances.items(), by_step, strict=True)
+        }
+        file = self.page.file(f"importance-{self.number}", Table("", ["component", "gain"], list(scores.items())))
+        at = "" if time is None else f" at time {shown_time(time)}"
+        note = f"The rise in the mean {self.quantity} if the component stayed in its highest state."
+        ranking_table(self.page, f"What each component costs{at}", {"gain": scores}, note, file)
+        if top := leaders(scores):
+            one = "it" if len(top) == 1 else "any one of them"
+            whom = f"For {self.name}, " if len(self.study.systems) > 1 else ""
+            self.page.finding(
+                "Weak points",
+                f"{whom}{'The component' if not whom else 'the component'}{'s' if top[1:] else ''} {listed(top)} "
+                f"{'matter' if top[1:] else 'matters'} most: if {one} stayed as new, the mean {self.quantity} would be "
+                f"{number(scores[top[0]])} higher.",
+            )
+
+    def ageing(self) -> None:
+        levels = self.system.decompose() if isinstance(self.system, ms.MultistateSystem) else [self.system]
+        m = len(levels)
+        picked = np.unique(np.linspace(1, m, min(m, 4)).round().astype(int))
+        classes = {}
+        for j in picked:
+            limits.check(
+                "operations", 3e6 * self.structure.diagram.size, "A verdict would take about {} operations", None
+            )
+            classes[f"{self.quantity} ≥ {self.amounts[j]:g}"] = ageing_under_law(levels[j - 1], self.study.law)[0]
+        ageing_table(self.page, classes, {}, "")
+        state_ageing(self.page, classes)
+
+    def survival(self) -> None:
+        types = restricted(self.study.types or {}, self.structure.states)
+        result = ms.survival_signature(self.system, types={name: labels for name, labels in types.items() if labels})
+        table = table_of(result, long=True)
+        possible = replace(table, rows=[row for row in table.rows if not isnan(row[-1])])
+        show_survival(self.page, self.name, result, self.page.file(f"survival-signature-{self.number}", possible))

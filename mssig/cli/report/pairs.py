@@ -1,0 +1,135 @@
+"""The sections on two systems at a time: their joint signature, and their bivariate reliability."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+import mssig as ms
+from mssig.accuracy import Measured
+from mssig.analysis.lifetime.residual_noise import error_that_explains
+from mssig.analysis.orders.precedence import precedence_of
+from mssig.cli.options import Sampling
+from mssig.cli.report.page import Page
+from mssig.cli.report.subject import Subject
+from mssig.cli.report.wording import number
+from mssig.cli.signatures import joint_answer
+from mssig.lifetimes.laws.given import Lifetimes, as_law
+from mssig.tabular import Table, method_note, table_of
+
+__all__ = ["bivariate_section", "joint_section"]
+
+_WHOLE_JOINT = 100_000  # entries, up to which three or more systems get their whole joint signature too
+_WHOLE_UNDER_A_LAW = 14  # components, past which that takes minutes for unequal ones
+_GRID = 25
+
+
+def joint_section(page: Page, subject: Subject) -> dict[tuple[str, str], Any]:
+    """Gives, for each pair, the probabilities that its first system fails before, with and after the second."""
+    if not subject.pairs:
+        return {}
+    kinds = {"structure": ("joint-signature", subject.of_structure)}
+    if subject.has_own_signatures:
+        kinds["probability"] = ("joint-probability-signature", subject.of_law)
+    outcomes: dict[str, dict[tuple[str, str], Any]] = {kind: {} for kind in kinds}
+    with page.side_by_side():
+        for kind, (stem, solved) in kinds.items():
+            with page.attempt(f"the joint {kind} signatures"):
+                for pair in subject.pairs:
+                    joint = solved(ms.joint_signature, *pair)
+                    name = stem + subject.suffix(pair)
+                    file = page.file(name, table_of(joint, long=bool(Measured.stated_by(joint).samples)))
+                    draw = partial(ms.plot.joint_signature, joint, names=pair)
+                    title = f"{pair[0]} and {pair[1]}" + (f": {kind}" if len(kinds) > 1 else "")
+                    page.figure(name, title, draw, f"{method_note(joint)} {file},".strip())
+                    outcomes[kind][pair] = precedence_of(joint).values.tolist()
+        if len(subject.pairs) == 1:
+            _precedence(page, outcomes)
+    if len(subject.pairs) > 1:
+        _precedence(page, outcomes)
+    is_solved = len(outcomes.get("probability", ())) == len(subject.pairs)
+    _whole(page, subject, subject.binary if is_solved else replace(subject.binary, law=None))
+    is_iid = not subject.study.dependent and not subject.has_ties and not subject.has_probabilities_alone
+    return outcomes["structure"] if is_iid else outcomes.get("probability", {})
+
+
+def _precedence(page: Page, outcomes: dict[str, dict[tuple[str, str], Any]]) -> None:
+    names = {"structure": "i.i.d.", "probability": "the law"}
+    rows = [
+        [*pair, names[kind], *by_pair[pair]]
+        for pair in outcomes["structure"]
+        for kind, by_pair in outcomes.items()
+        if pair in by_pair
+    ]
+    table = Table("Which fails first", ["A", "B", "under", "A first", "together", "B first"], rows)
+    page.table(table, page.file("precedence", table))
+
+
+def _whole(page: Page, subject: Subject, study: Any) -> None:
+    count = len(subject.levels)
+    if count > 2 and subject.n**count > _WHOLE_JOINT:
+        return
+    if count > 2 and subject.n > _WHOLE_UNDER_A_LAW:
+        study = replace(study, law=None)
+    with page.attempt("the joint signature of all the systems"):
+        table = joint_answer(study, Sampling(), subject.solved).tables[0]
+        file = page.file("joint-signature-entries", table)
+        values = ["probability", "structure"] if study.dependent else ["structure"]
+        rows = [[*row[: count + 1], *row[count + 1 :][-1:]] if study.dependent else row for row in table.rows]
+        header = [*(("failure number", name) for name in subject.levels), *(("signature", kind) for kind in values)]
+        page.table(Table("The joint signature, entry by entry", header, rows, table.note), file, fold=True)
+
+
+def bivariate_section(page: Page, subject: Subject) -> None:
+    law = subject.lifetimes
+    if law is None or not subject.pairs:
+        return
+    with page.shown_if(not subject.has_probabilities_alone):
+        for pair in pairwise(subject.levels):
+            with page.attempt("the bivariate reliability"):
+                _bivariate(page, subject, law, pair)
+
+
+def _bivariate(page: Page, subject: Subject, law: Lifetimes, pair: tuple[str, str]) -> None:
+    points = _GRID if subject.n <= 200 else 9
+    times = [np.linspace(0, subject.horizons[name], points) for name in pair]
+    parts = ms.decompose_reliability(*(subject.levels[name] for name in pair), times=times, lifetimes=law)
+    residual = abs(parts["residual"])
+    worst = residual.isel(residual.argmax(...))
+    t1, t2 = worst["t1"].item(), worst["t2"].item()
+    cause = error_that_explains(parts["residual"])
+    note = method_note(parts) if Measured.stated_by(parts["residual"]).samples else ""
+    suffix = subject.suffix(pair)
+    file = page.file(f"joint-reliability{suffix}", table_of(parts[["direct", "mixture", "residual"]]))
+    page.heading(f"{pair[0]} and {pair[1]}")
+    with page.side_by_side():
+        draw = partial(ms.plot.joint_reliability, parts, names=pair)
+        page.figure(f"joint-reliability{suffix}", "The probability that both work", draw, note)
+        with page.shown_if(cause is None):  # Programs may open its files even when it is zero.
+            page.figure(f"residual{suffix}", "The residual", partial(ms.plot.residual, parts, names=pair))
+        with page.column():
+            if cause:
+                page.text(
+                    f"The decomposition holds: the largest residual, {number(worst.item(), 2)}, is within the {cause} error."
+                )
+            else:
+                where = f"at t1 = {number(t1)} and t2 = {number(t2)}"
+                page.text(f"The decomposition fails: the residual reaches {number(worst.item())} {where}.")
+            page.table(_samples(parts, pair, (t1, t2), with_residual=cause is None), file)
+            if cause is None:
+                with page.attempt("the test of exchangeability"):
+                    verdict = ms.states_exchangeable(as_law(law, subject.binary.components), t1, t2)
+                    with page.folded("Are the component states exchangeable there?", printed=True):
+                        page.text(str(verdict))
+
+
+def _samples(parts: Any, pair: tuple[str, str], worst: tuple[float, float], *, with_residual: bool) -> Table:
+    """A few points of the grid, among them that of the largest residual."""
+    first, second = parts["t1"].values, parts["t2"].values
+    steps = [len(first) // 6, len(first) // 3]
+    places = {(first[i], second[j]) for i in steps for j in steps} | ({worst} if with_residual else set())
+    shown = ["direct", "mixture", "residual"] if with_residual else ["direct", "mixture"]
+    rows = [[t1, t2, *(parts[part].sel(t1=t1, t2=t2).item() for part in shown)] for t1, t2 in sorted(places)]
+    return Table("", [*(("time", name) for name in pair), *shown], rows)

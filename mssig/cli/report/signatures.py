@@ -1,0 +1,156 @@
+"""The sections on signatures: of each system, of the law alone, and by type."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from math import comb
+from typing import Any
+
+import numpy as np
+
+import mssig as ms
+from mssig.accuracy import Measured
+from mssig.cli.options import Sampling
+from mssig.cli.report.cells import Bar, Figures
+from mssig.cli.report.page import OPEN_ROWS, Page
+from mssig.cli.report.subject import DRAWN, Subject, check_sweeps
+from mssig.cli.report.wording import number
+from mssig.cli.signatures import signature_answer, survival_answer
+from mssig.tabular import Table, method_note, table_of
+
+__all__ = ["quality_section", "show_survival", "signatures_section", "survival_section"]
+
+_DRAWN_SETS = 8  # components, up to which q(A, B) is computed for all 3^n pairs of nested sets
+_FIRST_TO_FAIL = 300  # components, up to which each one's chance to fail first is computed
+_LISTED = 8
+
+
+def signatures_section(page: Page, subject: Subject) -> None:
+    structure = {name: subject.of_structure(ms.signature, name) for name in subject.levels}
+    probability = {}
+    if subject.has_own_signatures:
+        with page.attempt("the probability signatures"):
+            probability = {name: subject.of_law(ms.signature, name) for name in subject.levels}
+    study = subject.binary if probability else replace(subject.binary, law=None)
+    file = page.file("signatures", signature_answer(study, Sampling(), subject.solved).tables[0])
+    names = list(subject.levels)[:DRAWN]
+    columns: dict[Any, Any] = {name: structure[name] for name in names}
+    note = ""
+    if probability:
+        page.text(
+            "The structure signature is that of i.i.d. components, and the probability signature that of the law."
+        )
+        kinds = {"structure": structure, "probability": probability}
+        columns = {(name, kind): results[name] for name in names for kind, results in kinds.items()}
+        note = method_note(max(probability.values(), key=lambda result: Measured.stated_by(result).largest_error))
+    elif subject.has_ties:
+        page.text("Under this law several components can fail at once, so only the structure signatures are defined.")
+    with page.side_by_side():
+        with page.shown_if(not probability):
+            drawn = {name: structure[name] for name in names} if len(names) > 1 else structure[names[0]]
+            page.figure("signatures", "Structure signatures", partial(ms.plot.signature, drawn))
+        for j, name in enumerate(names if probability else [], 1):
+            both = {"structure": structure[name], "probability": probability[name]}
+            page.figure(f"signature-{j}", name, partial(ms.plot.signature, both))
+        if len(names) < 3 or not probability:
+            _signature_tables(page, columns, note, file)
+    if len(names) >= 3 and probability:
+        _signature_tables(page, columns, note, file)
+
+
+def _signature_tables(page: Page, columns: dict[Any, Any], note: str, file: str) -> None:
+    masses = np.column_stack([result.values.astype(object) for result in columns.values()])
+    places = np.arange(1, len(masses) + 1)
+    with page.column():
+        if len(masses) > OPEN_ROWS:
+            floats = masses.astype(float)
+            rows = [["likeliest", *(floats.argmax(axis=0) + 1).tolist()]]
+            rows.append(["mean", *(Figures(number(mean)) for mean in places @ floats)])
+            for share in (5, 50, 95):
+                reached = (floats.cumsum(axis=0) >= share / 100 - 1e-12).argmax(axis=0) + 1
+                rows.append([f"{share}% have failed by", *reached.tolist()])
+            page.table(Table("The number of the fatal failure", ["", *columns], rows))
+        rows = [[int(k), *row] for k, row in zip(places, masses.tolist(), strict=True)]
+        if len(masses) > OPEN_ROWS:
+            rows = [row for row in rows if any(row[1:])]
+        page.table(Table("The signatures", ["k", *columns], rows, note), file, fold=len(masses) > OPEN_ROWS)
+
+
+def quality_section(page: Page, subject: Subject) -> None:
+    law = subject.study.law
+    if subject.has_ties or subject.has_probabilities_alone:
+        return
+    if not subject.study.dependent:
+        page.text(
+            "Here all orders of failure are equally likely. So q(A, B) = |B|! (|A| − |B|)! (n − |A|)! / n! for B within "
+            "A, and the probability signatures are the structure signatures."
+        )
+        return
+    if law.n > _DRAWN_SETS:
+        page.text(
+            f"With {law.n:,} components there are {number(3**law.n)} pairs of nested sets. The signatures are sums over "
+            "them that need no list. Shown are the sets A that lack one component, which is then the first to fail."
+        )
+        if law.n <= _FIRST_TO_FAIL:
+            _first_to_fail(page, law)
+        return
+    q = ms.joint_relative_quality(law, nested=True)
+    file = page.file("relative-quality", table_of(q))
+    # q0(A, B) = 1 / (C(n, |A|) C(|A|, |B|)) for i.i.d. components: equation (2) of Marichal et al.
+    entries = zip(q["A"].values, q["B"].values, q["size_A"].values, q["size_B"].values, q.values, strict=True)
+    rows = [
+        [a.replace(",", ", "), b.replace(",", ", "), value, 1 / (comb(law.n, size_a) * comb(size_a, size_b))]
+        for a, b, size_a, size_b, value in entries
+        if 0 < size_b < size_a < law.n or (law.n <= 2 and size_a == size_b == 1)
+    ]
+    rows.sort(key=lambda row: -row[2])
+    with page.side_by_side():
+        page.figure("relative-quality", "q(A, B) under the law", partial(ms.plot.quality, q), columns=1)
+        title = "The likeliest pairs of surviving sets"
+        page.table(Table(title, ["A", "B", "q(A, B)", "if i.i.d."], rows[: _LISTED // 2 + 1], method_note(q)), file)
+        _first_to_fail(page, law)
+
+
+def _first_to_fail(page: Page, law: ms.Law) -> None:
+    """q of all but component i is the probability that i is the fatal one for the series of them all."""
+    series = ms.series(law.components)
+    check_sweeps(series, law.n, "The first failure")
+    first = ms.barlow_proschan(series, lifetimes=law)
+    chances = sorted(zip(series.components, first.values.tolist(), strict=True), key=lambda pair: -pair[1])
+    file = page.file("first-to-fail", Table("", ["component", "probability"], chances))
+    rows = [[str(label), Bar(value, chances[0][1])] for label, value in chances[:_LISTED]]
+    note = f"For i.i.d. components each is {Fraction(1, law.n)}. {method_note(first)}"
+    page.table(Table("The likeliest to fail first", ["component", "q(all the others)"], rows, note), file)
+
+
+def survival_section(page: Page, subject: Subject) -> None:
+    if not subject.study.types and not subject.linked:
+        return
+    answer = survival_answer(subject.study, Sampling())
+    named = zip(subject.study.systems, answer.display, _results(answer.data), strict=True)
+    for j, (name, table, result) in enumerate(named, 1):
+        assert isinstance(table, Table)
+        show_survival(page, name, result, page.file(f"survival-signature-{j}", table))
+
+
+def _results(data: Any) -> list[Any]:
+    return [data["survival_signature"]] if len(data["systems"]) == 1 else data["survival_signature"]
+
+
+def show_survival(page: Page, name: str, result: Any, file: str) -> None:
+    """With a column for each level, and only the rows in which some level is neither sure to work nor to fail."""
+    by_level = result if "level" in result.dims else result.expand_dims(level=[1])
+    by_level = by_level.transpose(..., "level").isel(level=slice(DRAWN))
+    values = by_level.values
+    headings = [f"level {j}" for j in by_level["level"].values] if "level" in result.dims else ["probability"]
+    is_open = np.vectorize(lambda value: value == value and 0 < value < 1)(values).any(axis=-1)
+    dims = by_level.dims[:-1]
+    counts = [by_level[dim].values.tolist() for dim in dims]
+    rows = [
+        [*(of_dim[i] for of_dim, i in zip(counts, place, strict=True)), *values[tuple(place)].tolist()]
+        for place in np.argwhere(is_open)
+    ]
+    if not rows:
+        page.text(f"These numbers settle whether {name} works: every entry is 0 or 1. In full: {file}")
+    header = [*(("how many work", dim) for dim in dims), *((name, heading) for heading in headings)]
+    page.table(Table(f"The survival signature of {name}", header, rows, "In all other rows it is 0 or 1."), file)

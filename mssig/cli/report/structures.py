@@ -1,0 +1,126 @@
+"""The section on what the systems are: their drawings, their paths and cuts, and the data of their components."""
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+import mssig as ms
+from mssig.analysis.reliability.paths import minimal_path_count
+from mssig.cli.loading import Study
+from mssig.cli.report.page import Page
+from mssig.cli.report.subject import DRAWN, Subject
+from mssig.cli.report.wording import counted, listed
+from mssig.labels import Label, show_set
+from mssig.lifetimes.law import in_words
+from mssig.systems.display import shortest_first
+from mssig.systems.networks.connectivity import Connectivity
+from mssig.systems.system import diagram_of, source_of
+from mssig.tabular import Table
+
+__all__ = ["components_table", "structures_section"]
+
+_LISTED_PATHS = 12  # minimal paths, up to which they are written out
+_COUNTED_NODES = 200_000  # nodes of a diagram, up to which its minimal paths are counted
+_HEADER = ["system", "relevant components", "smallest path", "smallest cut", "minimal paths", "which are"]
+
+
+def structures_section(page: Page, subject: Subject) -> None:
+    page.finding("System", _what_it_is(subject))
+    levels = subject.levels
+    for (a, lower), (b, upper) in pairwise(levels.items()):
+        if len(subject.study.systems) > 1 and (upper <= lower or lower <= upper):
+            later, sooner = (a, b) if upper <= lower else (b, a)
+            page.text(f"{later!r} works whenever {sooner!r} does, so they are the levels of a multistate system.")
+    rows = [_row(name, level) for name, level in levels.items()]
+    subject.key_figures["Fewest failures that fail it"] = {row[0]: row[3] for row in rows}
+    width = len(_HEADER) - all(row[-1] is None for row in rows)
+    file = page.file("systems", Table("", _HEADER[:width], [row[:width] for row in rows]))
+    with page.side_by_side():
+        for j, (name, level) in enumerate(list(levels.items())[:DRAWN], 1):
+            places = subject.study.graph if isinstance(source_of(level), Connectivity) else None
+            page.figure(f"system-{j}", name, partial(ms.plot.system, level, pos=places), columns=2)
+        with page.column():
+            page.table(_sizes(rows), file)
+            with page.folded("The minimal paths", printed=True):
+                page.items((f"{row[0]}:", row[-1]) for row in rows if row[-1])
+        components_table(page, subject.study, {})
+
+
+def components_table(page: Page, study: Study, further: Mapping[str, Mapping[Label, Any]]) -> None:
+    """What the input says of each component, if that is anything."""
+    columns = dict(further)
+    if study.types:
+        columns["type"] = {label: name for name, labels in study.types.items() for label in labels}
+    if study.law is not None:
+        columns["law"] = in_words(study.law).by_component
+    if study.law is None or not study.law.has_times:
+        columns["failure probability"] = study.failure_probabilities or {}
+    if columns := {name: column for name, column in columns.items() if column}:
+        labels = dict.fromkeys(label for system in study.systems.values() for label in system.components)
+        rows = [[str(label), *(column.get(label) for column in columns.values())] for label in labels]
+        table = Table("The components", ["component", *columns], rows)
+        page.table(table, page.file("components", table))
+
+
+def _what_it_is(subject: Subject) -> str:
+    systems = subject.study.systems
+    sentences = []
+    if len(systems) > 1:
+        sentences.append(f"{len(systems)} systems on {counted(subject.n, 'component')}: {listed(systems)}.")
+    for name, system in list(systems.items())[:2]:
+        if isinstance(system, ms.MultistateSystem):
+            size = "" if len(systems) > 1 else f"{counted(system.n, 'component')} and "
+            sentences.append(
+                f"{name} has {size}the states 0 to {system.m}. Level j works while the state is j or more."
+            )
+        elif len(systems) == 1:
+            sentences.append(_network(subject.levels[name]) or f"{name} has {counted(system.n, 'component')}.")
+    return " ".join(sentences)
+
+
+def _network(level: ms.System) -> str:
+    source = source_of(level)
+    if not isinstance(source, Connectivity):
+        return ""
+    network = source.network
+    ends = [network.nodes[vertex] for vertex in source.terminals]
+    senders = source.sources or int(network.directed)
+    if senders:
+        task = (
+            f"{listed(ends[senders:])} can be reached from {'one of ' if senders > 1 else ''}{listed(ends[:senders])}"
+        )
+    else:
+        task = f"{'all nodes' if len(ends) == len(network.nodes) > 2 else listed(ends)} are connected"
+    parts = {"nodes": source.vertex_labels, "links": source.link_labels}
+    failing = " and ".join(name for name, labels in parts.items() if set(labels) - {None})
+    size = f"{counted(len(network.nodes), 'node')} and {counted(len(network.links), 'link')}"
+    return f"A network of {size}, whose {failing} can fail. It works while {task}."
+
+
+def _row(name: str, level: ms.System) -> list[Any]:
+    diagram = diagram_of(level)
+    count = minimal_path_count(level) if diagram.size <= _COUNTED_NODES else None
+    few = count is not None and count <= _LISTED_PATHS
+    paths = " ".join(map(show_set, shortest_first(level.minimal_paths()))) if few else None
+    return [name, len(diagram.support()), _fewest(diagram, 1), _fewest(diagram, 0), count, paths]
+
+
+def _fewest(diagram: Any, value: int) -> int:
+    """The fewest components in the state `value` that put the system in it: a shortest path through the diagram."""
+    fewest = np.full(2, len(diagram.layers) + 1)
+    fewest[value] = 0
+    for children in reversed(diagram.layers):
+        fewest = np.minimum(fewest[children[1 - value]], fewest[children[value]] + 1)
+    return int(fewest[diagram.root])
+
+
+def _sizes(rows: list[list[Any]]) -> Table:
+    if len(rows) > DRAWN:
+        return Table("Paths and cuts", _HEADER[:-1], [row[:-1] for row in rows])
+    names, *by_measure = zip(*(row[:-1] for row in rows), strict=True)
+    measures = zip(_HEADER[1:-1], by_measure, strict=True)
+    shown = [[measure, *cells] for measure, cells in measures if set(cells) != {None}]
+    return Table("Paths and cuts", ["", *names], shown)

@@ -1,0 +1,181 @@
+"""The section on the probability of failure, and on the components and cuts that bring it about."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import mssig as ms
+from mssig.analysis.lifetime.designs import in_time
+from mssig.cli.loading import Study
+from mssig.cli.reliability import _smallest_cuts as smallest_cuts
+from mssig.cli.reliability import reliability_answer
+from mssig.cli.report.cells import Bar
+from mssig.cli.report.mission import report_time, shown_time, state_mission
+from mssig.cli.report.page import Page
+from mssig.cli.report.subject import DRAWN, Subject, check_sweeps
+from mssig.cli.report.wording import counted, leaders, listed, number, ranked
+from mssig.errors import InputError
+from mssig.labels import Label, show_set
+from mssig.tabular import Table, method_note
+
+__all__ = ["ranking_table", "weak_points_section"]
+
+_Scores = dict[str, dict[Label, Any]]  # by level and component
+
+_TOP = 10  # components that are shown unfolded
+_CUTS = 8
+_CUT_NODES = 1_000_000  # nodes of a diagram, up to which its minimal cuts are found without data
+_FATAL_POINTS = 2000  # times at which the index under a law takes the slopes, roughly
+_MEASURES = {"birnbaum": "Birnbaum", "criticality": "criticality", "fussell_vesely": "Fussell–Vesely"}
+_MEASURES |= {"raw": "RAW", "rrw": "RRW"}
+
+
+def weak_points_section(page: Page, subject: Subject, asked: float | None) -> None:
+    time, answers = None, {}
+    if subject.has_own_times or subject.has_probabilities_alone:
+        with page.attempt("the probability of failure"):
+            study, time = _at_mission(page, subject, asked)
+            answers = {name: _answer(study, name, design, time) for name, design in subject.designs.items()}
+            state_mission(page, subject, {name: answer["unreliability"] for name, answer in answers.items()}, time)
+            rows = [[name, time, answer["unreliability"]] for name, answer in answers.items()]
+            page.file("unreliability", Table("", ["system", "time", "unreliability"], rows))
+    rated = {name: answer for name, answer in answers.items() if answer["importance"]}
+    critical = {name: _by_label(answer, answer["importance"]["criticality"]) for name, answer in rated.items()}
+    fatal: _Scores = {}
+    with page.side_by_side():
+        if critical:
+            at = "" if time is None else f" at time {shown_time(time)}"
+            note = "The share of the probability of failure that would go if the component never failed."
+            ranking_table(page, f"Criticality{at}", critical, note, page.file("importance", _all_measures(rated)))
+        if not subject.has_probabilities_alone or not critical:
+            with page.attempt("the Barlow–Proschan importance"):
+                fatal = _fatal(page, subject)
+        if len(subject.levels) == 1:
+            _cuts(page, subject, answers)
+    if len(subject.levels) > 1:
+        with page.side_by_side():
+            _cuts(page, subject, answers)
+    for name, answer in list(rated.items())[:DRAWN]:
+        table = _all_measures({name: answer})
+        header = ["component", "probability", *_MEASURES.values()]
+        rows = [[str(label), *cells] for _, label, *cells in table.rows]
+        page.table(Table(f"Five measures of importance for {name}", header, rows), "importance.csv", fold=True)
+    _state_leaders(page, subject, critical or fatal, is_criticality=bool(critical))
+
+
+def ranking_table(page: Page, title: str, scores: _Scores, note: str, file: str) -> None:
+    """The leading components with bars, in a column for each level."""
+    shown = dict(list(scores.items())[:DRAWN])
+    labels = dict.fromkeys(label for column in shown.values() for label in column)
+    largest = {label: np.fmax.reduce([float(column.get(label, 0)) for column in shown.values()]) for label in labels}
+    order = ranked(largest)
+    full = largest[order[0]]
+    rows = [[str(label), *(Bar(column.get(label, 0), full) for column in shown.values())] for label in order[:_TOP]]
+    if len(order) > _TOP:
+        note += f" The first {_TOP} of {len(order):,}."
+    page.table(Table(title, ["component", *shown], rows, note), file)
+
+
+def _at_mission(page: Page, subject: Subject, asked: float | None) -> tuple[Study, float | None]:
+    study = subject.study
+    if not subject.has_own_times:
+        given = study.failure_probabilities or {}
+        if missing := [label for label in replace(study, law=None).components if label not in given]:
+            raise InputError(f"{study.title} gives no failure probability for the components {show_set(missing, 12)}.")
+        return study, study.mission_time
+
+    def survival(time: float) -> float:
+        return max(in_time(x, study.law).survival(np.array([time])).values.item() for x in subject.levels.values())
+
+    time = report_time(page, study, asked, max(subject.horizons.values()), survival)
+    # The study's probabilities are those of its own mission time.
+    return (study if time == study.mission_time else replace(study, failure_probabilities=None)), time
+
+
+def _answer(study: Study, name: str, design: Any, time: float | None) -> dict[str, Any]:
+    """What ``mssig reliability`` says of one level."""
+    alone = replace(study, systems={name: design}, mission_time=time)
+    if study.law is not None and study.law.has_times and not study.law.process().independent_margins:
+        alone = replace(alone, failure_probabilities=study.failure_probabilities)
+    return dict(reliability_answer(alone, None, None, _CUTS).data)
+
+
+def _by_label(answer: dict[str, Any], values: Any) -> dict[Label, Any]:
+    return dict(zip(answer["components"], map(float, values), strict=True))
+
+
+def _all_measures(answers: dict[str, dict[str, Any]]) -> Table:
+    rows = []
+    for name, answer in answers.items():
+        chances = _by_label(answer, answer["failure_probabilities"])
+        measures = {key: _by_label(answer, answer["importance"][key]) for key in _MEASURES}
+        for label in ranked(measures["criticality"]):
+            rows.append([name, label, chances[label], *(measure[label] for measure in measures.values())])
+    return Table("", ["system", "component", "probability", *_MEASURES], rows)
+
+
+def _fatal(page: Page, subject: Subject) -> _Scores:
+    law = subject.study.law if subject.has_own_signatures else None
+    indices = {}
+    for name, level in subject.levels.items():
+        check_sweeps(level, level.n / 2 if law is None else _FATAL_POINTS, "The Barlow–Proschan importance")
+        indices[name] = ms.barlow_proschan(level, lifetimes=law, exact=False)
+    scores = {name: dict(zip(subject.levels[name].components, x.values, strict=True)) for name, x in indices.items()}
+    rows = [[name, label, index] for name, column in scores.items() for label, index in column.items()]
+    file = page.file("barlow-proschan", Table("", ["system", "component", "barlow_proschan"], rows))
+    note = "The probability that this component's failure is the one that fails the system"
+    note += ", if the components were i.i.d." if subject.has_ties else "."
+    if "samples" in (first := next(iter(indices.values()))).attrs:
+        note += f" {method_note(first)}"
+    ranking_table(page, "The last straw (Barlow–Proschan)", scores, note, file)
+    return scores
+
+
+def _cuts(page: Page, subject: Subject, answers: dict[str, dict[str, Any]]) -> None:
+    for j, (name, level) in enumerate(list(subject.levels.items())[:DRAWN], 1):
+        with page.attempt("the minimal cuts"):
+            if name not in answers:
+                check_sweeps(level, _CUT_NODES / 1000, "The minimal cuts")
+            answer = answers.get(name) or smallest_cuts(level, None, _CUTS)[0]
+            if not answer["smallest_cuts"]:
+                continue
+            header, rows = ["cut"], [[", ".join(map(str, cut))] for cut in answer["smallest_cuts"]]
+            if answer.get("importance"):
+                chances = _by_label(answer, answer["failure_probabilities"])
+                header.append("probability")
+                for row, cut in zip(rows, answer["smallest_cuts"], strict=True):
+                    row.append(np.prod([chances[label] for label in cut]))
+            counts = answer["cut_counts"]
+            sizes = listed([f"{number(count)} of size {size}" for size, count in counts.items()][:3])
+            note = f"There are {counted(sum(counts.values()), 'minimal cut')}: {sizes}"
+            note += ", and larger ones." if len(counts) > 3 else "."
+            table = Table(f"Smallest cuts of {name}", header, rows, note)
+            page.table(table, page.file(f"cuts-{j}", table))
+
+
+def _state_leaders(page: Page, subject: Subject, scores: _Scores, *, is_criticality: bool) -> None:
+    first = {name: leaders(column) for name, column in scores.items()}
+    first = {name: labels for name, labels in first.items() if labels}
+    if not first:
+        return
+    subject.key_figures["Weakest point"] = {name: listed(labels, 2) for name, labels in first.items()}
+    name, *others = first
+    column, top = scores[name], first[name]
+    share = f"{100 * column[top[0]]:.3g}%"
+    whom = "" if len(scores) == 1 else f"For {name}, "
+    if len(top) == len(column) > 1:
+        sentence = f"{whom}all components matter equally." if whom else "All components matter equally."
+    else:
+        one = "it" if len(top) == 1 else "any one of them"
+        if is_criticality:
+            reason = f"if {one} never failed, the probability of failure would fall by {share}"
+        else:
+            reason = f"{'it' if len(top) == 1 else 'each'} is the last straw in {share} of the failures"
+            reason += " of i.i.d. components" if subject.has_ties or subject.has_probabilities_alone else ""
+        sentence = f"{whom}{listed(top)} {'matters' if len(top) == 1 else 'matter'} most: {reason}."
+        if following := [label for label in ranked(column)[len(top) : len(top) + 2] if column[label] > 0]:
+            sentence += f" Next {'comes' if len(following) == 1 else 'come'} {listed(following)}."
+    page.finding("Weak points", sentence)
+    if 0 < len(others) < DRAWN:
+        page.finding("Weak points", f"For {'; for '.join(f'{x} it is {listed(first[x], 3)}' for x in others)}.")
