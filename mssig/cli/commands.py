@@ -73,12 +73,15 @@ def survival(
     types: Annotated[
         str | None, Option(metavar="ATTRIBUTE", help="The attribute of the graph that holds each component's type.")
     ] = None,
+    nontrivial: Annotated[
+        bool, Option("--nontrivial", help="List only the entries that are neither 0 nor 1. JSON keeps them all.")
+    ] = False,
 ) -> None:
     """The survival signature, by the types of the components."""
     from mssig.cli.loading import load_study
     from mssig.cli.signatures import survival_answer
 
-    survival_answer(load_study(source, Laws(iid=True), types), sampling).show(output)
+    survival_answer(load_study(source, Laws(iid=True), types), sampling, nontrivial=nontrivial).show(output)
 
 
 @app.command()

@@ -1,5 +1,6 @@
 """The answers of the commands signature, joint and survival."""
 
+import shutil
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -13,19 +14,28 @@ from mssig.cli.answer import Answer
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
 from mssig.errors import InputError
+from mssig.io.results.export import nontrivial_table
 from mssig.lifetimes.law import Law
 from mssig.signatures.conversion import tail_sums
 from mssig.signatures.single import signature_of, tail_of
 from mssig.signatures.types import restricted
+from mssig.systems.multistate import has_multistate_components, real_components
 from mssig.tabular import Table, method_note, table_of
 
-__all__ = ["joint_answer", "signature_answer", "survival_answer", "under_law"]
+__all__ = ["joint_answer", "possible_rows", "signature_answer", "survival_answer", "under_law"]
 
 #: `under_law`, or the same with a memory.
 Solver = Callable[..., xr.DataArray]
 
 _EXACT_UNDER_A_LAW = 8  # components; with more, the fractions of unequal rates are pages long
 _MATRIX = 12  # columns that a terminal can show
+_MATRIX_ROWS = 60
+_PIPED_WIDTH = 120  # characters, if there is no terminal to ask
+_MATRIX_TITLES = {
+    "joint_signature": "Joint signature",
+    "standard_error": "Its standard error",
+    "structure_joint_signature": "Joint structure signature",
+}
 
 
 def under_law(function: Callable[..., xr.DataArray], study: Study, *systems: Any) -> xr.DataArray:
@@ -72,19 +82,34 @@ def joint_answer(study: Study, sampling: Sampling, solve: Solver = under_law) ->
     places = np.argwhere(np.any([values != 0 for key, values in masses.items() if key != "standard_error"], axis=0))
     rows = [[*(place + 1).tolist(), *(values[tuple(place)] for values in masses.values())] for place in places]
     listed = Table("Joint signature, non-zero entries", [*dims, *masses], rows, _note(study, stated))
-    shown = listed
-    if len(dims) == 2 and n <= _MATRIX and len(masses) == 1:
-        matrix = xr.DataArray(columns["joint_signature"], dict.fromkeys(dims, np.arange(1, n + 1)), dims)
-        shown = table_of(matrix, "Joint signature")
+    shown = (_matrices(masses, listed.note) if len(dims) == 2 else None) or [listed]
     legend = [f"{dim}: {name}" for dim, name in zip(dims, levels, strict=True)]
-    return Answer(_heading(study, list(levels), [stated]) | columns, [listed], [[f"{n} components", *legend], shown])
+    return Answer(_heading(study, list(levels), [stated]) | columns, [listed], [[f"{n} components", *legend], *shown])
 
 
-def survival_answer(study: Study, sampling: Sampling) -> Answer:
+def _matrices(masses: dict[str, Any], note: str) -> list[Table] | None:
+    """Each array as a matrix, if all fit the terminal: whole, or else without the margins that are all zero."""
+    occurs = np.any([values != 0 for key, values in masses.items() if key != "standard_error"], axis=0)
+    whole = [np.arange(size) for size in occurs.shape]
+    cropped = [np.arange(places.min(), places.max() + 1) for places in np.nonzero(occurs)]
+    width = shutil.get_terminal_size((_PIPED_WIDTH, 0)).columns
+    for (rows, columns), remark in ((whole, ""), (cropped, "All other entries are 0.")):
+        if len(columns) > (width // 3 if remark else _MATRIX) or len(rows) > _MATRIX_ROWS:
+            continue
+        tables = []
+        for key, values in masses.items():
+            body = [[i + 1, *values[i, columns].tolist()] for i in rows.tolist()]
+            tables.append(Table(_MATRIX_TITLES[key], ["k1 \\ k2", *(columns + 1).tolist()], body))
+        if all(len(line) <= width for table in tables for line in table.text().splitlines()):
+            return [replace(tables[0], note=f"{note} {remark}".strip()), *tables[1:]]
+    return None
+
+
+def survival_answer(study: Study, sampling: Sampling, *, nontrivial: bool = False) -> Answer:
     """Each system keeps its own components. For several, each value is a list with an item for each."""
     tables, shown, items = [], [], []
     for name, system in study.systems.items():
-        types = study.types and {k: v for k, v in restricted(study.types, system.components).items() if v}
+        types = study.types and {k: v for k, v in restricted(study.types, real_components(system)).items() if v}
         result: Any
         if sampling.samples is None:
             result = ms.survival_signature(system, types=types)
@@ -96,9 +121,14 @@ def survival_answer(study: Study, sampling: Sampling) -> Answer:
         title = f"{name}: probability of working, by the number of working components"
         if types:
             title += " of each type"
-        tables.append(table_of(result, title, long=True))
-        shown.append(table_of(result, title) if result.sizes[dims[-1]] <= _MATRIX else tables[-1])
-        about = {"components": system.components, "types": types, "dimensions": dims}
+        if has_multistate_components(system):
+            title = f"{name}: probability of reaching each level, by the number of components in at least each state"
+        tables.append(
+            nontrivial_table(result, title) if nontrivial else possible_rows(table_of(result, title, long=True))
+        )
+        is_listed = nontrivial or has_multistate_components(system) or result.sizes[dims[-1]] > _MATRIX
+        shown.append(tables[-1] if is_listed else table_of(result, title))
+        about = {"components": real_components(system), "types": types, "dimensions": dims}
         items.append(about | values | result.attrs)
     keys = dict.fromkeys(key for item in items for key in item)
     data = items[0] if len(items) == 1 else {key: [item.get(key) for item in items] for key in keys}
@@ -107,6 +137,11 @@ def survival_answer(study: Study, sampling: Sampling) -> Answer:
         if all(table.header == tables[0].header for table in tables):
             tables = [replace(tables[0], rows=[row for table in tables for row in table.rows])]
     return Answer({"systems": list(study.systems)} | data, tables, shown)
+
+
+def possible_rows(table: Table) -> Table:
+    """A survival signature without the counts that cannot occur, whose entries are NaN."""
+    return replace(table, rows=[row for row in table.rows if not (isinstance(row[-1], float) and np.isnan(row[-1]))])
 
 
 def _with_system_column(name: str, table: Table) -> Table:

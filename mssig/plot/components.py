@@ -9,12 +9,14 @@ from matplotlib.patches import Patch
 
 from mssig.analysis.reliability.barlow_proschan import barlow_proschan
 from mssig.analysis.reliability.importance import birnbaum
+from mssig.errors import InputError
 from mssig.labels import ByComponent, Label
 from mssig.plot.canvas.arguments import Several, as_floats, by_name, is_result, named_handles, no_options, with_dims
 from mssig.plot.canvas.layout import panel_on
 from mssig.plot.canvas.style import bar_style
 from mssig.plot.canvas.text import LEADING, fitted, number, width_of
 from mssig.rationals import Number, as_whole
+from mssig.systems.multistate import has_multistate_components
 from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["importance"]
@@ -142,6 +144,11 @@ def _measure(given: Any, p: Any) -> Any:
     if is_result(given):
         no_options(p=p)
         return given
+    if has_multistate_components(given):
+        raise InputError(
+            "Components with several states have an importance for each state. Draw one of them, as in "
+            "ms.plot.importance(ms.birnbaum(system, p).sel(level=1, state=1))."
+        )
     if p is None:
         return barlow_proschan(given, exact=getattr(given, "n", 0) <= _EXACT)
     return birnbaum(given, p)

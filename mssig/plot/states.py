@@ -10,6 +10,7 @@ from matplotlib.colors import PowerNorm
 
 from mssig.analysis.lifetime import states
 from mssig.analysis.lifetime.times import Times
+from mssig.diagrams.diagram import Array
 from mssig.lifetimes.laws.given import Lifetimes
 from mssig.plot.canvas.arguments import as_floats, by_name, no_options, with_dims
 from mssig.plot.canvas.bars import draw_bars
@@ -19,7 +20,7 @@ from mssig.plot.canvas.layout import panel_on
 from mssig.plot.canvas.text import decimal
 from mssig.systems.probabilistic import AnySystem
 
-__all__ = ["state_probabilities"]
+__all__ = ["mean_performance", "state_probabilities"]
 
 _CURVES = 7
 
@@ -98,6 +99,15 @@ def state_probabilities(
             panel.spaced_ticks()
             panel.whole_ticks(panel.ax.yaxis, levels[0], levels[-1])
             _name_ticks(panel.ax.yaxis, quantity, names)
+        return panel.ax
+
+
+def mean_performance(times: Array, means: Array, quantity: str) -> Axes:
+    """The report's curve of a mean state or performance."""
+    with panel_on(None, height=2.2) as panel:
+        panel.label("Time $t$", f"Mean {quantity}")
+        draw_curves(panel, [Curve("", times, means)], Marks(), "t")
+        panel.ax.set_ylim(bottom=0)
         return panel.ax
 
 

@@ -1,8 +1,8 @@
 """The report on components that have several states, or are repaired."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from math import isnan
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,16 @@ from mssig.analysis.reliability.of_states import gains_by_state
 from mssig.cli.loading import Study
 from mssig.cli.report.cells import Bar, Figures
 from mssig.cli.report.mission import CURVE_POINTS, report_time, shown_time
-from mssig.cli.report.page import OPEN_ROWS, Page
+from mssig.cli.report.page import Page
 from mssig.cli.report.signatures import show_survival
 from mssig.cli.report.structures import components_table
 from mssig.cli.report.subject import DRAWN
 from mssig.cli.report.verdicts import ageing_table, state_ageing
 from mssig.cli.report.weak_points import ranking_table
 from mssig.cli.report.wording import chance, counted, leaders, listed, number
+from mssig.cli.signatures import possible_rows
 from mssig.labels import Label
+from mssig.plot.states import mean_performance
 from mssig.signatures.types import restricted
 from mssig.systems.multistate import structure_of
 from mssig.tabular import Table, method_note, table_of
@@ -30,7 +32,6 @@ from mssig.tabular import Table, method_note, table_of
 __all__ = ["sections_by_state"]
 
 _OPERATIONS_PER_NODE = 1000  # for the gains of one level, in the unit of the limit on operations
-_SETTLED = 0.02
 
 
 def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
@@ -56,9 +57,8 @@ def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
         if study.law is not None and not report.is_repaired:
             with page.section(f"The ageing of {report.name}"):
                 report.ageing()
-        if study.types:
-            introduction = "The probability of each level, by how many of each type are in at least a given state."
-            with page.section(f"The survival signature of {report.name}", introduction):
+        if study.types or len(set(report.structure.states.values())) == 1:
+            with page.section(f"The survival signature of {report.name}"):
                 report.survival()
     opening = "With all component states equally likely" if time is None else f"At time {shown_time(time)}"
     page.headline = f"{opening}, {'; '.join(clauses[:3])}." if clauses else ""
@@ -101,8 +101,8 @@ class _Report:
         self._at_a_glance(time, shares, means)
         if time is not None:
             self._in_time()
-        else:
-            page.table(self._state_table(shares, [], range(structure.m + 1)))
+        if time is None or structure.m > DRAWN:
+            page.table(self._state_table(shares, means, range(structure.m + 1)))
         mean = number(self.amounts @ shares)
         return (
             f"{self.name} has a mean {self.quantity} of {mean} out of {self.amounts[-1]:g}, and is "
@@ -135,25 +135,13 @@ class _Report:
         picked = np.unique(np.linspace(0, m, min(m + 1, DRAWN + 1)).round().astype(int))
         table = self._state_table(shares, means, picked)
         title = self.name if time is None else f"{self.name} at time {shown_time(time)}"
-        file = f"mean-lifetimes-{self.number}.csv" if means else ""
         if len(picked) <= m:
             title += f": {len(picked)} of its {m + 1:,} states"
-            if time is not None:
-                page.table(self._state_table(shares, means, range(m + 1)), file, fold=m >= OPEN_ROWS)
-        with page.at_a_glance(), page.shown_if(self.number <= 2):
-            if time is not None and self.number == 1:
-                self._mean_curve(partial(page.table, replace(table, title=title)))
-            else:
-                page.table(replace(table, title=title))
-        if means and m > 1:
-            page.finding(
-                "Comparison",
-                f"On average {self.name} keeps its highest state for {number(means[-1])}, and stays above its lowest "
-                f"for {number(means[0])}.",
-            )
-
-    def _mean_curve(self, first: Any) -> None:
-        first()
+        with page.at_a_glance():
+            page.table(replace(table, title=title), f"mean-lifetimes-{self.number}.csv" if means else "")
+        if means:
+            top = f"keeps its highest state for a time of {number(means[-1])}, and " if m > 1 else ""
+            page.finding("Lifetime", f"On average {self.name} {top}is down after {number(means[0])}.")
 
     def _in_time(self) -> None:
         page = self.page
@@ -161,11 +149,15 @@ class _Report:
         shares = ms.state_probabilities(self.system, times, self.study.law)
         file = page.file(f"states-{self.number}", table_of(shares, long=True))
         values = shares.transpose("t", "state").values
+        means = values @ self.amounts
         rows = [
-            [Figures(shown_time(t)), self.amounts @ row, row[-1], row[0]]
-            for t, row in zip(times[10::10], values[10::10], strict=True)
+            [Figures(shown_time(t)), mean, row[-1], row[0]]
+            for t, mean, row in zip(times[10::10], means[10::10], values[10::10], strict=True)
         ]
-        header = ["time", f"mean {self.quantity}", "highest state", "lowest state"]
+        header = ["time", f"mean {self.quantity}", "in the highest state", "in the lowest"]
+        with page.at_a_glance() if len(self.study.systems) == 1 else nullcontext():
+            draw = partial(mean_performance, times, means, self.quantity)
+            page.figure(f"mean-performance-{self.number}", f"The mean {self.quantity} over time", draw)
         with page.side_by_side():
             draw = partial(ms.plot.state_probabilities, shares)
             page.figure(f"states-{self.number}", "The probability of each state", draw)
@@ -232,8 +224,8 @@ class _Report:
         state_ageing(self.page, classes)
 
     def survival(self) -> None:
-        types = restricted(self.study.types or {}, self.structure.states)
-        result = ms.survival_signature(self.system, types={name: labels for name, labels in types.items() if labels})
-        table = table_of(result, long=True)
-        possible = replace(table, rows=[row for row in table.rows if not isnan(row[-1])])
-        show_survival(self.page, self.name, result, self.page.file(f"survival-signature-{self.number}", possible))
+        given = self.study.types
+        types = given and {name: labels for name, labels in restricted(given, self.structure.states).items() if labels}
+        result = ms.survival_signature(self.system, types=types)
+        file = self.page.file(f"survival-signature-{self.number}", possible_rows(table_of(result, long=True)))
+        show_survival(self.page, self.name, result, types, file)

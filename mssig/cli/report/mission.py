@@ -38,9 +38,9 @@ def report_time(page: Page, study: Study, asked: float | None, horizon: float, s
         page.assumed("The mission time is 8,760, a year in hours; --time sets another.")
         return time
     early = float(f"{horizon / 5:.1g}")
-    odds = f"with probability {number(left)} at most" if left > 1e-12 else "hardly ever"
+    odds = f"outlived with probability {number(left)} at most" if left > 1e-12 else "hardly ever outlived"
     page.assumed(
-        f"Time {shown_time(early)} is chosen for this page, since the default mission time of 8,760 is outlived {odds}; "
+        f"Time {shown_time(early)} is chosen for this page, since the default mission time of 8,760 is {odds}; "
         "--time sets another."
     )
     return early
@@ -131,3 +131,6 @@ def _means(page: Page, subject: Subject, law: Lifetimes, is_meant: bool) -> None
     if is_meant:
         measure = "Mean lifetime" if subject.has_own_times else "Mean lifetime, over a component's"
         subject.key_figures[measure] = {name: Figures(number(mean)) for name, mean in means.items()}
+        lives = [f"{number(mean)} for {name}" if len(means) > 1 else number(mean) for name, mean in means.items()]
+        unit = "" if subject.has_own_times else ", if that of a component is 1"
+        page.finding("Lifetime", f"The mean lifetime is {listed(lives, 4)}{unit}.")

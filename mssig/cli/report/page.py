@@ -22,7 +22,7 @@ OPEN_ROWS = 12  # a longer table is folded
 _SHOWN_ROWS = 300
 _DPI = 300
 _PIXELS_PER_INCH = 128  # on the page, at most; lettering of 9 points is then as large as the text
-_TOPICS = ("System", "Weak points", "Comparison", "Ageing")
+_TOPICS = ("System", "Lifetime", "Weak points", "Comparison", "Ageing")
 
 
 class Page:
@@ -79,11 +79,11 @@ class Page:
         return self._within(f"<details{kind}><summary>{escape(summary)}</summary>", "</details>")
 
     @contextmanager
-    def at_a_glance(self) -> Iterator[None]:
+    def at_a_glance(self, *, first: bool = False) -> Iterator[None]:
         """What is written in the block stands in the summary, beside the findings."""
         with self._collected() as parts:
             yield
-        self._glance = parts + self._glance
+        self._glance = parts + self._glance if first else self._glance + parts
 
     @contextmanager
     def shown_if(self, is_shown: bool) -> Iterator[None]:
@@ -142,7 +142,6 @@ class Page:
         )
 
     def html(self) -> str:
-        links = [f'<a href="#section-{i}">{escape(title)}</a>' for i, title in enumerate(self._sections, 1)]
         return "\n".join(
             [
                 '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -152,7 +151,6 @@ class Page:
                 f"</head>\n<body>\n<header><h1>{escape(self.title)}</h1>",
                 f'<p class="headline">{escape(self.headline)}</p></header>',
                 self._summary(),
-                f"<nav>{' '.join(links)}</nav>",
                 *self._parts,
                 self._notes(),
                 f"<footer>Computed by mssig {ms.__version__}. The files named here lie beside this page, and each "
@@ -166,7 +164,9 @@ class Page:
         if parts := [part for parts in self._left_out.values() for part in parts]:
             findings["Left out"] = f'{escape(_sentence(parts))} <a href="#notes">Why</a>'
         listed = "".join(f"<dt>{topic}</dt><dd>{text}</dd>" for topic, text in findings.items() if text)
-        return f'<div class="summary"><dl>{listed}</dl><div class="glance">{"".join(self._glance)}</div></div>'
+        links = " ".join(f'<a href="#section-{i}">{escape(title)}</a>' for i, title in enumerate(self._sections, 1))
+        glance = f'<div class="glance">{"".join(self._glance)}</div>'
+        return f'<div class="summary"><dl>{listed}</dl>{glance}<nav>{links}</nav></div>'
 
     def _notes(self) -> str:
         items = "".join(

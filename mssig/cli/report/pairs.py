@@ -11,6 +11,7 @@ import mssig as ms
 from mssig.accuracy import Measured
 from mssig.analysis.lifetime.residual_noise import error_that_explains
 from mssig.analysis.orders.precedence import precedence_of
+from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
 from mssig.cli.report.page import Page
 from mssig.cli.report.subject import Subject
@@ -24,6 +25,7 @@ __all__ = ["bivariate_section", "joint_section"]
 _WHOLE_JOINT = 100_000  # entries, up to which three or more systems get their whole joint signature too
 _WHOLE_UNDER_A_LAW = 14  # components, past which that takes minutes for unequal ones
 _GRID = 25
+_SETTINGS = {"structure": "if i.i.d.", "probability": "under the law"}
 
 
 def joint_section(page: Page, subject: Subject) -> dict[tuple[str, str], Any]:
@@ -40,34 +42,33 @@ def joint_section(page: Page, subject: Subject) -> dict[tuple[str, str], Any]:
                 for pair in subject.pairs:
                     joint = solved(ms.joint_signature, *pair)
                     name = stem + subject.suffix(pair)
-                    file = page.file(name, table_of(joint, long=bool(Measured.stated_by(joint).samples)))
+                    page.file(name, table_of(joint, long=bool(Measured.stated_by(joint).samples)))
+                    chances = outcomes[kind][pair] = precedence_of(joint).values.tolist()
                     draw = partial(ms.plot.joint_signature, joint, names=pair)
                     title = f"{pair[0]} and {pair[1]}" + (f": {kind}" if len(kinds) > 1 else "")
-                    page.figure(name, title, draw, f"{method_note(joint)} {file},".strip())
-                    outcomes[kind][pair] = precedence_of(joint).values.tolist()
+                    with page.column():
+                        page.figure(name, title, draw, method_note(joint))
+                        if len(subject.pairs) > 1:
+                            page.table(_precedence(pair, {"probability": chances}))
         if len(subject.pairs) == 1:
-            _precedence(page, outcomes)
-    if len(subject.pairs) > 1:
-        _precedence(page, outcomes)
+            (pair,) = subject.pairs
+            solved_kinds = {_SETTINGS[kind]: by_pair[pair] for kind, by_pair in outcomes.items() if by_pair}
+            page.table(_precedence(pair, solved_kinds), "precedence.csv")
+    rows = [[*pair, kind, *chances] for kind, by_pair in outcomes.items() for pair, chances in by_pair.items()]
+    page.file("precedence", Table("", ["first", "second", "signature", "T1 < T2", "T1 = T2", "T1 > T2"], rows))
     is_solved = len(outcomes.get("probability", ())) == len(subject.pairs)
     _whole(page, subject, subject.binary if is_solved else replace(subject.binary, law=None))
     is_iid = not subject.study.dependent and not subject.has_ties and not subject.has_probabilities_alone
     return outcomes["structure"] if is_iid else outcomes.get("probability", {})
 
 
-def _precedence(page: Page, outcomes: dict[str, dict[tuple[str, str], Any]]) -> None:
-    names = {"structure": "i.i.d.", "probability": "the law"}
-    rows = [
-        [*pair, names[kind], *by_pair[pair]]
-        for pair in outcomes["structure"]
-        for kind, by_pair in outcomes.items()
-        if pair in by_pair
-    ]
-    table = Table("Which fails first", ["A", "B", "under", "A first", "together", "B first"], rows)
-    page.table(table, page.file("precedence", table))
+def _precedence(pair: tuple[str, str], columns: dict[str, list[Any]]) -> Table:
+    """Without an outcome that never occurs."""
+    outcomes = zip([pair[0], "both at once", pair[1]], *columns.values(), strict=True)
+    return Table("", ["first to fail", *columns], [row for row in outcomes if any(row[1:])])
 
 
-def _whole(page: Page, subject: Subject, study: Any) -> None:
+def _whole(page: Page, subject: Subject, study: Study) -> None:
     count = len(subject.levels)
     if count > 2 and subject.n**count > _WHOLE_JOINT:
         return
@@ -111,9 +112,8 @@ def _bivariate(page: Page, subject: Subject, law: Lifetimes, pair: tuple[str, st
             page.figure(f"residual{suffix}", "The residual", partial(ms.plot.residual, parts, names=pair))
         with page.column():
             if cause:
-                page.text(
-                    f"The decomposition holds: the largest residual, {number(worst.item(), 2)}, is within the {cause} error."
-                )
+                size = number(worst.item(), 2)
+                page.text(f"The decomposition holds: the largest residual, {size}, is within the {cause} error.")
             else:
                 where = f"at t1 = {number(t1)} and t2 = {number(t2)}"
                 page.text(f"The decomposition fails: the residual reaches {number(worst.item())} {where}.")

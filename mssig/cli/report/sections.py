@@ -88,7 +88,7 @@ def _sections(page: Page, subject: Subject, time: float | None) -> None:
     )
     with page.section("Bivariate reliability", meaning):
         bivariate_section(page, subject)
-    with page.section("Survival signatures", "The probability of working, by how many components of each type work."):
+    with page.section("Survival signatures"):
         survival_section(page, subject)
     with page.section("Verdicts", "A verdict is exact unless it is marked as numerical. Each “no” has a witness."):
         verdicts_section(page, subject, outcomes)
@@ -118,7 +118,7 @@ def _key_figures(page: Page, subject: Subject) -> None:
     note = "" if shown == names else f"{len(shown)} of {len(names)}."
     if len(names) > DRAWN:
         page.assumed(f"Figures and their tables show the first {DRAWN} systems; the files have all {len(names)}.")
-    with page.at_a_glance():
+    with page.at_a_glance(first=True):
         page.table(Table("", ["", *shown], rows, note))
     if not page.headline:
         fewest = subject.key_figures.get("Fewest failures that fail it", {})

@@ -1,5 +1,6 @@
 """The sections on signatures: of each system, of the law alone, and by type."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -14,8 +15,9 @@ from mssig.cli.options import Sampling
 from mssig.cli.report.cells import Bar, Figures
 from mssig.cli.report.page import OPEN_ROWS, Page
 from mssig.cli.report.subject import DRAWN, Subject, check_sweeps
-from mssig.cli.report.wording import number
+from mssig.cli.report.wording import listed, number
 from mssig.cli.signatures import signature_answer, survival_answer
+from mssig.io.results.export import is_nontrivial
 from mssig.tabular import Table, method_note, table_of
 
 __all__ = ["quality_section", "show_survival", "signatures_section", "survival_section"]
@@ -82,14 +84,14 @@ def quality_section(page: Page, subject: Subject) -> None:
         return
     if not subject.study.dependent:
         page.text(
-            "Here all orders of failure are equally likely. So q(A, B) = |B|! (|A| − |B|)! (n − |A|)! / n! for B within "
-            "A, and the probability signatures are the structure signatures."
+            "Here all orders of failure are equally likely. So q(A, B) = |B|! (|A| − |B|)! (n − |A|)! / n! for B "
+            "within A, and the probability signatures are the structure signatures."
         )
         return
     if law.n > _DRAWN_SETS:
         page.text(
-            f"With {law.n:,} components there are {number(3**law.n)} pairs of nested sets. The signatures are sums over "
-            "them that need no list. Shown are the sets A that lack one component, which is then the first to fail."
+            f"With {law.n:,} components there are {number(3**law.n)} pairs of nested sets. The signatures are sums "
+            "over them that need no list. Shown are the sets that lack one component, the first to fail."
         )
         if law.n <= _FIRST_TO_FAIL:
             _first_to_fail(page, law)
@@ -130,27 +132,34 @@ def survival_section(page: Page, subject: Subject) -> None:
     named = zip(subject.study.systems, answer.display, _results(answer.data), strict=True)
     for j, (name, table, result) in enumerate(named, 1):
         assert isinstance(table, Table)
-        show_survival(page, name, result, page.file(f"survival-signature-{j}", table))
+        show_survival(page, name, result, subject.study.types, page.file(f"survival-signature-{j}", table))
 
 
 def _results(data: Any) -> list[Any]:
     return [data["survival_signature"]] if len(data["systems"]) == 1 else data["survival_signature"]
 
 
-def show_survival(page: Page, name: str, result: Any, file: str) -> None:
+def show_survival(page: Page, name: str, result: Any, types: Mapping[str, Any] | None, file: str) -> None:
     """With a column for each level, and only the rows in which some level is neither sure to work nor to fail."""
     by_level = result if "level" in result.dims else result.expand_dims(level=[1])
     by_level = by_level.transpose(..., "level").isel(level=slice(DRAWN))
     values = by_level.values
-    headings = [f"level {j}" for j in by_level["level"].values] if "level" in result.dims else ["probability"]
-    is_open = np.vectorize(lambda value: value == value and 0 < value < 1)(values).any(axis=-1)
+    headings = [f"level {j}" for j in by_level["level"].values] if "level" in result.dims else [name]
+    is_open = np.vectorize(is_nontrivial)(values).any(axis=-1)
     dims = by_level.dims[:-1]
     counts = [by_level[dim].values.tolist() for dim in dims]
     rows = [
         [*(of_dim[i] for of_dim, i in zip(counts, place, strict=True)), *values[tuple(place)].tolist()]
         for place in np.argwhere(is_open)
     ]
-    if not rows:
-        page.text(f"These numbers settle whether {name} works: every entry is 0 or 1. In full: {file}")
-    header = [*(("how many work", dim) for dim in dims), *((name, heading) for heading in headings)]
-    page.table(Table(f"The survival signature of {name}", header, rows, "In all other rows it is 0 or 1."), file)
+    header = [*(("how many work", dim) for dim in dims), *(("probability", heading) for heading in headings)]
+    with page.side_by_side():
+        with page.column():
+            page.text(
+                f"The probability that {name} works, given only how many components of each type do. It describes the "
+                "structure, whatever the laws of the types. The table has the rows that are neither 0 nor 1."
+            )
+            page.items((f"{kind}:", listed(labels, 12)) for kind, labels in (types or {}).items())
+        page.table(Table(f"The survival signature of {name}", header, rows), file)
+        if not rows:
+            page.text(f"There are none: these numbers settle whether it works. In full: {file}")

@@ -10,9 +10,10 @@ import numpy as np
 import mssig as ms
 from mssig.analysis.reliability.paths import minimal_path_count
 from mssig.cli.loading import Study
-from mssig.cli.report.page import Page
+from mssig.cli.report.page import OPEN_ROWS, Page
 from mssig.cli.report.subject import DRAWN, Subject
 from mssig.cli.report.wording import counted, listed
+from mssig.diagrams.diagram import Diagram
 from mssig.labels import Label, show_set
 from mssig.lifetimes.law import in_words
 from mssig.systems.display import shortest_first
@@ -38,15 +39,26 @@ def structures_section(page: Page, subject: Subject) -> None:
     subject.key_figures["Fewest failures that fail it"] = {row[0]: row[3] for row in rows}
     width = len(_HEADER) - all(row[-1] is None for row in rows)
     file = page.file("systems", Table("", _HEADER[:width], [row[:width] for row in rows]))
+    if len(levels) > 1:
+        with page.side_by_side():
+            _drawings(page, subject)
     with page.side_by_side():
-        for j, (name, level) in enumerate(list(levels.items())[:DRAWN], 1):
-            places = subject.study.graph if isinstance(source_of(level), Connectivity) else None
-            page.figure(f"system-{j}", name, partial(ms.plot.system, level, pos=places), columns=2)
+        if len(levels) == 1:
+            _drawings(page, subject)
         with page.column():
             page.table(_sizes(rows), file)
             with page.folded("The minimal paths", printed=True):
                 page.items((f"{row[0]}:", row[-1]) for row in rows if row[-1])
-        components_table(page, subject.study, {})
+            if subject.n > OPEN_ROWS:
+                components_table(page, subject.study, {})
+        if subject.n <= OPEN_ROWS:
+            components_table(page, subject.study, {})
+
+
+def _drawings(page: Page, subject: Subject) -> None:
+    for j, (name, level) in enumerate(list(subject.levels.items())[:DRAWN], 1):
+        places = subject.study.graph if isinstance(source_of(level), Connectivity) else None
+        page.figure(f"system-{j}", name, partial(ms.plot.system, level, pos=places), columns=2)
 
 
 def components_table(page: Page, study: Study, further: Mapping[str, Mapping[Label, Any]]) -> None:
@@ -108,7 +120,7 @@ def _row(name: str, level: ms.System) -> list[Any]:
     return [name, len(diagram.support()), _fewest(diagram, 1), _fewest(diagram, 0), count, paths]
 
 
-def _fewest(diagram: Any, value: int) -> int:
+def _fewest(diagram: Diagram, value: int) -> int:
     """The fewest components in the state `value` that put the system in it: a shortest path through the diagram."""
     fewest = np.full(2, len(diagram.layers) + 1)
     fewest[value] = 0

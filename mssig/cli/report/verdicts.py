@@ -66,7 +66,7 @@ def verdicts_section(page: Page, subject: Subject, outcomes: dict[_Pair, Any]) -
             page.items((question, str(verdict)) for question, verdict in reasons)
     if preserved:
         drawn: Any = dict(list(signatures.items())[:DRAWN])
-        drawn = drawn if len(drawn) > 1 else list(drawn.values())[0]
+        drawn = drawn if len(drawn) > 1 else next(iter(drawn.values()))
         with page.side_by_side():
             page.figure("reliability", "Reliability with i.i.d. components", partial(ms.plot.reliability, drawn))
             page.figure("hazard", "Hazard rate over an i.i.d. component's", partial(ms.plot.hazard, drawn))

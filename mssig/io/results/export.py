@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Rational
 from typing import TYPE_CHECKING, Any
@@ -17,7 +18,7 @@ from mssig.tabular import Table, is_number, statement_of, table_of
 if TYPE_CHECKING:
     import xarray as xr
 
-__all__ = ["csv_text", "latex_table", "to_csv", "to_latex"]
+__all__ = ["csv_text", "is_nontrivial", "latex_table", "nontrivial_table", "to_csv", "to_latex"]
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n']")
 _LONGEST_FRACTION = 24  # digits
@@ -69,7 +70,7 @@ def to_csv(result: "xr.DataArray | xr.Dataset", path: FilePath | None = None) ->
     return _delivered(csv_text(table), path)
 
 
-def to_latex(result: "xr.DataArray | xr.Dataset", path: FilePath | None = None) -> str:
+def to_latex(result: "xr.DataArray | xr.Dataset", path: FilePath | None = None, *, nontrivial: bool = False) -> str:
     r"""A DataArray or a Dataset as a LaTeX ``tabular``, which is also written to `path` if there is one.
 
     It needs ``\usepackage{booktabs}``. The layout is that of `to_csv`. Fractions of up to 24 digits are set as
@@ -81,6 +82,8 @@ def to_latex(result: "xr.DataArray | xr.Dataset", path: FilePath | None = None) 
         The values, with their labels.
     path : str or path-like, optional
         A file to write, in UTF-8. An earlier one is replaced only once this one is complete.
+    nontrivial : bool, optional
+        Print a row for each entry that is neither 0 nor 1, and no others, as papers print a survival signature.
 
     Returns
     -------
@@ -108,8 +111,29 @@ def to_latex(result: "xr.DataArray | xr.Dataset", path: FilePath | None = None) 
     $3$ & $0$ \\
     \bottomrule
     \end{tabular}
+    >>> print(ms.to_latex(ms.survival_signature(ms.bridge()), nontrivial=True))
+    \begin{tabular}{rr}
+    \toprule
+    working & survival\_signature \\
+    \midrule
+    $2$ & $\frac{1}{5}$ \\[2pt]
+    $3$ & $\frac{4}{5}$ \\[2pt]
+    \bottomrule
+    \end{tabular}
     """
-    return _delivered(latex_table(table_of(result)), path)
+    return _delivered(latex_table(nontrivial_table(result) if nontrivial else table_of(result)), path)
+
+
+def nontrivial_table(result: "xr.DataArray | xr.Dataset", title: str = "") -> Table:
+    """A row for each entry that is neither 0 nor 1. Of a Dataset, the first variable decides."""
+    table = table_of(result, title, long=True)
+    column = -len(getattr(result, "data_vars", [result]))
+    return replace(table, rows=[row for row in table.rows if is_nontrivial(row[column])])
+
+
+def is_nontrivial(value: Any) -> bool:
+    """Whether it is neither 0 nor 1. NaN, which stands for counts that cannot occur, is no entry at all."""
+    return value not in (0, 1) and not (isinstance(value, float) and math.isnan(value))
 
 
 def csv_text(table: Table) -> str:
