@@ -22,16 +22,17 @@ from mssig.labels import Label, show_set
 from mssig.lifetimes.law import diagrams_on
 from mssig.rationals import show_number
 from mssig.systems.display import shortest_first
+from mssig.systems.minimal_sets import likeliest_first
 from mssig.systems.probabilistic import without_links
 from mssig.systems.probability import as_probabilities
 from mssig.tabular import Table, method_note
 
-__all__ = ["reliability_answer"]
+__all__ = ["reliability_answer", "smallest_cuts"]
 
 _SHOWN_COMPONENTS = 20  # rows of the table for people; the other formats have them all
 _COUNTED_SIZES = 4  # sizes whose numbers of cuts are told to people
-_RANKED_CUTS = 20_000  # cuts of one size, up to which the likeliest are found; listing these takes a second or two
-_CUT_BUDGET = 2**20  # nodes for one component's Fussell–Vesely importance, which take a few seconds to build
+_SORTED_CUTS = 500  # the likeliest of one size, among which equally likely ones are put in natural order
+_CUT_BUDGET = 2**21  # nodes for the Fussell–Vesely importance of all the components, which take a few seconds to build
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,7 @@ def _independent(level: _Level, chances: dict[Label, Any], cuts: int) -> _Result
     ranked = sorted(range(system.n), key=lambda i: (-_rounded(measures["criticality"][i]), -measures["birnbaum"][i]))
     rows = [[system.components[i], q[i], *(_cell(measures[name][i]) for name in MEASURES)] for i in ranked]
     table = Table("Importance, the most critical first", ["component", "probability", *MEASURES], rows)
-    listed, cut_table = _smallest_cuts(system, chance, cuts)
+    listed, cut_table = smallest_cuts(system, chance, cuts)
     notes = []
     if isinstance(level.linked, ms.ProbabilisticSystem):
         notes.append("A component counts as failed when it or its link has.")
@@ -151,37 +152,36 @@ def _under_law(level: _Level, law: Any, time: float | None, cuts: int) -> _Resul
     works: Array = np.array([float(links.get(label, 1)) for label in law.components])
     (diagram,) = diagrams_on(law, [level.system])
     failure: Measured = law.process().failure(diagram, np.array([time]), works)
-    listed, table = _smallest_cuts(level.system, None, cuts)
+    listed, table = smallest_cuts(level.system, None, cuts)
     note = f"Under the {type(law).__name__} law. {method_note(failure)} Importance needs independent components."
     item = {"unreliability": float(failure.values[0]), **failure.attrs, "importance": None}
     return _Result(item | listed, [table], [note])
 
 
-def _smallest_cuts(system: ms.System, chance: dict[Label, Any] | None, most: int) -> tuple[dict[str, Any], Table]:
+def smallest_cuts(system: ms.System, chance: dict[Label, Any] | None, most: int) -> tuple[dict[str, Any], Table]:
     """The minimal cuts by size, and within a size the likeliest first."""
     header = ["size", "probability", "cut"]
+    chances = chance or dict.fromkeys(system.components, 1)
+
+    def likelihood(cut: list[Label]) -> Any:
+        return prod(chances[label] for label in cut)
+
+    chosen: list[list[Label]] = []
     try:
-        counts = system.minimal_cuts().count_by_size()
+        cuts = system.minimal_cuts()
+        counts = cuts.count_by_size()
+        for size in counts:
+            if len(chosen) == most:
+                break
+            candidates = shortest_first(islice(likeliest_first(cuts, size, chances), max(most, _SORTED_CUTS)))
+            chosen += nlargest(most - len(chosen), candidates, key=lambda cut: _rounded(likelihood(cut)))
     except TooLargeError as error:
         warn(f"The minimal cuts are left out. {error}")
         return {"cut_counts": None, "smallest_cuts": None}, Table("Smallest minimal cuts", header, [])
-
-    def likelihood(cut: list[Label]) -> Any:
-        return prod(chance[label] for label in cut) if chance else None
-
-    chosen: list[list[Label]] = []
     sizes = [f"{count:,} of size {size}" for size, count in islice(counts.items(), _COUNTED_SIZES)]
     note = f"There are {', '.join(sizes)}{', and larger ones' if len(sizes) < len(counts) else ''}."
-    for size, count in counts.items():
-        if len(chosen) == most:
-            break
-        of_size = (cut for cut in system.minimal_cuts(max_size=size) if len(cut) == size)
-        candidates = shortest_first(islice(of_size, max(most, _RANKED_CUTS)))
-        chosen += nlargest(most - len(chosen), candidates, key=lambda cut: _rounded(likelihood(cut) or 0))
-        if count > len(candidates):
-            note += f" Those shown of size {size} are the likeliest of the first {len(candidates):,}."
     title = f"Smallest minimal cuts: {len(chosen):,} of {sum(counts.values()):,}"
-    rows = [[len(cut), likelihood(cut), show_set(cut, len(cut))] for cut in chosen]
+    rows = [[len(cut), likelihood(cut) if chance else None, show_set(cut, len(cut))] for cut in chosen]
     return {"cut_counts": counts, "smallest_cuts": chosen}, Table(title, header, rows, note)
 
 

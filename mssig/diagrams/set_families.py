@@ -16,6 +16,7 @@ from mssig.errors import TooLargeError
 __all__ = ["Completions"]
 
 _ROUNDS = (2**17, 2**20)  # budgets of nodes, on which the two orders take turns
+_VISITS_PER_NODE = 8  # visits to the family of minimal sets that take as long as building one node
 
 
 class Completions:
@@ -24,38 +25,52 @@ class Completions:
     Such a diagram can be a hundred times the function's own, most often for a variable that is read late. So the
     function's order and its reverse are both tried, on growing budgets. Only the `measure` of each diagram is kept,
     once for all the variables that have the same rests, as those in one OR gate do.
+
+    A `budget` bounds the nodes that are built for all the variables together, so ask first for those that matter.
     """
 
     def __init__(self, function: Diagram, measure: Callable[[Diagram], Any], budget: int | None) -> None:
         self._function = function
         self._measure = measure
-        self._budgets = [*(small for small in _ROUNDS if budget is None or small < budget), budget]
+        self._budget = budget
+        self._spent = 0
         self._forward = _SetFamilies(function)
         self._measured: dict[int, Any] = {}
         self._failed: dict[int, Exception] = {}
 
     def measured(self, depth: int) -> Any:
         """For the variable of this layer. Raises `OverBudget` or `TooLargeError` if its diagram is out of reach."""
+        if self._budget is not None and self._spent > self._budget:
+            raise OverBudget(0)
+        self._spent += self._forward.size // _VISITS_PER_NODE
         rests = self._forward.completing(depth)
         if rests not in self._measured and rests not in self._failed:
             try:
-                self._measured[rests] = self._measure(self._diagram(depth, rests))
+                diagram = self._in_either_order(depth, rests) if self._budget is None else self._within_budget(rests)
+                self._measured[rests] = self._measure(diagram)
             except (OverBudget, TooLargeError) as error:
                 self._failed[rests] = error.with_traceback(None)
         if rests in self._failed:
             raise self._failed[rests]
         return self._measured[rests]
 
-    def _diagram(self, depth: int, rests: int) -> Diagram:
+    def _within_budget(self, rests: int) -> Diagram:
+        """The reverse order is not tried, since reversing a diagram can take longer than all the rest."""
+        self._spent += _ROUNDS[0]  # the cost of an attempt that fails
+        diagram = self._forward.some_holds(rests, _ROUNDS[0])
+        self._spent += diagram.size - _ROUNDS[0]
+        return diagram
+
+    def _in_either_order(self, depth: int, rests: int) -> Diagram:
         with suppress(OverBudget):
-            return self._forward.some_holds(rests, self._budgets[0])
+            return self._forward.some_holds(rests, _ROUNDS[0])
         attempts = [(self._forward, rests)]
         if backward := self._backward:
             from_end = len(self._function.layers) - 1 - depth
             attempts.insert(0 if from_end < depth else 1, (backward, backward.completing(from_end)))
-        *first_tries, last_try = [(*attempt, budget) for budget in self._budgets for attempt in attempts]
+        *first_tries, last_try = [(*attempt, budget) for budget in (*_ROUNDS, None) for attempt in attempts]
         for families, family, budget in first_tries:
-            if (families, budget) != (self._forward, self._budgets[0]):
+            if (families, budget) != (self._forward, _ROUNDS[0]):
                 with suppress(OverBudget, TooLargeError):
                     return families.some_holds(family, budget)
         families, family, budget = last_try
@@ -90,6 +105,7 @@ class _SetFamilies:
             below = low
         self._minimal = int(below[minimal.root])
         self._of_minimal = self._reached(self._minimal)
+        self.size = len(self._of_minimal)
 
     def completing(self, depth: int) -> int:
         """The family of the sets that make a minimal true set together with the variable of this layer."""

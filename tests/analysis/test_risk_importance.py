@@ -1,14 +1,18 @@
 """The five measures of importance against their definitions."""
 
+from collections import Counter
 from fractions import Fraction
 from math import inf, isnan, prod
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mssig as ms
 from mssig import testing
+from mssig.analysis.reliability.risk_importance import importance_of
+from mssig.systems.minimal_sets import likeliest_first
 from tests import oracle
 from tests.shared import shared_file
 
@@ -83,3 +87,27 @@ def test_a_tree_with_too_many_cuts_to_list():
     for name in exact:
         assert rounded[name].values == pytest.approx(exact[name].values.astype(float), rel=1e-13, abs=0)
     assert (exact["criticality"] <= exact["fussell_vesely"]).all()
+
+
+def test_a_budget_goes_to_the_most_critical_components():
+    system = ms.k_out_of_n(15, 30)
+    q = np.linspace(0.01, 0.3, 30)
+    with pytest.warns(ms.MssigWarning, match=r"Fussell–Vesely importance of \{1, 2, .* is left out"):
+        some = importance_of(system, q, 1000)
+    whole = importance_of(system, q)
+    found = np.flatnonzero(~np.isnan(some["fussell_vesely"]))
+    assert 0 < len(found) < 10 and list(found) == list(range(found[0], 30))
+    assert (some["fussell_vesely"][found] == whole["fussell_vesely"][found]).all()
+    assert (some["birnbaum"] == whole["birnbaum"]).all()
+
+
+@settings(max_examples=40)
+@given(testing.systems(max_components=7), st.data())
+def test_the_cuts_of_each_size_come_likeliest_first(system, data):
+    q = {c: data.draw(st.sampled_from([0, Fraction(1, 10**9), Fraction(1, 7), 1])) for c in system.components}
+    cuts = system.minimal_cuts()
+    for size in range(system.n + 1):
+        ranked = list(likeliest_first(cuts, size, q))
+        assert Counter(ranked) == Counter(cut for cut in cuts if len(cut) == size)
+        chances = [prod(q[c] for c in cut) for cut in ranked]
+        assert chances == sorted(chances, reverse=True)

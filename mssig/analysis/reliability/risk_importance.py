@@ -72,7 +72,8 @@ def importance(system: System | MultistateSystem, q: Probabilities) -> xr.Datase
     -----
     Nothing is approximated, and floats keep their relative accuracy however small they are. Four of the measures
     take three sweeps of the decision diagram in all. Fussell–Vesely takes a further diagram for each component, which
-    may be much larger; past a limit of `get_limits`, the value is NaN with a warning.
+    may be much larger, so that a hard tree of 300 events takes minutes. Past a limit of `get_limits`, the value is NaN
+    with a warning.
 
     References
     ----------
@@ -105,7 +106,10 @@ def importance(system: System | MultistateSystem, q: Probabilities) -> xr.Datase
 
 
 def importance_of(system: System, q: Array, budget: int | None = None) -> dict[str, Array]:
-    """Each of `MEASURES`, in component order as `q` is. No diagram for Fussell–Vesely takes more than `budget`."""
+    """Each of `MEASURES`, in component order as `q` is.
+
+    Fussell–Vesely builds about `budget` nodes in all, for the most critical components first. The rest get NaN.
+    """
     failure = diagram_of(system).dual()  # Its variables and its value say what has failed.
     chance = dict(zip(system.components, q.tolist(), strict=True))
     top = _probability(failure, chance)
@@ -115,7 +119,8 @@ def importance_of(system: System, q: Array, budget: int | None = None) -> dict[s
         spared = top - by_layer * gain
     else:
         gain, spared = _gains_and_spared(failure, by_layer)
-    in_a_cut = np.array(_cut_probabilities(failure, chance, budget), dtype=q.dtype)
+    most_critical_first = np.argsort(-by_layer * gain, kind="stable").tolist()
+    in_a_cut = np.array(_cut_probabilities(failure, chance, most_critical_first, budget), dtype=q.dtype)
     ratio = np.frompyfunc(_ratio, 2, 1)
     with np.errstate(all="ignore"):
         measures = [
@@ -208,27 +213,29 @@ def _gains_in_fixed_point(failure: Diagram, q: Array, reaching: list[Array], bit
     return gains
 
 
-def _cut_probabilities(failure: Diagram, chance: Mapping[Label, Any], budget: int | None) -> list[Any]:
+def _cut_probabilities(
+    failure: Diagram, chance: Mapping[Label, Any], depths: list[int], budget: int | None
+) -> list[Any]:
     """By layer, the probability that some minimal cut with that component has failed; NaN if it is out of reach.
 
-    It is q_i times the probability that the rest of such a cut has failed.
+    It is q_i times the probability that the rest of such a cut has failed. The layers are taken as `depths` lists them.
     """
-    found: dict[Label, Any] = {}
+    found: dict[Label, Any] = dict.fromkeys(failure.variables, nan)
     reason = ""
     try:
         cuts = Completions(failure, lambda rests: _probability(rests, chance), budget)
     except TooLargeError as error:
         warn(f"The Fussell–Vesely importance is left out. {error}")
-        return [nan] * len(failure.variables)
+        return list(found.values())
     with Progress("Weighing the cuts of each component", len(failure.variables)) as progress:
-        for depth, label in enumerate(failure.variables):
-            found[label] = nan
+        for depth in depths:
+            label = failure.variables[depth]
             try:
                 found[label] = chance[label] * cuts.measured(depth)
             except TooLargeError as error:
                 reason = str(error)
             except OverBudget:
-                reason = f"Each takes a diagram of more than {budget:,} nodes, which ms.importance will build."
+                reason = "Its diagrams are large. ms.importance builds them all, which may take minutes."
             progress.advance()
     if reason:
         left_out = show_set([label for label, value in found.items() if np.isnan(float(value))], 12)
