@@ -8,8 +8,7 @@ import numpy as np
 import mssig as ms
 from mssig.analysis.lifetime.designs import in_time
 from mssig.cli.loading import Study
-from mssig.cli.reliability import _smallest_cuts as smallest_cuts
-from mssig.cli.reliability import reliability_answer
+from mssig.cli.reliability import reliability_answer, smallest_cuts
 from mssig.cli.report.cells import Bar
 from mssig.cli.report.mission import report_time, shown_time, state_mission
 from mssig.cli.report.page import Page
