@@ -167,7 +167,6 @@ def test_the_largest_aralia_tree_comes_back_gate_for_gate(tmp_path):
         ({"a": 3}, "Cannot write 'a'.*not int"),
         (ms.Model({"a": ms.series(2)}, {"x": (1,)}), "have no type"),
         (ms.Model({"a": ms.series(2)}, None, ms.Exponential([1])), "no law"),
-        (ms.Model({"a": ms.series(2)}, None, stats.Uniform(a=0, b=1) ** 2), "cannot be written"),
         (ms.series(["\ud800"]), "not valid Unicode"),
     ],
 )
@@ -175,6 +174,13 @@ def test_what_could_not_be_read_back_is_not_written(file, model, message):
     with pytest.raises(ms.InputError, match=message):
         ms.write_model(model, path := file("m.toml", "earlier"))
     assert path.read_text() == "earlier"
+
+
+@pytest.mark.skipif(not hasattr(stats, "Uniform"), reason="new-style distributions need scipy 1.15")
+def test_a_transformed_distribution_is_not_written(file):
+    with pytest.raises(ms.InputError, match="cannot be written"):
+        ms.write_model(ms.Model({"a": ms.series(2)}, None, stats.Uniform(a=0, b=1) ** 2), path := file("m.toml", "old"))
+    assert path.read_text() == "old"
 
 
 def test_stored_data_cannot_name_a_file():

@@ -12,6 +12,7 @@ from mssig.testing.laws import lifetimes
 from tests import oracle
 from tests.lifetimes import references
 
+NORMAL = stats.Normal(mu=1) if hasattr(stats, "Normal") else stats.norm(1)  # the new style needs scipy 1.15
 PAIR = ms.System.from_expression("1 & 2 | 3"), ms.System.from_expression("1 | 2 & 3")
 FIVE = ms.bridge(), ms.System.from_expression("1 & 2 | 4")
 
@@ -93,7 +94,7 @@ def test_a_long_system_matches_the_walk_over_its_sets():
     "dists",
     [
         [stats.weibull_min(0.5), stats.lognorm(1), stats.weibull_min(3), stats.lognorm(0.2), stats.lognorm(3)],
-        [stats.uniform(), stats.triang(0.3, 0.2), stats.Normal(mu=1), stats.gamma(0.5, 0.5), stats.lomax(0.3)],
+        [stats.uniform(), stats.triang(0.3, 0.2), NORMAL, stats.gamma(0.5, 0.5), stats.lomax(0.3)],
     ],
 )
 def test_mixed_margins_match_simulation(dists):

@@ -60,10 +60,8 @@ def save(result: object, path: FilePath) -> None:
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     ms.save(ms.signature(ms.bridge()), path := pathlib.Path(folder, "bridge.nc"))
-    ...     ms.load(path).sel(k=3).item()
+    >>> ms.save(ms.signature(ms.bridge()), "bridge.nc")
+    >>> ms.load("bridge.nc").sel(k=3).item()
     Fraction(3, 5)
     """
     file = as_path(path)
@@ -102,11 +100,8 @@ def load(path: FilePath) -> Any:
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "pair.json")
-    ...     ms.save({"pair": ms.parallel(2)}, path)
-    ...     ms.load(path)
+    >>> ms.save({"pair": ms.parallel(2)}, "pair.json")
+    >>> ms.load("pair.json")
     {'pair': ms.System.from_paths([[1], [2]])}
     """
     file = as_path(path)
