@@ -1,8 +1,8 @@
 """From test data, in memory or in a table, to a fitted law."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from mssig.errors import InputError, suggestion
-from mssig.io.files import FilePath, as_path, keyword
+from mssig.io.files import FilePath, as_path
 from mssig.io.model.margin_tables import family_named
+from mssig.io.spreadsheets.cells import Row, Sheet
 from mssig.io.spreadsheets.lifetimes import read_observed
 from mssig.io.spreadsheets.options import TableOptions
 from mssig.labels import ByComponent, Components, Label, as_components, by_component, check_known, keyed
@@ -24,7 +25,7 @@ from mssig.rationals import Number, as_number
 
 __all__ = ["fit_lifetimes"]
 
-_FLAGS = re.compile(r"(.*_)?(censored|censoring|status|event|failed)")
+_FOR_FRAMES = ("censored", "columns", "layout", "index")  # the options that a DataFrame takes
 
 
 def fit_lifetimes(
@@ -52,14 +53,15 @@ def fit_lifetimes(
     Parameters
     ----------
     data : mapping, DataFrame, DataArray or path
-        For each component its failure times, or a ``scipy.stats.CensoredData``. A DataFrame has a column of failure
-        times for each component, and a DataArray the dimension ``component``; NaN pads the shorter ones. A CSV, TSV
-        or xlsx table is wide or long, and may mark censored times by flags, or as ``120+``.
+        For each component its failure times, or a ``scipy.stats.CensoredData``. A DataArray has the dimension
+        ``component``, and NaN pads the shorter ones. A DataFrame, or a CSV, TSV or xlsx table, is wide or long, and
+        may mark censored times by flags, or as ``120+``.
     distribution : scipy.stats family or str, or one for each component
         Such as ``stats.weibull_min`` or ``"weibull"``.
     fixed : mapping, optional
-        Parameters that are held at a value, in each family that has them. Lifetimes start at ``loc = 0``, unless this
-        gives another value, or None to fit it. A family on the whole line, such as ``norm``, has its ``loc`` fitted.
+        Parameters that are held at a value, in each family that has them. ``shape`` stands for a family's only shape
+        parameter. Lifetimes start at ``loc = 0``, unless this gives another value, or None to fit it. A family on the
+        whole line, such as ``norm``, has its ``loc`` fitted.
     components : int or iterable of labels, optional
         Those to fit, if not all.
     censored : str or int, optional
@@ -92,21 +94,23 @@ def fit_lifetimes(
     """
     options = TableOptions(columns, layout, header, index, delimiter, decimal, encoding, sheet)
     samples: dict[Label, Any]
-    if isinstance(data, str | os.PathLike):
-        observed = read_observed(as_path(data), options, components, censored)
+    is_file = isinstance(data, str | os.PathLike)
+    is_table = is_file or isinstance(data, pd.DataFrame)
+    given = [*options.given(), *([] if censored is None else ["censored"])]
+    if unused := [name for name in given if not (is_file or (is_table and name in _FOR_FRAMES))]:
+        raise InputError(f"{unused[0]}= is for a table in a file, and the data are not one.")
+    if is_table:
+        source = _sheet_of(data, options) if isinstance(data, pd.DataFrame) else as_path(data)
+        observed = read_observed(source, options, components, censored)
         samples = {label: _right_censored(*times) for label, times in observed.items()}
-    elif options.given() or censored is not None:
-        raise InputError(
-            f"{next(iter(options.given()), 'censored')}= is for a table in a file, and the data are not one."
-        )
     else:
-        samples = _in_memory(data, components)
+        samples = _by_component(data, components)
     families = _families(distribution, tuple(samples))
     held = _held(fixed, families)
     dists = {}
     with Progress("Fitting the lifetimes", len(samples)) as progress:
         for (label, sample), family in zip(samples.items(), families, strict=True):
-            of_family = {name: value for name, value in held.items() if name in parameter_names(family)}
+            of_family = {own: held[name] for name, own in _spellings(family).items() if name in held}
             try:
                 dists[label] = fitted(family, _as_censored(sample), of_family)
             except InputError as error:
@@ -115,14 +119,36 @@ def fit_lifetimes(
     return Independent(dists)
 
 
-def _in_memory(data: object, components: Components | None) -> dict[Label, Any]:
+def _sheet_of(frame: pd.DataFrame, options: TableOptions) -> Sheet:
+    """The cells as its file would hold them. The headings are row 0, and an index counts only if it has a name."""
+    if any(frame.index.names) and not set(frame.index.names) & set(frame.columns):
+        frame = frame.reset_index()
+    if frame.empty:
+        raise InputError("The DataFrame has no times.")
+    records = [frame.columns, *frame.itertuples(index=False)]
+    rows = [Row(line, list(map(_cell, record))) for line, record in enumerate(records)]
+    for row in rows:
+        while row.cells and not row.cells[-1]:
+            row.cells.pop()
+    options.header = True
+    options.index = options.index or False
+    return Sheet(Path("The DataFrame"), [row for row in rows if row.cells], "", 0, {}, ".")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float | np.floating) and not np.isnan(value):
+        return repr(float(value)).removesuffix(".0")
+    return "" if pd.isna(value) is True else str(value).strip()
+
+
+def _by_component(data: object, components: Components | None) -> dict[Label, Any]:
     if isinstance(data, xr.DataArray):
         if data.ndim != 2 or "component" not in data.dims:
             raise InputError(f"The data must have the dimension 'component' and one other, not {data.dims}.")
         if "component" not in data.coords:
             data = data.assign_coords(component=np.arange(1, data.sizes["component"] + 1))
-        data = data.transpose(..., "component").to_pandas()
-    if not isinstance(data, Mapping | pd.DataFrame):
+        data = {label: times.dropna() for label, times in data.transpose(..., "component").to_pandas().items()}
+    if not isinstance(data, Mapping):
         raise InputError(
             "The data must be a mapping from each component to its times, a DataFrame, a DataArray or the path of a "
             f"table, not a {type(data).__name__}."
@@ -130,15 +156,7 @@ def _in_memory(data: object, components: Components | None) -> dict[Label, Any]:
     given = keyed(data, "The data")
     wanted = tuple(given) if components is None else as_components(components)
     check_known(wanted, given, "components")
-    if isinstance(data, Mapping):
-        return {label: given[label] for label in wanted}
-    if components is None and (flags := [label for label in given if _FLAGS.fullmatch(keyword(str(label)))]):
-        raise InputError(
-            f"The column {flags[0]!r} seems to hold censoring flags, and each column of a DataFrame is read as a "
-            "component's failure times. Give a scipy.stats.CensoredData for each component, or the path of the table. "
-            "If it is a component, name them all with components=."
-        )
-    return {label: given[label].dropna() for label in wanted}
+    return {label: given[label] for label in wanted}
 
 
 def _as_censored(sample: Any) -> stats.CensoredData:
@@ -178,12 +196,18 @@ def _family(given: object) -> Any:
     return given
 
 
+def _spellings(family: Any) -> dict[str, str]:
+    """scipy's name for each parameter, by the names that the user may give it."""
+    *shapes, _, _ = names = parameter_names(family)
+    return ({"shape": shapes[0]} if len(shapes) == 1 else {}) | {name: name for name in names}
+
+
 def _held(fixed: object, families: list[Any]) -> dict[str, float | None]:
     if fixed is None:
         return {}
     if not isinstance(fixed, Mapping):
         raise InputError(f"fixed must be a mapping from parameters to values, such as {{'c': 2}}, not {fixed!r}.")
-    known = list(dict.fromkeys(name for family in families for name in parameter_names(family)))
+    known = list(dict.fromkeys(name for family in families for name in _spellings(family)))
     for name in fixed:
         if name not in known:
             raise InputError(

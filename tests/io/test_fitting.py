@@ -5,6 +5,8 @@ from scipy import optimize, stats
 
 import mssig as ms
 
+LONG = pd.DataFrame({"component": [1, 1, 1, 2], "time": [10.0, 20, 60, 40]})
+
 
 def life_test(shape, size, failures, unit, seed=0):
     """Weibull times, censored just after so many have failed."""
@@ -44,7 +46,7 @@ def test_other_families_have_their_closed_forms(unit):
     assert fit(t, "lognorm") == pytest.approx({"s": np.log(t).std(), "scale": stats.gmean(t)}, **close)
     assert fit(t, "norm") == pytest.approx({"loc": t.mean(), "scale": t.std()}, **close)
     assert fit(t, "uniform") == pytest.approx({"scale": t.max()}, **close)
-    assert fit(t, "weibull", fixed={"c": 2}) == pytest.approx({"c": 2, "scale": np.sqrt((t**2).mean())}, **close)
+    assert fit(t, "weibull", fixed={"shape": 2}) == pytest.approx({"c": 2, "scale": np.sqrt((t**2).mean())}, **close)
     assert fit(t, "expon", fixed={"loc": None}) == pytest.approx({"loc": unit, "scale": 3 * unit}, **close)
     # Of ten units inspected once, three had failed.
     inspected = stats.CensoredData(left=[unit] * 3, right=[unit] * 7)
@@ -63,10 +65,21 @@ def test_every_form_of_the_data_gives_the_same_law(tmp_path):
     ]
     for text in tables:
         (tmp_path / "tests.csv").write_text(text)
-        law = ms.fit_lifetimes(tmp_path / "tests.csv", "expon")
-        assert {label: dist.mean() for label, dist in law.dists.items()} == pytest.approx({"a": 4.5, "b": 5})
+        for data in tmp_path / "tests.csv", pd.read_csv(tmp_path / "tests.csv"):
+            law = ms.fit_lifetimes(data, "expon")
+            assert {label: dist.mean() for label, dist in law.dists.items()} == pytest.approx({"a": 4.5, "b": 5})
     ms.save(law, tmp_path / "law.json")
     assert ms.load(tmp_path / "law.json") == law
+
+
+def test_a_flag_in_words_of_its_own_is_named_or_obeyed():
+    table = LONG.assign(outcome=["wear", "crack", "removed", "wear"])
+    with pytest.warns(ms.MssigWarning, match=r"\{crack, removed, wear\} was left out"):
+        ms.fit_lifetimes(table, "expon")
+    for data, flag in [(table, "removed"), (LONG.assign(status=[1, 2, 0, 3]).set_index("component"), 0)]:
+        assert ms.fit_lifetimes(data, "expon", censored=flag).dists[1].mean() == pytest.approx(45)
+    with pytest.warns(ms.MssigWarning, match="marks no time"):
+        ms.fit_lifetimes(LONG, "expon", censored=1)
 
 
 @pytest.mark.parametrize(
@@ -102,7 +115,11 @@ def test_what_cannot_be_fitted_is_refused_by_name(times, family, message):
         ({1: [1, 2]}, "weibull", {"fixed": {"c": -2}}, "cannot be fitted"),
         ({1: [1, 2]}, "expon", {"layout": "long"}, "table in a file"),
         ({1: [1, 1.1, 2, 9, 70]}, "weibull", {"fixed": {"loc": None}}, "cannot be fitted"),
-        (pd.DataFrame({"time": [1, 2], "censored": [0, 1]}), "expon", {}, "censoring flags"),
+        (pd.DataFrame({"a": [1.5, 2]}), "expon", {"sheet": 1}, "table in a file"),
+        (pd.DataFrame({"a": [1.5, -2]}), "expon", {}, "DataFrame, row 2, column A"),
+        (LONG.assign(cens=[0, 0, 1, 0]), "expon", {}, "Give censored=0 or censored=1"),
+        (LONG.assign(censored=[0, 0, 1, 0]), "expon", {"censored": "S"}, "Give censored=0 or censored=1"),
+        (LONG.assign(count=[3, 5, 2, 8]), "expon", {}, "seems to count the units"),
     ],
 )
 def test_bad_arguments_are_named(data, family, options, message):

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from mssig.io.files import keyword
-from mssig.io.spreadsheets.cells import Row, is_number, read_sheet
+from mssig.io.spreadsheets.cells import Row, Sheet, is_number, read_sheet
 from mssig.io.spreadsheets.frames import Frame
 from mssig.io.spreadsheets.long_times import long_readings
 from mssig.io.spreadsheets.looks import counts_rows, is_decimal, shape
@@ -29,9 +29,9 @@ _SUMMARY = re.compile(
 )
 
 
-def understood_lifetimes(path: Path, options: TableOptions, wishes: Wishes) -> Understood[Sample]:
+def understood_lifetimes(source: Path | Sheet, options: TableOptions, wishes: Wishes) -> Understood[Sample]:
     """The times, and how the table was read."""
-    sheet = read_sheet(path, options)
+    sheet = source if isinstance(source, Sheet) else read_sheet(source, options)
     sheet.check_grid(48)
     # Above the numbers, a row of dashes is a rule, and one of units repeats the header.
     first = next((i for i, row in enumerate(sheet.rows) if any(map(is_time, row.cells))), 0)

@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mssig.diagrams.diagram import Array
-from mssig.errors import InputError, one_of
+from mssig.errors import InputError, one_of, warn
 from mssig.io.files import FilePath, as_path, located
+from mssig.io.spreadsheets.cells import Sheet
 from mssig.io.spreadsheets.lifetime_layouts import understood_lifetimes
 from mssig.io.spreadsheets.options import TableOptions
 from mssig.io.spreadsheets.times import Wishes
@@ -114,7 +115,7 @@ def read_lifetimes(
 
 
 def read_observed(
-    path: Path, options: TableOptions, components: Components | None = None, censored: str | int | None = None
+    source: Path | Sheet, options: TableOptions, components: Components | None = None, censored: str | int | None = None
 ) -> dict[Label, Observed]:
     """The times by component, from a wide or a long table. They may be censored, and differ in number.
 
@@ -123,7 +124,9 @@ def read_observed(
     """
     wanted = None if components is None else as_components(components)
     wishes = Wishes(wanted, complete=False, censored=None if censored is None else str(censored))
-    sample = understood_lifetimes(path, options, wishes).result
+    sample = understood_lifetimes(source, options, wishes).result
+    if censored is not None and not sample.censored.any():
+        warn(f"{spelled(censored=censored)} marks no time in the table, so every time was read as a failure.")
     present = ~np.isnan(sample.times)
     return {
         label: Observed(sample.times[present[:, c], c], sample.censored[present[:, c], c])

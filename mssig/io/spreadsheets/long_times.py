@@ -18,11 +18,13 @@ from mssig.io.spreadsheets.table import Reading
 from mssig.io.spreadsheets.times import Flag, Sample, Wishes, is_time, time_in
 from mssig.io.spreadsheets.wide_times import OBSERVATION_HEADING, check_units, headed_by
 from mssig.labels import Label, show_set
+from mssig.spelling import spelled
 
 __all__ = ["long_readings"]
 
 _COMPONENT = re.compile(r"(component|comp|part|item|variable|type)(_?(id|name|no\.?|number))?")
 _TIME = re.compile(r"(.*_)?(time|lifetime|life|ttf|hours|age|duration|value|cycles)s?(_.*)?|t")
+_COUNT = re.compile(r"n|count|qty|quantity|freq|frequency|weight|(number|no\.?|num)_(of|in)_.*")
 
 
 def long_readings(
@@ -82,10 +84,31 @@ def _is_grid(frame: Frame, keys: list[int]) -> bool:
     return len(pairs) == len(frame.rows) > 0.7 * len(counts[0]) * len(counts[1])
 
 
+def _left_out(frame: Frame, columns: list[int], flags: list[Flag]) -> Iterator[str]:
+    """A fit is wrong without a column that counts the units, or that marks the censored ones in words of its own."""
+    settling = spelled(columns=frame.names(columns))
+    for i in sorted(set(frame.columns) - {*columns, *(flag.column for flag in flags)}):
+        heading = keyword(frame.heading(i))
+        values = {row.cell(i) for row in frame.rows}
+        where = frame.sheet.where(frame.rows[0], i)
+        if _COUNT.fullmatch(heading) and values != {"1"}:
+            raise InputError(
+                f"{where}: this column seems to count the units of each row. Give each unit a row of its own, or "
+                f"leave the column out with {settling}."
+            )
+        if not flags and len(values) > 1 and not OBSERVATION_HEADING.fullmatch(heading):
+            yield (
+                f"{where}: this column of {show_set(values, 4)} was left out. If one of its values marks a censored "
+                f"time, give that as censored=. Otherwise give {settling}."
+            )
+
+
 def _by_rows(frame: Frame, wishes: Wishes, columns: list[int], flags: list[Flag], notes: list[str]) -> Sample:
     """Without a column of observations, the k-th time of each component belongs to the k-th."""
     *unit, part, time = columns
     sheet = frame.sheet
+    if not wishes.complete and not frame.options.columns:
+        notes += _left_out(frame, columns, flags)
     flags = [flag for flag in flags if flag.censored is not None or not wishes.complete]
     if len(flags) > 1:
         raise InputError(

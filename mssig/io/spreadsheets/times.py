@@ -72,7 +72,8 @@ def is_time(cell: str) -> bool:
 
 def flag_in(frame: Frame, column: int, wishes: Wishes) -> Flag | None:
     """The column as a flag, if its values or its heading make it one."""
-    if len({_plain(cell) for cell in frame.sample(column)} - {""}) > 2:
+    stated = None if wishes.censored is None else _plain(wishes.censored)
+    if stated is None and len({_plain(cell) for cell in frame.sample(column)} - {""}) > 2:
         return None
     values = {_plain(row.cell(column)) for row in frame.rows}
     heading = words(frame.heading(column))
@@ -83,12 +84,15 @@ def flag_in(frame: Frame, column: int, wishes: Wishes) -> Flag | None:
     coded = (says_censored or says_failed) and values <= {"0", "1", "2", "-1"}
     if binary and not (says_censored or says_failed or spoken) and not _stands_out(frame, column, values):
         return None
-    if not (binary or spoken or coded):
+    has_codes = (says_censored or says_failed) and all(len(value) < 2 for value in values)
+    # The user's own word makes a flag of any column, such as one that names the modes of failure.
+    named = bool(stated) and stated in values and (has_codes or not any(map(is_time, values)))
+    if not (binary or spoken or coded or named):
         return None
-    if wishes.censored is not None:
-        stated = _plain(wishes.censored)
+    if stated is not None:
         alike = next((group for group in (_YES, _NO) if binary and not spoken and stated in group), (stated,))
-        return Flag(column, frozenset(alike))
+        is_mistaken = len(values - {""}) > 1 and values.isdisjoint(alike)
+        return Flag(column, None if is_mistaken else frozenset(alike))
     if spoken and not (values <= {"f", ""} and (says_censored or says_failed)):
         return Flag(column, frozenset(filter(_CENSORED_VALUES.fullmatch, values)))
     # In a column called just "cens" or "censor", some books write 1 for a failure, and others for a censored time.
