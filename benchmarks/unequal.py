@@ -9,7 +9,7 @@ from typing import Any
 import mssig as ms
 from benchmarks.inputs import warm_up
 from benchmarks.measure import GB, Clock, Measured, Row, measure
-from mssig.lifetimes.failure_orders import given_factor
+from mssig.lifetimes.failure_orders import plans
 
 __all__ = ["unequal_cogentco", "unequal_real_size", "unequal_walk"]
 
@@ -73,7 +73,7 @@ def _consecutive(clock: Clock, n: int) -> Any:
 
 def _walk(clock: Clock, n: int) -> Any:
     warm_up()
-    given_factor._START_OF_NUMBA = inf  # so that the sweep never pays
+    plans._START_OF_NUMBA = inf  # so that the sweep never pays
     return _timed_tail(clock, n)
 
 

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import mssig as ms
-from mssig.lifetimes.failure_orders import given_factor
+from mssig.lifetimes.failure_orders import given_factor, plans
 from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.failure_orders.walk import possible_numbers
 from mssig.lifetimes.law import diagrams_on
@@ -97,7 +97,7 @@ def test_a_route_gives_the_chance_that_each_component_is_the_fatal_one(name, sys
 
 
 def test_a_walk_carries_its_integrals_from_one_piece_of_the_grid_to_the_next(monkeypatch):
-    monkeypatch.setattr(given_factor, "_WALK_BLOCK", 1)
+    monkeypatch.setattr(plans, "_WALK_BLOCK", 1)
     expected = qualities(UNEQUAL, WEIBULL.components, 2)
     assert_agrees(lambda exact: WEIBULL.failure_orders().qualities(2, exact=exact), WEIBULL, expected)
 
@@ -105,7 +105,7 @@ def test_a_walk_carries_its_integrals_from_one_piece_of_the_grid_to_the_next(mon
 def test_past_the_budget_a_copula_is_sampled_and_says_so_but_independent_lifetimes_are_not(monkeypatch):
     law = ms.Copula("clayton", 2, [stats.expon(scale=scale) for scale in (1, 2, 3)])
     computed = law.failure_orders().qualities(1, exact=False)
-    monkeypatch.setattr(given_factor, "_QUADRATURE_BUDGET", 0)
+    monkeypatch.setattr(given_factor, "_budget", lambda: 1)
     monkeypatch.setattr(given_factor, "_MOST_DRAWS", 20_000)
     with pytest.warns(ms.MssigWarning, match="20,000 sampled"):
         sampled = law.failure_orders().qualities(1, exact=False)

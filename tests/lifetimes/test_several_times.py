@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mssig as ms
-from mssig.lifetimes.failure_orders import given_factor
+from mssig.lifetimes.failure_orders import given_factor, plans
 from mssig.lifetimes.law import diagrams_on
 from mssig.testing import multistate_systems, system_pairs
 from tests.shared import expected
@@ -34,7 +34,7 @@ def swept(systems, law, tail=False):
 
 def assert_is_the_walk(systems, law, twin=None, tail=False):
     """The twin has the same failure orders as the law."""
-    with patch.object(given_factor, "_START_OF_NUMBA", inf):
+    with patch.object(plans, "_START_OF_NUMBA", inf):
         walked = (ms.joint_tail_signature if tail else ms.joint_signature)(*systems, lifetimes=twin or law)
     found = swept(systems, law, tail)
     assert found.method != walked.attrs["method"]
@@ -97,11 +97,60 @@ def test_the_sweep_copes_with_awkward_laws(law):
     assert_is_the_walk(PAIR, law)
 
 
+SMALL_PAIR = ms.consecutive(2, 4), ms.System.from_expression("1 & 2 | 3 & 4")
+
+
+def copula(family, parameter, n=4):
+    return ms.Copula(family, parameter, dict(weibull(range(1, n + 1)).dists))
+
+
+def without_the_whole_rule(monkeypatch, nodes):
+    """A budget for about so many nodes of the factor, each taken by itself."""
+    plan_at = given_factor.MarginsGivenFactor._plan_at
+    price = given_factor._BUDGET / nodes
+    monkeypatch.setattr(
+        given_factor.MarginsGivenFactor, "_plan_at", lambda *a, **k: plan_at(*a, **k)._replace(operations=price)
+    )
+
+
+def test_the_sweep_of_the_two_terms_of_the_fgm_copula_is_the_walk():
+    assert_is_the_walk(SMALL_PAIR, copula("fgm", -0.9))
+
+
+@pytest.mark.parametrize(("family", "parameter", "most_error"), [("gaussian", 0.3, 1e-5), ("clayton", 1, 1e-3)])
+def test_the_sweep_at_a_few_nodes_of_the_factor_is_the_walk_at_all(monkeypatch, family, parameter, most_error):
+    law = copula(family, parameter)
+    walked = ms.joint_tail_signature(*SMALL_PAIR, lifetimes=law)
+    without_the_whole_rule(monkeypatch, 20)
+    monkeypatch.setattr(plans, "_START_OF_NUMBA", 0)
+    monkeypatch.setattr(plans, "_OPERATIONS_PER_ENTRY", 1e4)
+    monkeypatch.setattr(given_factor, "_LOOSENESS", 1)
+    found = ms.joint_tail_signature(*SMALL_PAIR, lifetimes=law)
+    assert found.attrs["method"] != walked.attrs["method"]
+    assert abs(found - walked).max() <= found.attrs["error"] < most_error
+    assert found.values[0, 0] == 1
+
+
+def test_a_factor_too_rough_for_the_budget_is_sampled_with_a_warning(monkeypatch):
+    without_the_whole_rule(monkeypatch, 20)
+    monkeypatch.setattr(given_factor, "_MOST_DRAWS", 1000)
+    law = ms.Copula("gaussian", 0.999, [stats.uniform(0, 3), stats.uniform(1, 1)])
+    with pytest.warns(ms.MssigWarning, match="set_limits"):
+        assert ms.precedence(ms.series([1]), ms.series([2]), lifetimes=law).attrs["samples"] == 1000
+
+
+def test_a_copula_that_would_take_minutes_is_sampled_at_once_and_names_the_limit_that_allows_it(monkeypatch):
+    monkeypatch.setattr(given_factor, "_MOST_DRAWS", 1000)
+    monkeypatch.setattr(given_factor.FewNodes, "add", lambda *_: pytest.fail("a node was computed"))
+    systems = [ms.consecutive(k, 11) for k in (2, 3, 4, 5)]
+    with pytest.warns(ms.MssigWarning, match=r"about \d+ s on one core.*set_limits\(operations="):
+        assert ms.joint_signature(*systems, lifetimes=copula("clayton", 2, 11)).attrs["samples"] == 1000
+
+
 @pytest.mark.parametrize(("family", "parameter"), [("gaussian", 0.3), ("fgm", -0.9), ("frank", 1)])
-def test_the_sweep_under_a_copula_is_the_walk(family, parameter):
-    law = ms.Copula(family, parameter, dict(weibull([1, 2, 3, 4]).dists))
-    pair = ms.consecutive(2, 4), ms.System.from_expression("1 & 2 | 3 & 4")
-    assert_is_the_walk(pair, law)
+def test_precedence_under_a_copula_sums_the_joint_signature(family, parameter):
+    law = copula(family, parameter)
+    pair = SMALL_PAIR
     joint = ms.joint_signature(*pair, lifetimes=law).values
     sums = [np.triu(joint, 1).sum(), joint.trace(), np.tril(joint, -1).sum()]
     assert ms.precedence(*pair, lifetimes=law).values == pytest.approx(sums, abs=1e-11)
@@ -141,7 +190,8 @@ def test_a_tiny_precedence_keeps_its_digits():
 def test_one_large_system_takes_the_compiled_sweep(monkeypatch):
     law = weibull(range(1, 7))
     plain = ms.signature(PAIR[1], lifetimes=law)
-    monkeypatch.setattr(given_factor, "_SLOW", 0)
+    monkeypatch.setattr(plans, "_SLOW", 0)
+    monkeypatch.setattr(plans, "_START_OF_NUMBA", 0)
     compiled = ms.signature(PAIR[1], lifetimes=law)
     assert compiled.attrs["method"] != plain.attrs["method"]
     assert abs(compiled - plain).max() <= compiled.attrs["error"] < 1e-8

@@ -16,7 +16,7 @@ from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.linked_system import LogProbability, Question
-from mssig.lifetimes.copulas.mixture import DEPTH, Mixture, every_other_node
+from mssig.lifetimes.copulas.mixture import DEPTH, Factor, Given, Mixture, every_other_node
 from mssig.lifetimes.copulas.series_expansion import by_inclusion_and_exclusion, in_many_digits
 from mssig.lifetimes.working_sets import digit_sums
 
@@ -85,13 +85,15 @@ class Archimedean(Coupling, ABC):
             most = log(depth) - least_phi
             step = min(_LONGEST_STEP, _STEP_IN_SPREADS / sqrt(n))
             log_v, log_weights, checks = self.frailty(least, most, step, depth)
+        return Mixture(log_weights, checks, self._given_at(log_v), factor=Factor(log_v, step, self._given_at))
 
+    def _given_at(self, log_v: Array) -> Given:
         def given(log_u: Array) -> tuple[Array, Callable[[], Array]]:
             # log g = -V φ(u), whose derivative in log u is V (-u φ'(u)).
             with np.errstate(all="ignore"):
                 return -np.exp(self.phi(log_u)[..., None] + log_v), lambda: log_v + self.elasticity(log_u)[..., None]
 
-        return Mixture(log_weights, checks, given)
+        return given
 
     def log_values(self, logsf: Array) -> Array:
         with np.errstate(all="ignore"):

@@ -18,7 +18,7 @@ from mssig.errors import InputError
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.gaussian_tail import log_normal_density, on_refined_grids, with_shifted_samples
 from mssig.lifetimes.copulas.linked_system import LogProbability, Question
-from mssig.lifetimes.copulas.mixture import BELL_CONVERGENCE, DEPTH, Given, Mixture, every_other_node
+from mssig.lifetimes.copulas.mixture import BELL_CONVERGENCE, DEPTH, Factor, Given, Mixture, every_other_node
 from mssig.lifetimes.quadrature import log_complement
 
 __all__ = ["Gaussian"]
@@ -73,7 +73,10 @@ class Gaussian(Coupling):
             nodes, log_weights, checks = _sampled_rule(self.factors)
         else:
             nodes, log_weights, checks = _product_rule(self.steps, depth, len(logsf))
-        return Mixture(log_weights, checks, self._given_at(nodes), self.sampled, BELL_CONVERGENCE)
+        factor = None
+        if self.factors == 1:
+            factor = Factor(nodes[:, 0], self.steps[0], lambda values: self._given_at(values[:, None]))
+        return Mixture(log_weights, checks, self._given_at(nodes), self.sampled, BELL_CONVERGENCE, factor)
 
     def answer(self, question: Question) -> LogProbability:
         result = super().answer(question)

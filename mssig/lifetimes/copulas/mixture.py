@@ -14,13 +14,13 @@ in series and the same number of nodes, ours err by 2e-15 at most, where Gauss�
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import sqrt
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from mssig.diagrams.diagram import Array
 
-__all__ = ["BELL_CONVERGENCE", "DEPTH", "NEARLY_SURE", "Given", "Mixture", "every_other_node", "no_factor"]
+__all__ = ["BELL_CONVERGENCE", "DEPTH", "NEARLY_SURE", "Factor", "Given", "Mixture", "every_other_node", "no_factor"]
 
 #: exp(-DEPTH) = 3e-17 is below the rounding error of a probability near 1.
 DEPTH = 38.0
@@ -36,6 +36,18 @@ BELL_CONVERGENCE = 3.0
 #: Takes log u, over (component, case), to log g over (component, case, node). It also gives a function for the
 #: logarithm of the elasticity ``∂ log g / ∂ log u``, which only a hazard rate needs.
 Given: TypeAlias = Callable[[Array], tuple[Array, Callable[[], Array]]]
+
+
+class Factor(NamedTuple):
+    """A single factor: its value at each node, a step that resolves the conditional laws, and those at any values."""
+
+    values: Array
+    step: float
+    given_at: Callable[[Array], Given]
+
+    def fixed(self, node: int) -> "Mixture":
+        """The independent components that are left when the factor has the value of this node."""
+        return Mixture(np.zeros(1), np.ones((0, 1)), self.given_at(self.values[[node]]))
 
 
 @dataclass(frozen=True)
@@ -55,6 +67,8 @@ class Mixture:
         Whether the nodes were drawn at random.
     convergence
         The power of the rougher rule's error that bounds this one's.
+    factor
+        The factor itself, if there is just one, and the conditional laws are smooth in it.
     """
 
     log_weights: Array
@@ -62,6 +76,7 @@ class Mixture:
     given: Given
     sampled: bool = False
     convergence: float = _CONVERGENCE
+    factor: Factor | None = None
 
     @property
     def weights(self) -> Array:

@@ -23,7 +23,7 @@ from mssig.diagrams import products
 from mssig.diagrams.compiled import cores, in_parts
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.weights import weigh
-from mssig.lifetimes.failure_orders.gauss_panels import GaussPanel, gauss_panels
+from mssig.lifetimes.failure_orders.gauss_panels import gauss_panels
 from mssig.lifetimes.failure_orders.ordered_times import Cell, Points, cells_of
 from mssig.lifetimes.failure_orders.time_grid import PanelGrid
 from mssig.lifetimes.failure_orders.walk import advice_for, possible_numbers
@@ -37,8 +37,6 @@ _CONVERGED = 5e-9  # a distance from the rough rule at which more points are not
 _PASSES = 2
 _TIGHTENING = 1e-2  # of the tolerance, from one pass to the next
 _DROPPED = 1e-10  # what the windows aim to leave out of all the entries together
-_LIGHT_NODE = 1e-13  # a node of the factor with less weight is not visited
-_LOOSEST = 1e-4  # tolerance at a light node
 
 _TRIAL_POINTS = 24  # at which the work of a sweep is measured
 _CELL_OPERATIONS = 1e6  # what making a cell's points costs in Python
@@ -70,12 +68,16 @@ class _Integral(NamedTuple):
 
 
 class SweepOverTimes:
-    """The plan of the work, which knows its cost before it is run. Layer i of each diagram reads ``rows[i]``."""
+    """The plan of the work, which knows its cost before it is run. Layer i of each diagram reads ``rows[i]``.
 
-    def __init__(self, grid: PanelGrid, diagrams: Sequence[Diagram], rows: list[int]) -> None:
+    The grid's rule has one node, or the two terms of the FGM copula. All the tolerances are multiplied by `looseness`.
+    """
+
+    def __init__(self, grid: PanelGrid, diagrams: Sequence[Diagram], rows: list[int], looseness: float) -> None:
         self.grid = grid
         self.diagrams = diagrams
         self.rows = rows
+        self.looseness = looseness
         self.n = len(rows)
         pairs = permutations(range(len(diagrams)), 2)
         #: The pairs (i, j) for which system j works whenever system i does.
@@ -83,24 +85,15 @@ class SweepOverTimes:
         self.sequences = [self._sequence(places) for places in self._places()]
         self.most_numbers = limits.memory_budget() // (_BYTES_PER_NUMBER * cores())
 
-        # The errors at the nodes of the factor add up, each times its weight.
-        self.factor_weights = grid.mixture.weights
-        weights = abs(self.factor_weights[0])
-        self.looseness = np.maximum(1 / (np.maximum(weights, _LIGHT_NODE) * len(weights)), 1)
-        nodes = np.flatnonzero(weights > _LIGHT_NODE).tolist()
+        (self.factor_weights,) = grid.mixture.weights
         # The total mass of a law at each node is 1, or 0 for the signed measures of the FGM copula.
         failed, working = grid.mixture.states(np.full((self.n, 1), np.log(0.5)))
         self.wholes = (failed + working)[0, 0].round()
-        self.panels: dict[int, list[GaussPanel]] = {}
-        polynomials = grid.polynomials()
-        with Progress("Choosing the times", len(nodes)) as progress:
-            for node in nodes:
-                self.panels[node] = gauss_panels(grid.panels, polynomials[node], self._tolerance(node, _TOLERANCE))
-                progress.advance()
-        cells = sum(comb(len(panels) + len(diagrams) - 1, len(diagrams)) for panels in self.panels.values())
+        self.panels = [gauss_panels(grid.panels, at_node, _TOLERANCE * looseness) for at_node in grid.polynomials()]
+        cells = sum(comb(len(panels) + len(diagrams) - 1, len(diagrams)) for panels in self.panels)
         advice = advice_for(len(diagrams))
         limits.check("operations", _CELL_OPERATIONS * cells, "Choosing the failure times takes {} operations", advice)
-        self.integrals = self._integrals(_TOLERANCE)
+        self.integrals = self._integrals(_TOLERANCE * looseness)
         self.point_cost = {sequence.places: self._measured_cost(sequence) for sequence in self.sequences}
 
     @property
@@ -117,18 +110,18 @@ class SweepOverTimes:
         m = len(self.diagrams)
         for tightened in range(_PASSES):
             if tightened:
-                self.integrals = self._integrals(_TOLERANCE * _TIGHTENING**tightened)
+                self.integrals = self._integrals(_TOLERANCE * self.looseness * _TIGHTENING**tightened)
             with Progress("Integrating over the failure times", self.operations) as progress:
-                fine, missing = self._tails(progress, rough=False)
-                rough, _ = self._tails(progress, rough=True)
+                fine, missing = self._tail(progress, rough=False)
+                rough, _ = self._tail(progress, rough=True)
             if not tail:
                 fine, rough = self._masses(fine), self._masses(rough)
-            in_time = abs(fine[0] - rough[0]).max()
-            if in_time < max(_CONVERGED, self.grid.error):
+            in_time = abs(fine - rough).max()
+            if in_time < max(_CONVERGED * self.looseness, self.grid.error):
                 break
         corners = 1 if tail else 2**m  # the entries of the tail in one of the result
-        error = in_time + self.grid.mixture.error(fine).max() + corners * (missing + self.grid.error)
-        return Measured(np.clip(fine[0], 0, 1), error, "quadrature over the failure times")
+        error = in_time + corners * (missing + self.grid.error)
+        return Measured(np.clip(fine, 0, 1), error, "quadrature over the failure times")
 
     def _places(self) -> Iterator[tuple[int, ...]]:
         """The sequences in which no system comes before one that implies it. The other entries repeat theirs."""
@@ -145,12 +138,9 @@ class SweepOverTimes:
         diagram = products.product([self.diagrams[j] for j in members], patterns)
         return _Sequence(places, FlatDiagram.of(diagram, self.rows))
 
-    def _tolerance(self, node: int, overall: float) -> float:
-        return min(overall * self.looseness[node], _LOOSEST)
-
     def _integrals(self, tolerance: float) -> list[_Integral]:
         integrals = []
-        for node, panels in self.panels.items():
+        for node, panels in enumerate(self.panels):
             failed = np.clip([panel.start[self.rows] for panel in panels], 0, 1).T
             states = np.stack([failed, 1 - failed], axis=1)
             alive = np.array([weigh(diagram, states) for diagram in self.diagrams])  # over (system, panel)
@@ -159,9 +149,9 @@ class SweepOverTimes:
             for sequence in self.sequences:
                 places = np.array(sequence.places)
                 by_group = np.array([alive[places == group].min(axis=0) for group in range(1, sequence.times + 1)])
-                cells, error = cells_of(panels, by_group, self._tolerance(node, tolerance))
+                cells, error = cells_of(panels, by_group, tolerance)
                 visits = len(sequence.product.children) * max(sum(cell.size for cell in cells), 1)
-                integrals.append(_Integral(sequence, node, cells, error, _DROPPED * self.looseness[node] / visits))
+                integrals.append(_Integral(sequence, node, cells, error, _DROPPED * self.looseness / visits))
         return integrals
 
     def _measured_cost(self, sequence: _Sequence) -> float:
@@ -181,36 +171,35 @@ class SweepOverTimes:
                 break  # The other trials could only add to a cost that is refused.
         return operations / _TRIAL_POINTS
 
-    def _tails(self, progress: Progress, *, rough: bool) -> tuple[Array, float]:
-        """The tail over (rule of the factor, k_1, ..., k_m), and a bound on what is missing from an entry."""
+    def _tail(self, progress: Progress, *, rough: bool) -> tuple[Array, float]:
+        """The tail over (k_1, ..., k_m), and a bound on what is missing from an entry."""
         m = len(self.diagrams)
-        tails = np.zeros((len(self.factor_weights), *(self.n + 1,) * m))
-        tails.reshape(len(tails), -1)[:, 0] = 1  # where all the indices are 0
-        weights = abs(self.factor_weights[0])
-        missing = dict.fromkeys(self.point_cost, weights[weights <= _LIGHT_NODE].sum())
+        tail = np.zeros((self.n + 1,) * m)
+        tail[(0,) * m] = 1
+        missing = dict.fromkeys(self.point_cost, 0.0)
         for integral in self.integrals:
             sequence = integral.sequence
             cells = [cell.rough() for cell in integral.cells] if rough else integral.cells
             total, dropped = self._integrate(integral, cells, progress)
-            missing[sequence.places] += weights[integral.node] * (dropped + integral.error)
+            weight = self.factor_weights[integral.node]
+            missing[sequence.places] += abs(weight) * (dropped + integral.error)
             # The exponents are the gaps between the indices of successive groups. Axes: time, entry.
             gaps = np.array(np.nonzero(total))
             indices = np.vstack([np.zeros_like(gaps[0]), gaps[-sequence.times :].cumsum(axis=0)])
-            entries = (slice(None), *indices[list(sequence.places)])
-            tails[entries] += self.factor_weights[:, integral.node, None] * total[tuple(gaps)]
+            tail[tuple(indices[list(sequence.places)])] += weight * total[tuple(gaps)]
 
         # If system i outlives k_i then so does system j, so k_j can be raised to k_i. That entry was swept.
-        index = np.indices(tails.shape[1:], sparse=True)
+        index = np.indices(tail.shape, sparse=True)
         raised: list[Array] = list(index)
         for i, j in self.implications:
             raised[j] = np.maximum(raised[j], index[i])
-        return np.stack([tail[tuple(raised)] for tail in tails]), max(missing.values())
+        return tail[tuple(raised)], max(missing.values())
 
-    def _masses(self, tails: Array) -> Array:
-        """The differences of the tails (Marichal et al., Proposition 1), with 0 where the structures say so."""
-        for axis in range(1, tails.ndim):
-            tails = -np.diff(tails, axis=axis)
-        return np.where(reduce(np.logical_and.outer, map(possible_numbers, self.diagrams)), tails, 0.0)
+    def _masses(self, tail: Array) -> Array:
+        """The differences of the tail (Marichal et al., Proposition 1), with 0 where the structures say so."""
+        for axis in range(tail.ndim):
+            tail = -np.diff(tail, axis=axis)
+        return np.where(reduce(np.logical_and.outer, map(possible_numbers, self.diagrams)), tail, 0.0)
 
     def _integrate(self, integral: _Integral, cells: list[Cell], progress: Progress) -> tuple[Array, float]:
         """The sum over these cells by three exponents, and a bound on what the windows dropped."""
