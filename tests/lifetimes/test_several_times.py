@@ -190,8 +190,7 @@ def test_a_tiny_precedence_keeps_its_digits():
 def test_one_large_system_takes_the_compiled_sweep(monkeypatch):
     law = weibull(range(1, 7))
     plain = ms.signature(PAIR[1], lifetimes=law)
-    monkeypatch.setattr(plans, "_SLOW", 0)
-    monkeypatch.setattr(plans, "_START_OF_NUMBA", 0)
+    monkeypatch.setattr(plans, "_OPERATIONS_PER_ENTRY", 1e6)
     compiled = ms.signature(PAIR[1], lifetimes=law)
     assert compiled.attrs["method"] != plain.attrs["method"]
     assert abs(compiled - plain).max() <= compiled.attrs["error"] < 1e-8
