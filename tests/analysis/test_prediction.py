@@ -5,6 +5,7 @@ from itertools import combinations
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -67,3 +68,8 @@ def test_the_figure_shows_the_band():
     heights = set(band.get_paths()[0].vertices[:, 1])
     assert heights == {*found["lower"].values, *found["upper"].values}
     np.testing.assert_array_equal(ax.lines[0].get_ydata(), found["bayes"])
+
+
+def test_a_dataframe_has_a_column_for_each_type():
+    padded = pd.DataFrame({name: pd.Series(times) for name, times in DATA.items()})
+    assert ms.predict_reliability(TABLE, [1, 4], padded).identical(ms.predict_reliability(TABLE, [1, 4], DATA))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from mssig.accuracy import stacked
@@ -12,6 +13,7 @@ from mssig.analysis.lifetime.times import Times, as_times, time_axes
 from mssig.analysis.reliability.from_table import mean_entry
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.labels import keyed
 from mssig.rationals import Number
 from mssig.signatures.printed import Printed, SurvivalTable, by_type, is_printed
 
@@ -21,7 +23,9 @@ __all__ = ["predict_reliability"]
 _IMAGINED_UNITS = {"bayes": (1, 1), "lower": (0, 1), "upper": (1, 0)}
 
 
-def predict_reliability(survival_signature: Printed, t: Times, data: Mapping[Any, Iterable[Number]]) -> xr.Dataset:
+def predict_reliability(
+    survival_signature: Printed, t: Times, data: Mapping[Any, Iterable[Number]] | pd.DataFrame
+) -> xr.Dataset:
     r"""The probability that a new system outlives each time t, from test times of each type and no assumed law.
 
     If :math:`s_k` of :math:`n_k` tested units of type k outlive t, the number that work among the system's
@@ -39,7 +43,8 @@ def predict_reliability(survival_signature: Printed, t: Times, data: Mapping[Any
     t
         A time or an array of times, none negative. A DataArray keeps its dimensions.
     data
-        For each type, by name, the times at which its tested units failed. None may be censored.
+        For each type, by name, the times at which its tested units failed. None may be censored. A DataFrame has a
+        column for each type, and NaN pads the shorter ones.
 
     Returns
     -------
@@ -84,6 +89,8 @@ def predict_reliability(survival_signature: Printed, t: Times, data: Mapping[Any
         )
     table = SurvivalTable.of(survival_signature)
     times = as_times(t)
+    if isinstance(data, pd.DataFrame):
+        data = {name: times.dropna() for name, times in keyed(data, "data").items()}
     if not isinstance(data, Mapping):
         example = {name: [1.2, 3.4] for name in table.sizes}
         raise InputError(f"data must map each type to its test times, as in {example}, not be a {type(data).__name__}.")
