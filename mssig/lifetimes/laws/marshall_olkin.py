@@ -15,6 +15,7 @@ from mssig.lifetimes.in_time.shocks.shock_set import Shocks
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.rates import Rate, as_rate
+from mssig.lifetimes.wording import Words
 from mssig.rationals import Number, as_fraction, as_number, written
 
 __all__ = ["MarshallOlkin"]
@@ -114,6 +115,13 @@ class MarshallOlkin(Law):
             hit = list(shock)
             lives[hit] = np.minimum(lives[hit], rng.exponential(float(1 / rate), size))
         return lives.T
+
+    def _in_words(self) -> Words:
+        common = sum(len(failed) > 1 for failed in self._given)
+        return Words(
+            f"are ended by independent exponential shocks (a Marshall–Olkin law): {len(self._given):,} in all, with "
+            f"{common:,} that can fail several components at once"
+        )
 
     def _content(self) -> object:
         return self.components, self._shocks.rates
