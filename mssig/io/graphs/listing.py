@@ -9,7 +9,7 @@ from mssig.errors import InputError, suggestion, warn
 from mssig.io.files import keyword, label_from_text, trimmed
 from mssig.labels import Label, in_natural_order, show_set
 from mssig.spelling import spelled
-from mssig.systems.networks.graph import note_written_order
+from mssig.systems.networks.written_order import keep_written_order
 
 __all__ = ["Edge", "Listing", "assembled", "without_opposites"]
 
@@ -32,7 +32,7 @@ class Listing:
     """Nodes by their identifiers in the file, and edges between identifiers.
 
     `arrowless` says that the file is a drawing in which no edge has an arrowhead. `groups` are its boxes around nodes.
-    `ordered` says that the order of the edges is the user's, as in a table, and not that of a program.
+    `ordered` says that the order of the edges is the user's, as in a list of them, and not that of a program.
     """
 
     directed: bool = False
@@ -51,8 +51,7 @@ class Listing:
 
     def graph(self, directed: bool | None, place: object) -> Any:
         """The graph, with the directions that the user states or else those of the file at `place`."""
-        linked = {end for edge in self.edges for end in edge[:2]}
-        if boxes := self.groups - linked:
+        if self.groups and (boxes := self.groups - {end for edge in self.edges for end in edge[:2]}):
             shown = show_set(self.nodes.pop(box).get("label", box) for box in boxes)
             warn(f"{place}: the group boxes {shown} are not nodes, and were left out.")
         names = self._names()
@@ -91,6 +90,8 @@ class Listing:
         igraph numbers its nodes, and keeps the user's names in ``name``. Where the ids are the user's, they stay.
         Either way, the other becomes the label, by which the node can be found too.
         """
+        if not any(self.nodes.values()):
+            return {identifier: identifier for identifier in self.nodes}
         numbered = all(str(identifier) in (f"{i}", f"n{i}") for i, identifier in enumerate(self.nodes))
         names: dict[Label, Label] = {}
         for identifier, attributes in self.nodes.items():
@@ -133,13 +134,9 @@ def assembled(nodes: Iterable[tuple[Label, dict[str, Any]]], edges: list[Edge], 
     else:
         graph = nx.DiGraph() if directed else nx.Graph()
     graph.add_nodes_from(nodes)
-    written = []
-    for u, v, attributes in arcs:
-        key = graph.add_edge(u, v)
-        written.append(graph[u][v][key] if parallel else graph[u][v])
-        written[-1].update(attributes)
+    graph.add_edges_from(arcs)
     if ordered:
-        note_written_order(graph, written)
+        keep_written_order(graph, (arc[:2] for arc in arcs))
     return graph
 
 
@@ -162,6 +159,8 @@ def without_opposites(edges: list[Edge], notes: list[str]) -> list[Edge]:
 
 
 def _tidied(attributes: dict[str, Any]) -> dict[str, Any]:
+    if not attributes:
+        return {}
     tidy = {keyword(key) if keyword(key) in _MEANINGFUL else key: value for key, value in attributes.items()}
     for key, read in (("label", trimmed), ("component", label_from_text)):
         if key in tidy:

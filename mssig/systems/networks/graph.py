@@ -5,22 +5,19 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mssig.errors import InputError, suggestion, warn
 from mssig.labels import Label, as_label, natural_key, show_set
+from mssig.systems.networks.written_order import has_written_order
 
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["Network", "as_graph", "find_node", "labelled_edges", "links_of", "node_label", "note_written_order"]
+__all__ = ["Network", "as_graph", "find_node", "labelled_edges", "links_of", "node_label"]
 
 _Edge: TypeAlias = tuple[Hashable, Hashable, Mapping[str, Any]]
-
-# networkx lists edges node by node. For a graph that was read, this has its edges' attributes as they were written.
-_WRITTEN: "WeakKeyDictionary[nx.Graph, list[Mapping[str, Any]]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class Network:
 
         if not isinstance(graph, nx.Graph):
             raise InputError(f"Expected a networkx graph, not {type(graph).__name__}. ms.read_graph reads files.")
-        if graph not in _WRITTEN:  # A reader has settled this already.
+        if not has_written_order(graph):  # A reader has settled this already.
             _check_quotes(graph, nodes_fail)
         nodes = tuple(sorted(graph, key=lambda node: natural_key(node_label(node))))
         number = {node: i for i, node in enumerate(nodes)}
@@ -144,17 +141,12 @@ def node_label(node: Hashable) -> Label:
         return str(node)
 
 
-def note_written_order(graph: "nx.Graph", attributes: list[Mapping[str, Any]]) -> None:
-    """Keep the order in which the edges were written. Each is known by the graph's own dictionary of its attributes."""
-    _WRITTEN[graph] = attributes
-
-
 def links_of(graph: "nx.Graph") -> list[tuple[Label, _Edge]]:
     """Each edge as (u, v, attributes), with its component. Several edges may have the same one.
 
     The component is the attribute of that name if there is one. Otherwise it is ``u-v`` (``u->v`` in a digraph),
-    followed by ``#2``, ``#3``, ... for parallel edges. The edges are in the order in which they were written, or
-    else in the graph's. If the user has numbered them all, or named them all in no known order, they are sorted.
+    followed by ``#2``, ``#3``, ... for parallel edges. The edges are in the order of ``graph.edges``.
+    If the user has numbered them all, or named them all in no known order, they are sorted.
     """
     links: list[tuple[Label, _Edge]] = []
     seen: Counter[str] = Counter()
@@ -175,10 +167,9 @@ def links_of(graph: "nx.Graph") -> list[tuple[Label, _Edge]]:
         links.append((label, (u, v, attributes)))
     _by_label([link for link in links if link[0] in made_up], "Give each its own value of the attribute 'component'.")
     numbered = len({re.sub("[0-9]+$", "", str(label)) for label, _ in links}) == 1
-    if not made_up and (numbered or graph not in _WRITTEN):
+    if not made_up and (numbered or not has_written_order(graph)):
         return sorted(links, key=lambda link: natural_key(link[0]))
-    place = {id(attributes): i for i, attributes in enumerate(_WRITTEN.get(graph, []))}
-    return sorted(links, key=lambda link: place.get(id(link[1][2]), len(place)))
+    return links
 
 
 def labelled_edges(graph: "nx.Graph") -> dict[Label, _Edge]:

@@ -7,7 +7,7 @@ import networkx as nx
 
 from mssig.errors import InputError
 from mssig.labels import Label
-from mssig.systems.networks.graph import note_written_order
+from mssig.systems.networks.written_order import keep_written_order
 
 __all__ = ["graph_of_line", "is_line"]
 
@@ -47,7 +47,7 @@ def graph_of_line(text: str) -> nx.Graph:
     for u, v in arcs:
         if directed and (v, u) in arcs:
             graph[u][v]["component"] = graph[v][u].get("component", f"{u}-{v}")
-    note_written_order(graph, [graph[u][v] for u, v in arcs])
+    keep_written_order(graph, arcs)
     return graph
 
 
