@@ -18,7 +18,7 @@ from mssig.io.spreadsheets.lifetime_layouts import LIFETIME_LAYOUTS, understood_
 from mssig.io.spreadsheets.sets import understood_sets
 from mssig.io.spreadsheets.times import Wishes
 from mssig.labels import show_set
-from mssig.systems.multistate import MultistateSystem
+from mssig.systems.multistate import MultistateSystem, has_multistate_components, structure_of
 from mssig.systems.networks.connectivity import Connectivity
 from mssig.systems.system import System, source_of
 from mssig.tabular import Table
@@ -97,11 +97,15 @@ def _study(study: Study) -> Iterator[tuple[str, str]]:
     for name, system in study.systems.items():
         yield "system", f"{name}, with {system.m} levels" if isinstance(system, MultistateSystem) else name
         yield "  components", _counted(system.components)
-        if isinstance(system, System) and isinstance(network := source_of(system), Connectivity):
+        if has_multistate_components(system):
+            yield "  states", _counted([f"{c} 0..{top}" for c, top in structure_of(system).states.items()])
+        elif isinstance(system, System) and isinstance(network := source_of(system), Connectivity):
             yield from _connection(network, with_parts=study.graph is None)
     for name, members in (study.types or {}).items():
         yield f"type {name}", _counted(members)
-    law = "none, so the components count as i.i.d." if study.law is None else repr(study.law)
+    binary = not any(map(has_multistate_components, study.systems.values()))
+    without = "none, so the components count as i.i.d." if binary else "none"
+    law = without if study.law is None else repr(study.law)
     yield "law", law if len(law) <= 200 else f"{law[:200]} ..."
     if study.law is not None:  # Its probabilities at a time follow from it.
         return
