@@ -66,7 +66,7 @@ class Inputs:
         str | None,
         Option(
             metavar="NAME",
-            help="edges, arcs, matrix, neighbours; rows, padded, formula, long, incidence, columns; wide.",
+            help="edges, arcs, matrix, neighbours; rows, padded, names, formula, long, incidence, columns; wide.",
         ),
     ] = None
     header: Annotated[

@@ -8,6 +8,7 @@ import shutil
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -125,6 +126,7 @@ def visible(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))
 
 
+@lru_cache(1024)  # Readers ask for the same few in every row.
 def keyword(text: str) -> str:
     """A key or a heading in one spelling: lower case, with underscores between its words."""
     return re.sub(r"[ -]+", "_", trimmed(text).casefold())
@@ -132,7 +134,7 @@ def keyword(text: str) -> str:
 
 def label_from_text(text: str) -> Label:
     """The label that text spells: an integer if it is written as one, so that ``007`` stays text."""
-    text = trimmed(text)
+    text = str(text) if text.isascii() and text.isalnum() else trimmed(text)
     return int(text) if _WHOLE.fullmatch(text) else text
 
 

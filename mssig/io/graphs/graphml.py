@@ -46,13 +46,15 @@ def read_graphml(path: Path) -> Listing:
             if "yfiles.foldertype" in element.attributes or any(child.tag == "graph" for child in element.children):
                 listing.groups.add(identifier)
         elif element.tag == "edge":
-            with located(element.where):
-                stated = one_of(element.attributes.get("directed", str(directed)), _TRUTH, "directed")
+            one_way = directed
+            if "directed" in element.attributes:
+                with located(element.where):
+                    one_way = _TRUTH[one_of(element.attributes["directed"], _TRUTH, "directed")]
             source, target = (label_from_text(element.required(end)) for end in ("source", "target"))
             attributes = values.of(element)
             attributes.pop("key", None)  # networkx's number for a parallel edge
-            listing.edges.append(Edge(source, target, attributes, element.where, _TRUTH[stated]))
-    for edge in listing.edges:
+            listing.edges.append(Edge(source, target, attributes, element.where, one_way))
+    for edge in listing.edges if listing.groups else ():
         if boxes := listing.groups.intersection(edge[:2]):
             raise InputError(f"{edge.where}: this edge ends at the group {boxes.pop()!r}. Draw it to a node within.")
     listing.arrowless = all(_drawn_without_arrows(element) for element, _ in elements if element.tag == "edge")

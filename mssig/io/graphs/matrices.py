@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 from mssig.errors import InputError
 from mssig.io.graphs.listing import Edge, Listing
@@ -16,6 +16,7 @@ from mssig.spelling import spelled
 __all__ = ["looks_like_matrix", "matrix_readings", "number_in"]
 
 _BLANK = ("", "-")  # in a symmetric matrix, the other half may say what these are
+_FOR_NO_LINK = {-1, *(10**digits - less for digits in range(3, 10) for less in (0, 1))}  # in some programs
 _NO_LINK = ("0", "false", "inf", "+inf", "infinity", "∞", "nan", "na", "n/a")
 
 
@@ -23,7 +24,7 @@ def number_in(frame: Frame, row: Row, column: int) -> int | float | None:
     """The number in a cell, as an integer if it is written as one."""
     if (number := frame.sheet.number(row, column)) is None:
         return None
-    return int(number) if re.fullmatch(r"[-+]?[0-9]{1,100}", number) else float(number)
+    return int(number) if number.lstrip("-+").isdigit() and len(number) <= 100 else float(number)
 
 
 def looks_like_matrix(frame: Frame) -> bool:
@@ -33,6 +34,7 @@ def looks_like_matrix(frame: Frame) -> bool:
     return len(rows) > 2 and frame.width > 3 and abs(len(frame.rows) - frame.width) < 3 and binary > len(rows) / 2
 
 
+@lru_cache(1024)
 def _entry(cell: str) -> str:
     """One spelling for no link, for 1, and for other whole numbers."""
     if cell.lower() in _NO_LINK:
@@ -40,7 +42,7 @@ def _entry(cell: str) -> str:
     if cell.lower() in ("true", "x"):
         return "1"
     number = whole_number(cell)
-    return cell if number is None else str(number)
+    return str(cell if number is None else number)
 
 
 def matrix_readings(frame: Frame, directed: bool | None) -> Iterator[Reading[Listing]]:
@@ -56,14 +58,15 @@ def matrix_readings(frame: Frame, directed: bool | None) -> Iterator[Reading[Lis
     cells = [[_entry(row.cell(first + place[name])) for name in beside] for row in frame.rows]
     entries = {cell for row in cells for cell in row}
     numeric = all(cell in _BLANK or is_number(cell) for cell in entries)
-    proven = (
-        agree and not is_number(frame.heading(0)) and (not frame.heading(0) or (numeric and (n > 2 or "0" in entries)))
-    )
-    if not (proven or (numeric and len(frame.columns) == n)):
-        return
     hollow = all(cells[i][i] in ("0", *_BLANK) for i in range(n))
     symmetric = all(cells[i][j] == cells[j][i] for i in range(n) for j in range(i))
     binary = entries <= {"0", "1", *_BLANK}
+    # The first row and column of a symmetric matrix agree too, and so do pandas' numbers around a few edges.
+    corner = frame.heading(0)
+    by_chance = is_number(_entry(corner)) or (above == list(range(n)) and n < 4 and not (hollow or symmetric or binary))
+    proven = agree and not by_chance and (not corner or (numeric and (n > 2 or "0" in entries)))
+    if not (proven or (numeric and len(frame.columns) == n)) or (frame.index and "inf" in corner.lower().split()):
+        return
     # Names that are no entries prove a header or an index, whatever they look like.
     sure = binary or (hollow and (symmetric or n > 3)) or (symmetric and n > 3)
     named = bool(frame.header or frame.index)
@@ -72,7 +75,7 @@ def matrix_readings(frame: Frame, directed: bool | None) -> Iterator[Reading[Lis
         doubt = -3 * CLEAR
     elif sure and (n > 2 or not named):
         doubt = (min(frame.doubt, 1) if hollow or n > 3 else frame.doubt) - 2 * CLEAR + (0 if hollow else UNLIKELY)
-    elif stated or hollow or n > 3:
+    elif stated or hollow or n > 3 or (agree and not corner):
         doubt = frame.doubt + (0 if n > 2 else CLEAR)
         guess = f"{frame.sheet.where(frame.rows[0])}: this may be a matrix, or a list of edges."
     else:
@@ -135,9 +138,10 @@ def _adjacency(
                 f"{spelled(directed=True)} or {spelled(directed=False)}."
             )
     weighted = any(weight != 1 for weight in weights.values())
-    if weighted and len(beside) > 3 and sum(u != v for u, v in weights) == len(beside) * (len(beside) - 1):
+    complete = sum(u != v for u, v in weights) == len(beside) * (len(beside) - 1)
+    if weighted and complete and (len(beside) > 3 or not _FOR_NO_LINK.isdisjoint(weights.values())):
         notes.append(f"{frame.sheet.path}: every two nodes are linked. No link is written 0, inf, NaN or left empty.")
-    listing = Listing(bool(directed), nodes={node: {} for node in beside}, ordered=True)
+    listing = Listing(bool(directed), nodes={node: {} for node in beside})
     for (u, v), weight in weights.items():
         if not directed and weights.get((v, u), weight) != weight:
             raise InputError(

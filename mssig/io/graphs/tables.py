@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, pairwise, permutations
-from math import inf
 from pathlib import Path
-from typing import Any
 
-from mssig.errors import InputError
+from mssig.errors import InputError, warn
 from mssig.io.files import keyword
+from mssig.io.graphs.edge_lists import edge_list
 from mssig.io.graphs.listing import Edge, Listing, without_opposites
-from mssig.io.graphs.matrices import looks_like_matrix, matrix_readings, number_in
+from mssig.io.graphs.matrices import looks_like_matrix, matrix_readings
 from mssig.io.spreadsheets.cells import Row, is_number, read_sheet, whole_number
 from mssig.io.spreadsheets.frames import CLEAR, UNLIKELY, Frame
 from mssig.io.spreadsheets.looks import is_decimal, is_serial, words
@@ -32,20 +31,9 @@ _END_WORDS += [("src", "dst"), ("src", "dest"), ("von", "nach"), ("init", "term"
 _DOUBTFUL_WORDS = [("u", "v"), ("i", "j"), ("start", "end"), ("source", "sink"), ("tail", "head")]
 _AFTER_A_WORD = [("1", "2"), ("0", "1"), ("a", "b"), ("f", "t"), ("hv", "lv")]  # as in "Node A" and "fbus"
 _FILLER = re.compile(r"node|vertex|site|endpoint|junction|bus|name|id$|number$|_")
-_QUANTITY = {
-    "weight",
-    "capacity",
-    "length",
-    "cost",
-    "distance",
-    "km",
-    "rate",
-    "probability",
-    "reliability",
-    "component",
-}
-_DIRECTIONS = {"directed": True, "undirected": False}
-_PAIR = re.compile(r"""(['"])(\w[\w ]*)\1: *(?:(['"])(.*?)\3|(?:np\.\w+\()?([^,{}()\[\]]+))""")  # in networkx's {...}
+_QUANTITY = re.compile("weight|capacity|length|cost|distance|km|rate|probability|reliability|component")
+_NO_NODES = ("NA", "NaN", "nan", "Total", "total", "TOTAL", "Sum")
+_TRACED = 1000  # rows, beyond which any two columns count as a connected network
 _CANDIDATES = 6  # columns that are tried as ends
 
 
@@ -68,6 +56,8 @@ def read_graph_table(path: Path, directed: bool | None, options: TableOptions) -
     listing, account = chosen(sheet, options, kind)
     listing.account = account
     sheet.check_spelling(listing.nodes)
+    if strays := [name for name in _NO_NODES if name in listing.nodes]:
+        warn(f"{path}: {strays[0]!r} was read as a node. If it is a missing value or a sum, delete it.")
     return listing
 
 
@@ -87,7 +77,7 @@ def _unfit(frame: Frame) -> str:
             f"{where}: this looks like an adjacency matrix, but it is not square, or its rows and columns name "
             f"different nodes. If it is a list of edges, name their ends, as in {spelled(columns=[1, 2])}."
         )
-    marks = Counter(re.findall(r'[^\w\s".]', " ".join(frame.sample(0)))) or Counter(";")
+    marks = Counter(re.findall(r'[^\w\s".,()\[\]{}]', " ".join(frame.sample(0)))) or Counter(";")
     mark = marks.most_common(1)[0][0]
     return (
         f"{where}: the format is unknown: this is neither a list of edges nor a matrix. If something other than "
@@ -102,7 +92,7 @@ def _readings(directed: bool | None, frame: Frame) -> Iterator[Reading[Listing]]
         yield from (reading for reading in matrix_readings(frame, directed) if not (named and reading.guess))
     if frame.header and _states_sizes(frame.header, frame.rows):
         frame = replace(frame, doubt=0 if not frame.index else frame.doubt)
-    lengths = [sum(not cell.startswith("{") for cell in row.cells) for row in frame.rows]
+    lengths = [len(row.cells) - row.cells[-1].startswith("{") for row in frame.rows]
     ragged = not frame.header and len(set(lengths)) > 1 and not asked
     if not frame.index and (frame.options.layout == "neighbours" or (ragged and min(lengths) == 1)):
         reading = Reading(frame, "neighbours", frame.columns, frame.doubt - 1, partial(_neighbours, frame, directed))
@@ -155,7 +145,7 @@ def _guessed_ends(frame: Frame, lengths: list[int]) -> Iterator[tuple[list[int],
         i
         for i, column in cells.items()
         if all(column) and not any(is_decimal(cell) or cell[0] == "{" for cell in column)
-        if _QUANTITY.isdisjoint(words(frame.heading(i)))
+        if not any(map(_QUANTITY.fullmatch, words(frame.heading(i))))
     ]
     pairs = [list(pair) for pair in combinations(candidates[:_CANDIDATES], 2) if list(pair) != leading]
     where = frame.sheet.where(frame.header or frame.rows[0])
@@ -183,13 +173,13 @@ def _oddness(frame: Frame, first: int, second: int) -> int:
     """The doubt that two columns are the ends of a network's edges. That is connected, and has few loops."""
     import networkx as nx
 
-    edges = [(row.cell(first).removesuffix(".0"), row.cell(second).removesuffix(".0")) for row in frame.rows[:5000]]
+    edges = [(row.cell(first).removesuffix(".0"), row.cell(second).removesuffix(".0")) for row in frame.rows[:_TRACED]]
     tails, heads = map(set, zip(*edges, strict=True))
     parts = [edges, edges[1:]] if frame.question and not frame.header else [edges]  # That doubt is the frame's.
     connected = len(frame.rows) > len(edges) or any(nx.is_connected(nx.Graph(part)) for part in parts)
     doubt = 0 if connected else UNLIKELY
     doubt += tails.isdisjoint(heads)
-    doubt += not frame.index and any(u == v for u, v in edges)
+    doubt += 0 if frame.index else min(sum(u == v for u, v in edges), UNLIKELY)
     kinds = [{is_number(cell) for cell in column} for column in (tails, heads)]
     return doubt + (CLEAR if kinds[0].isdisjoint(kinds[1]) and len(edges) > 1 else 0)
 
@@ -198,11 +188,11 @@ def _edges_or_arcs(
     frame: Frame, ends: list[int], doubt: int, guess: str, directed: bool | None
 ) -> Iterator[Reading[Listing]]:
     """Opposite rows are one link if all rows have one, and parallel links if few do."""
-    listed = Counter((row.cell(ends[0]), row.cell(ends[1])) for row in frame.rows)
-    paired = sum(min(times, listed[v, u]) for (u, v), times in listed.items() if u != v)
+    listed = Counter([(row.cell(ends[0]), row.cell(ends[1])) for row in frame.rows])
+    paired = sum(min(times, listed[v, u]) for (u, v), times in listed.items() if (v, u) in listed and u != v)
     total = sum(times for (u, v), times in listed.items() if u != v)
-    edges = Reading(frame, "edges", ends, doubt, partial(_edge_list, frame, ends, False), guess, "columns")
-    arcs = Reading(frame, "arcs", ends, doubt, partial(_edge_list, frame, ends, not directed), guess, "columns")
+    edges = Reading(frame, "edges", ends, doubt, partial(edge_list, frame, ends, False), guess, "columns")
+    arcs = Reading(frame, "arcs", ends, doubt, partial(edge_list, frame, ends, not directed), guess, "columns")
     if directed or not paired:
         yield arcs if frame.options.layout == "arcs" else edges
         return
@@ -213,61 +203,6 @@ def _edges_or_arcs(
     for reading in (edges, arcs):
         reading.question = f"{frame.sheet.path}: {paired} of {total} rows have one for the opposite direction."
         yield reading
-
-
-def _edge_list(frame: Frame, ends: list[int], merge: bool, notes: list[str]) -> Listing:
-    sheet = frame.sheet
-    header = frame.header
-    listing = Listing(ordered=True)
-    others = [i for i in frame.columns if i not in ends]
-    headings = {i: str(frame.heading(i)) for i in others if frame.heading(i) and i not in ends}
-    if not header and len(others) == 1 and others[0] > max(ends):
-        headings = {others[0]: "weight"}
-    headings |= dict.fromkeys(ends[2:], "component")
-    for row in frame.rows:
-        if keyword(row.cells[0]) == "total" and row is frame.rows[-1] and not row.cell(ends[1]):
-            notes.append(f"{sheet.where(row)}: the row {row.cells[0]!r} is no edge, and was left out.")
-            continue
-        if not all(map(row.cell, ends[:2])):
-            empty = next(column for column in ends if not row.cell(column))
-            raise InputError(f"{sheet.where(row, empty)}: an edge needs two nodes, and this cell is empty.")
-        if header and sheet.delimiter == "," and len(row.cells) > len(header.cells) >= len(frame.rows[0].cells):
-            raise InputError(f"{sheet.where(row)}: the row has more cells than the header. Quote a cell with a comma.")
-        if not header and others and re.fullmatch(r"\{.*\}", row.cells[-1]):
-            attributes = {pair[2]: _printed(pair) for pair in _PAIR.finditer(row.cells[-1])}
-        else:
-            attributes = {name: _value(frame, row, i, name) for i, name in headings.items() if row.cell(i)}
-        stated = [keyword(str(value)) for name, value in attributes.items() if keyword(name) in ("type", "direction")]
-        one_way = next((_DIRECTIONS[word] for word in stated if word in _DIRECTIONS), None)  # as Gephi writes it
-        if ends[1] - ends[0] == 2 and row.cell(ends[0] + 1) == "->":
-            one_way = True
-        source, target = (sheet.label(row, column) for column in ends[:2])
-        listing.nodes |= {source: {}, target: {}}
-        listing.edges.append(Edge(source, target, attributes, sheet.where(row), one_way))
-    if merge and all(edge.directed is None for edge in listing.edges):
-        links = without_opposites([edge._replace(directed=True) for edge in listing.edges], notes)
-        listing.edges = [edge._replace(directed=None) for edge in links]
-    return listing
-
-
-def _value(frame: Frame, row: Row, column: int, heading: str) -> Any:
-    if keyword(heading) == "capacity" and keyword(row.cells[column]) in ("inf", "infinity", "∞"):
-        return inf
-    if keyword(heading) == "component":
-        return frame.sheet.label(row, column)
-    if keyword(heading) == "label" or (number := number_in(frame, row, column)) is None:
-        return str(row.cells[column])
-    return number
-
-
-def _printed(pair: re.Match[str]) -> Any:
-    """A value in a dictionary that Python printed."""
-    if pair[4] is not None:
-        return pair[4]
-    text = pair[5].strip()
-    if re.fullmatch("-?[0-9]{1,100}", text):
-        return int(text)
-    return float(text) if re.fullmatch(r"-?([0-9]+\.?[0-9]*(e[-+][0-9]+)?|inf)", text) else text
 
 
 def _neighbours(frame: Frame, directed: bool | None, notes: list[str]) -> Listing:

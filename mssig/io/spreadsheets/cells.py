@@ -31,6 +31,7 @@ _STYLES = {  # by decimal mark
     for mark, group in (".,", ",.")
 }
 _WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]{0,14})[.,]0+|[0-9]([.,][0-9]+)?[eE]\+0[0-9]")
+_BARE = re.compile("[!-~]*")  # ASCII without spaces
 _ERROR_VALUE = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _UNGROUP = {".": str.maketrans("−", "-", ", '’"), ",": str.maketrans("−,", "-.", ". '’")}
 
@@ -71,6 +72,8 @@ class Sheet:
     def label(self, row: Row, column: int) -> Label:
         """The label in a cell. Programs that hold a column with gaps as floats write 3 as 3.0 or 3E+00."""
         cell = row.cell(column)
+        if cell.isalnum():
+            return label_from_text(cell)
         if _ERROR_VALUE.fullmatch(cell):
             raise InputError(f"{self.where(row, column)}: the cell holds the spreadsheet error {cell}, not a label.")
         if _WHOLE_FLOAT.fullmatch(cell) and not self._has_fractions:
@@ -87,9 +90,9 @@ class Sheet:
         """Warn of labels that are kept apart although they may be one, spelt two ways."""
         seen: dict[str, Label] = {}
         for label in labels:
-            if (
-                other := seen.setdefault(normalize("NFKC", trimmed(str(label))).casefold().rstrip("."), label)
-            ) != label:
+            text = str(label)
+            spelling = normalize("NFKC", text if text.isalnum() else trimmed(text)).casefold().rstrip(".")
+            if (other := seen.setdefault(spelling, label)) != label:
                 warn(f"{self.path}: {other!r} and {label!r} were read as different labels. Check their spelling.")
                 return
 
@@ -109,6 +112,10 @@ class Sheet:
                 f"Give the decimal mark: {spelled(decimal='.')} or {spelled(decimal=',')}."
             )
         return readings[self._decimal_mark]
+
+    def are_plain_numbers(self, cells: Iterable[str]) -> bool:
+        """Whether `float` reads each of the cells as `number` does."""
+        return self._decimal_mark == "." and all(map(_PLAIN.fullmatch, cells))
 
     @cached_property
     def _has_fractions(self) -> bool:
@@ -160,14 +167,18 @@ def read_sheet(path: Path, options: TableOptions) -> Sheet:
         delimiter, records, comments = text_rows(text, path, options.delimiter)
     rows: list[Row] = []
     for line, cells in records:
-        cells = list(map(_tidy, cells))
+        if not _BARE.fullmatch("".join(cells)):
+            cells = list(map(_tidy, cells))
         while cells and not cells[-1]:
             cells.pop()
         if cells:
             rows.append(Row(line, cells))
     if not rows:
         raise InputError(f"{path}: the table is empty.")
-    if margin := min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows):
+    margin = 0
+    while not any(row.cells[margin] for row in rows):
+        margin += 1
+    if margin:
         rows = [Row(line, cells[margin:]) for line, cells in rows]
     above = {line: text for line, text in comments.items() if line < rows[0].line}
     return Sheet(path, rows, delimiter, margin, above, options.decimal)
@@ -175,7 +186,7 @@ def read_sheet(path: Path, options: TableOptions) -> Sheet:
 
 def whole_number(cell: str) -> int | None:
     """The integer in a cell, also if it is written 3.0 or 3E+00."""
-    if re.fullmatch("-?[0-9]{1,18}", cell):
+    if is_digits(cell.removeprefix("-")):
         return int(cell)
     if _WHOLE_FLOAT.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
         return int(number)
@@ -189,7 +200,7 @@ def is_digits(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number, with either decimal mark."""
-    return any(style.fullmatch(cell) for style in _STYLES.values())
+    return bool(_STYLES["."].fullmatch(cell) or _STYLES[","].fullmatch(cell))
 
 
 def _tidy(cell: str) -> str:

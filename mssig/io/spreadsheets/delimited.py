@@ -27,8 +27,8 @@ _OTHER_FORMATS = {
     "DIMACS": r"p\s+(max|min|edge|sp)\s+\d+\s+\d+\s*$",
     "TNTP": r"<number of ",
     "LEDA": r"leda\.graph",
-    "MATPOWER": r"function\s+mpc",
-    "EPANET": r"\[(title|junctions)\]",
+    "MATPOWER": r"function\s+mpc|mpc\.\w+\s*=",
+    "EPANET": r"\[(title|junctions|pipes)\]",
 }
 
 
@@ -43,9 +43,12 @@ def text_rows(text: str, path: Path, delimiter: str | None) -> tuple[str, list[t
     if hint := re.match(r'"?sep=([^"\n])"?[ ,;]*(?=\n)', text, re.IGNORECASE):  # Excel's way to name the delimiter
         delimiter = delimiter or hint[1]
         text = text[hint.end() :]
+    text = re.sub(r"\A#(?=.*\n# GMT )", "# ", text)  # networkx signs a file with its command line and the time.
     if delimiter is None:
         _refuse_other_formats(text[:2000], path)
         delimiter = _delimiter(text)
+    if delimiter == "\t":
+        text = re.sub(r";(?<=[0-9];)$", "", text, flags=re.MULTILINE)  # MATLAB ends each row so.
     needed = _BYTES_PER_CELL * text.count(delimiter) + _BYTES_PER_ROW * text.count("\n")
     limits.check_memory(needed, f"Reading {path}", None)
     rows = []
@@ -66,6 +69,8 @@ def _records(text: str, path: Path, delimiter: str) -> Iterator[tuple[int, list[
     # R's write.table puts a backslash before a quote, where others double it.
     quoted = r'"((?:[^"]|"")*+)"|"((?:[^"\\\n]|\\.)*+)"'
     cell = re.compile(rf'{padding}+(?:(?:{quoted}|(\[?(?:{_BRACKETS})\]?)){padding}?{end}|(?!")([^\n]*?){end})')
+    bare = re.compile(rf"(?:[\w.+-]++|{re.escape(delimiter)})*+", re.ASCII)  # nothing to unquote or to trim
+    separator = None if delimiter == " " else delimiter
     position = 0
     line = 1
     while position < len(text):
@@ -75,8 +80,10 @@ def _records(text: str, path: Path, delimiter: str) -> Iterator[tuple[int, list[
         position = stop + 1
         if _COMMENT.match(whole):
             yield line, whole.strip().lstrip("#%` ")
+        elif bare.fullmatch(whole):
+            yield line, whole.split(separator)
         elif not re.search(r'["(\[{]', whole):
-            yield line, list(map(trimmed, whole.split(None if delimiter == " " else delimiter)))
+            yield line, list(map(trimmed, whole.split(separator)))
         else:
             cells: list[str] = []
             position = start
@@ -126,5 +133,5 @@ def _refuse_other_formats(head: str, path: Path) -> None:
         if re.search(rf"^[^\S\n]*(?:{opening})", head, re.IGNORECASE | re.MULTILINE):
             raise InputError(
                 f"{path}: this is not a table, but a file in the format {name}, which is not read under this name. "
-                "Convert it to GraphML, GML or CSV."
+                "Save its table of links alone as CSV, or convert it to GraphML or GML."
             )

@@ -38,6 +38,7 @@ UNLIKELY, CLEAR, OUT = 2, 4, 20
 
 _TITLE_ROWS = 20  # the most that are looked through for the header
 _SAMPLE = 200  # rows that are looked at to judge a column
+_CODE = re.compile(r"[A-Z0-9]*[0-9_-][A-Z0-9_-]*")  # such as MOV-101
 _INDEX = re.compile(r"|unnamed:_0|index|row_?names?|\.\.\.1")
 
 
@@ -155,6 +156,9 @@ def _start(sheet: Sheet, options: TableOptions, kind: Expected) -> tuple[int, bo
     for i, row in enumerate(rows[:_TITLE_ROWS]):
         below = rows[i + 1 : i + _SAMPLE]
         headed = named <= set(map(keyword, row.cells)) if named else kind.is_header(row, below)
+        if not kind.ragged and i == 0 and row.cells == [str(len(rows) - 1)] and below and below[0].filled == usual > 1:
+            start = 1  # the number of the rows, as programs in C and Fortran expect it
+            continue
         title = is_title(sheet, row, below) or (not kind.ragged and is_out_of_line(sheet, row, below, usual))
         if headed and options.header is not False and not (title and sheet.delimiter == " " and not named):
             return i, True
@@ -184,7 +188,8 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
     """The doubt that the first row is a header, the doubt that it is data, and the question if they are close."""
     sample = below[:_SAMPLE]
     cells = [cell for cell in first.cells if cell]
-    if not below or len(set(cells)) < len(cells) == sum(map(is_number, cells)):
+    filled_up = ragged and not is_value(cells[-1])
+    if not below or filled_up or len(set(cells)) < len(cells) == sum(map(is_number, cells)):
         return OUT, 0, ""
     question = f"this row may be a header, or the first row of data: {', '.join(cells[:8])}"
     full = len(first.cells) >= max(len(row.cells) for row in sample)
@@ -211,8 +216,8 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
         if all(map(is_digits, numbers)) and (mostly_decimals(sample) or 2 * len(numbers) < len(cells)):
             return 0, CLEAR, ""
         if counts_rows(numbers):
-            return 0, 0, question
-    if any(map(is_number, cells)) or seen_below:
+            return 0, CLEAR if cells[0] == "0" and not ragged else 0, question  # pandas' columns, and one more
+    if any(map(is_number, cells)) or seen_below or "AND" in cells:
         return OUT, 0, ""
     if all(row.cells[-1][0] in "([{" or row.cells[-1].endswith("})") for row in sample):
         return (OUT, 0, "") if cells[-1][-1] in ")]}" else (0, CLEAR, "")
@@ -226,10 +231,13 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
     labels = [cell for row in sample for cell in row.cells if is_value(cell)]
     if not (full or (len(cells) == 1 and sheet.delimiter == " ")) or look_alike(cells, sample):
         return OUT, 0, ""
+    if all(map(_CODE.fullmatch, cells)) and not any(map(str.islower, "".join(labels))):
+        return OUT, 0, ""
     odd = not {shape(cell) for cell in cells} & {shape(label) for label in labels}
-    if odd or (len(set(labels)) < len(labels) and len(cells) > 1):
+    too_wide = len(first.cells) > max(len(row.cells) for row in sample)
+    if not too_wide and (odd or (len(set(labels)) < len(labels) and len(cells) > 1)):
         return 0, 0, question
-    return UNLIKELY if len(sample) > 1 < len(cells) else CLEAR, 0, ""
+    return UNLIKELY if len(cells) > 1 and (len(sample) > 1 or odd) else CLEAR, 0, ""
 
 
 def _numbered_header_doubts(
@@ -240,7 +248,7 @@ def _numbered_header_doubts(
         return OUT, 0, ""
     numbers = sorted(map(int, first.cells))
     from_zero = first.cells == [str(i) for i in range(len(numbers))]
-    counting = len(numbers) > 1 and (from_zero or numbers == list(range(1, len(numbers) + 1)))
+    counting = from_zero or (len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1)))
     values = [cell for row in sample for cell in row.cells if is_value(cell)]
     if mostly_decimals(sample):
         return 0, CLEAR if counting else UNLIKELY, ""
@@ -269,15 +277,20 @@ def _index_doubts(header: Row | None, rows: list[Row], options: TableOptions) ->
         return {False: 0}
     if header and _INDEX.fullmatch(keyword(header.cells[0])) and all(cells):
         return {True: 0}
-    if len(set(cells)) < len(cells):
+    if len(set(cells)) < len(cells) or (header and _in_sequence(header.cell(0), header.cell(1))):
         return {False: 0}
     others = [cell for row in rows[:_SAMPLE] for cell in row.cells[1:] if is_number(cell)]
     quoted = all(isinstance(cell, Quoted) and is_digits(cell) for cell in cells)
     if quoted and others and not any(isinstance(cell, Quoted) for cell in others):
         return {True: 0, False: CLEAR}  # R quotes its row names, and no other number.
     if counts_rows(cells):
-        return {False: 0, True: 0}
+        return {False: 0, True: UNLIKELY if header and len(cells) == 2 else 0}  # Two rows count by chance.
     return {False: 0, True: UNLIKELY if is_serial(cells) else 2 * CLEAR}
+
+
+def _in_sequence(first: str, second: str) -> bool:
+    """Whether two headings are like ``a`` and ``b``, or ``T1`` and ``T2``, and so head columns of one kind."""
+    return bool(first and second) and first[:-1] == second[:-1] and ord(second[-1]) == ord(first[-1]) + 1
 
 
 def _lacks_corner(first: Row, below: list[Row]) -> bool:
@@ -291,6 +304,8 @@ def _lacks_corner(first: Row, below: list[Row]) -> bool:
     counted = counts_rows(names) and (binary or mostly_decimals(sample) or not any(map(is_number, first.cells)))
     # A lone heading, or one such as "id" above the numbers, may stand above rows that simply run on.
     heads_them = len(first.cells) == 1 or re.fullmatch(r"#|id|no\.?|nr\.?|.*(set|path|cut)", keyword(first.cells[0]))
-    if heads_them and not counts_rows([cell for cell, _ in groupby(row.cells[1] for row in sample)]):
+    if heads_them and (
+        is_number(first.cells[0]) or not counts_rows([cell for cell, _ in groupby(row.cells[1] for row in sample)])
+    ):
         counted = False
     return len(set(names)) == len(names) and (quoted or counted or set(names) == set(first.cells))

@@ -27,6 +27,8 @@ _TIME_SPAN = re.compile(r"[0-9]+(:[0-9]+|\s+days?\b).*")
 
 def counts_rows(cells: Sequence[str]) -> bool:
     """Whether the cells are 0, 1, ... or 1, 2, ..., perhaps with words such as ``Mean`` below them."""
+    if not cells or whole_number(cells[0]) not in (0, 1):
+        return False
     numbers = list(map(whole_number, cells))
     while numbers and numbers[-1] is None and not is_number(cells[len(numbers) - 1]):
         numbers.pop()
@@ -38,8 +40,7 @@ def counts_rows(cells: Sequence[str]) -> bool:
 
 def is_serial(cells: Sequence[str]) -> bool:
     """Whether the cells are three or more consecutive whole numbers."""
-    numbers = list(map(whole_number, cells))
-    return len(numbers) > 2 and numbers == [(numbers[0] or 0) + i for i in range(len(numbers))]
+    return len(cells) > 2 and all(whole_number(cell) == i for i, cell in enumerate(cells, whole_number(cells[0]) or 0))
 
 
 def is_generated(cells: Sequence[str]) -> bool:
@@ -84,7 +85,7 @@ def recurs_below(row: Row, below: list[Row]) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return cell.lower() not in ("", "-", "na", "nan", "n/a", "inf", "infinity", "∞")
+    return cell.lower() not in ("", "-", "na", "nan", "n/a", "none", "<na>", "inf", "infinity", "∞")
 
 
 def is_quantity(cell: str) -> bool:

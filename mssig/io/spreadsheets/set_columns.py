@@ -96,5 +96,9 @@ def odd_columns(frame: Frame, columns: list[int]) -> Iterator[int]:
         numbered = counts_rows(run_numbers(cells)) and not counts_rows(run_numbers([row[0] for row in others if row]))
         prose = all(" " in cell for cell in cells) and not any(" " in cell for row in others for cell in row)
         counted = list(map(whole_number, cells)) == sizes and len(set(sizes)) > 1
-        if (names and (numbered or frame.header)) or (frame.header and (prose or counted)):
+        among_words = not any(is_number(cell) for row in others for cell in row)
+        repeated = any(cell in row for cell, row in zip(cells, others, strict=True))
+        measured = among_words and all(map(is_number, cells)) and not any(map(is_digits, cells))
+        telling = measured or (names and numbered) or (counted and (among_words or repeated))
+        if telling or (frame.header and (names or prose or counted)):
             yield column

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import permutations
+from itertools import compress, permutations
 
 from mssig.errors import InputError
 from mssig.io.files import keyword
@@ -27,7 +27,7 @@ from mssig.labels import Label
 __all__ = ["incidence_readings", "long_readings"]
 
 _NUMBERED_SET = re.compile(r"(minimal_|min_)?((path|cut)_?(set)?|set|mcs|mps|cs)_?[0-9]+")
-_MARKS = {"1": True, "x": True, "true": True, "0": False, "": False, "false": False}
+_MARKS = dict.fromkeys(("1", "x", "true", "yes", "✓"), True) | dict.fromkeys(("0", "", "false", "no", "-"), False)
 
 
 def long_readings(frame: Frame, columns: list[int], named: bool) -> Iterator[Reading[Sets]]:
@@ -93,8 +93,18 @@ def _by_keys(frame: Frame, key: int, member: int, notes: list[str]) -> Sets:
 
 
 def _mark(cell: str) -> bool | None:
+    if cell in _MARKS:
+        return _MARKS[cell]
     number = whole_number(cell)
     return _MARKS.get(cell.lower() if number is None else str(number))
+
+
+def _distinct_cells(frame: Frame, columns: list[int]) -> Iterator[str]:
+    """Those of the first row come at once, since one is usually enough."""
+    is_taken = list(map(set(columns).__contains__, range(frame.width)))
+    for rows in (frame.rows[:1], frame.rows):
+        taken = (compress(row.cells, is_taken) for row in rows)
+        yield from set().union(*taken)
 
 
 def incidence_readings(frame: Frame, columns: list[int]) -> Iterator[Reading[Sets]]:
@@ -107,8 +117,8 @@ def incidence_readings(frame: Frame, columns: list[int]) -> Iterator[Reading[Set
             if any(p.fullmatch(word) for p in (KEY_HEADING, OTHER_HEADING, SET_HEADING))
         ]
         columns = [i for i in frame.columns if i not in described and not holds_decimals(frame.sample(i))]
-    cells = (row.cells[i] for row in frame.rows for i in columns[: len(row.cells)] if i < len(row.cells))
-    marked = bool(columns) and all(_mark(cell) is not None for cell in cells)
+    marked = all(_mark(cell) is not None for cell in _distinct_cells(frame, columns))
+    marked = marked and any(map(_mark, _distinct_cells(frame, columns)))
     sets_above = bool(columns) and all(_NUMBERED_SET.fullmatch(keyword(frame.heading(i))) for i in columns)
     if (sets_above and len(columns) > 1) or frame.options.layout == "columns":
         build = partial(_by_columns, frame, columns, marked)
@@ -134,7 +144,9 @@ def _by_marks(frame: Frame, columns: list[int], notes: list[str]) -> Sets:
     names = [sheet.label(header, i) if header else number for number, i in enumerate(columns, 1)]
     if len(set(names) - {""}) < len(names):
         raise InputError(f"{sheet.path}: each column of the incidence matrix needs the name of another component.")
-    sets = [frozenset(n for n, i in zip(names, columns, strict=True) if _mark(row.cell(i))) for row in frame.rows]
+    present = set(filter(_mark, _distinct_cells(frame, columns)))
+    named = list(zip(names, columns, strict=True))
+    sets = [frozenset([name for name, i in named if row.cell(i) in present]) for row in frame.rows]
     if not all(sets):
         raise InputError(f"{sheet.where(frame.rows[sets.index(frozenset())])}: this set has no components.")
     return sets

@@ -1,5 +1,6 @@
 """Path sets or cut sets in a table, and the layouts with a set to a row."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -7,11 +8,11 @@ from pathlib import Path
 from typing import Literal
 
 from mssig.errors import warn
-from mssig.io.files import FilePath, as_path, keyword
-from mssig.io.spreadsheets.cells import is_number, read_sheet, whole_number
+from mssig.io.files import FilePath, as_path, keyword, label_from_text
+from mssig.io.spreadsheets.cells import Row, is_number, read_sheet, whole_number
 from mssig.io.spreadsheets.frames import CLEAR, UNLIKELY, Frame
 from mssig.io.spreadsheets.looks import counts_rows, is_generated
-from mssig.io.spreadsheets.members import MISSING, PROBABILITY, is_bare_sum, sets_in_rows
+from mssig.io.spreadsheets.members import MISSING, PROBABILITY, is_bare_sum, sets_in_rows, split_phrases
 from mssig.io.spreadsheets.options import TableOptions
 from mssig.io.spreadsheets.set_columns import (
     COMPARED,
@@ -29,14 +30,20 @@ from mssig.spelling import spelled
 __all__ = ["SET_LAYOUTS", "read_sets", "understood_sets"]
 
 
-SET_LAYOUTS = ("rows", "padded", "formula", "long", "incidence", "columns")
+SET_LAYOUTS = ("rows", "padded", "names", "formula", "long", "incidence", "columns")
+_CHAIN = re.compile(r"(\w[0-9]?-){2,}\w[0-9]?")  # a path such as 1-3-5
+_PHRASE = re.compile(r"([^\W\d_]{2,} )+([A-Z]|[0-9]+[A-Za-z]?)|[A-Z][^\WA-Z\d_]+( [^\WA-Z\d_]{2,})+")
+_REMARK_WORD = re.compile("sets|order|size|length|total")  # a quick first test
+_REMARK = re.compile(
+    r"(?i)[\w .#]*\b(cut|path) ?sets\b[\w .]*:? ?[0-9]*|(order|size|length) [0-9]+:?|total:? [0-9][0-9.,e+-]*"
+)
 
 
 def read_sets(
     path: FilePath,
     *,
     columns: Sequence[str | int] | None = None,
-    layout: Literal["rows", "padded", "formula", "long", "incidence", "columns"] | None = None,
+    layout: Literal["rows", "padded", "names", "formula", "long", "incidence", "columns"] | None = None,
     header: bool | int | None = None,
     index: bool | None = None,
     delimiter: str | None = None,
@@ -56,9 +63,10 @@ def read_sets(
     columns : sequence of str or int, optional
         The columns of the components, by heading or by number from 1. In the long layout: the set's, and then
         the component's.
-    layout : {"rows", "padded", "formula", "long", "incidence", "columns"}, optional
-        A set to a row; the same, filled up with 0 or -1; a sum of products; a component to a row, beside the name
-        of its set; a row of 0s and 1s for each set; or a set to a column.
+    layout : {"rows", "padded", "names", "formula", "long", "incidence", "columns"}, optional
+        A set to a row; the same, filled up with 0 or -1; the same, with spaces inside names and never between
+        them; a sum of products; a component to a row, beside the name of its set; a row of 0s and 1s for each set;
+        or a set to a column.
     header : bool or int, optional
         Whether the table has a header, or the number of its line.
     index : bool, optional
@@ -101,17 +109,39 @@ def understood_sets(path: Path, options: TableOptions) -> Understood[Sets]:
     top = keyword(" ".join(sheet.rows[0].cells))
     if sheet.delimiter == " " and not options.delimiter and MEMBER_HEADING.fullmatch(top) and not top.endswith("s"):
         sheet = read_sheet(path, replace(options, delimiter=","))  # one component to a row, spaces and all
-    for row in sheet.rows:
-        while row.filled > 1 and row.cells[-1] in MISSING:
-            row.cells.pop()
     kind = Kind("sets", SET_LAYOUTS, names_set_columns, _readings, _unfit, _shown, list, ragged=True)
     understood = chosen(sheet, options, kind)
     labels = in_natural_order(set().union(*understood.result))
     sheet.check_spelling(labels)
-    words_among_numbers = [label for label in labels if isinstance(label, str)]
-    if 0 < len(words_among_numbers) < len(labels) / 2:
-        warn(f"{path}: most labels are numbers, but {show_set(words_among_numbers, 6)} were read as labels too.")
+    for caution in _cautions(understood.result, labels):
+        warn(f"{path}: {caution}")
     return understood
+
+
+def _cautions(sets: Sets, labels: Sequence[Label]) -> Iterator[str]:
+    """Labels that may be something other than one component."""
+    words = [label for label in labels if isinstance(label, str)]
+    if 0 < len(words) < len(labels) / 2:
+        yield f"most labels are numbers, but {show_set(words, 6)} were read as labels too."
+    for primed in [word for word in words if word.endswith(("'", "′", "’"))][:20]:
+        plain = label_from_text(primed[:-1])
+        if plain in labels and not any({plain, primed} <= members for members in sets):
+            yield f"{primed!r} was read as a component of its own. If the prime negates {plain!r}, remove that event."
+            break
+    if all(len(members) == 1 for members in sets) and (chain := next(filter(_CHAIN.fullmatch, words), None)):
+        yield f"{chain!r} was read as one component. If it is a set, give {spelled(delimiter='-')}."
+
+
+def _text(row: Row) -> str:
+    return " ".join(row.cells).strip()
+
+
+def _is_remark(row: Row, has_keys: bool) -> bool:
+    """Whether the row is a total, or a heading between the sets such as ``Order 2``."""
+    if has_keys and row.cells[0].lower() in ("total", "sum"):
+        return True
+    text = _text(row)
+    return bool(_REMARK_WORD.search(text.lower()) and _REMARK.fullmatch(text))
 
 
 def _shown(sets: Sets) -> str:
@@ -127,12 +157,18 @@ def _unfit(frame: Frame) -> str:
 
 
 def _readings(frame: Frame) -> Iterator[Reading[Sets]]:
+    for row in frame.rows:  # The fillers have shown the width of the table to the search for its header.
+        while row.cells[-1] in MISSING and row.filled > 1:
+            row.cells.pop()
     columns, named = member_columns(frame)
-    totals = [row for row in frame.rows if columns and columns[0] and keyword(row.cells[0]) in ("total", "sum")]
-    if totals and len(totals) < len(frame.rows):
-        note = f"{frame.sheet.where(totals[0])}: the row {totals[0].cells[0]!r} is no set, and was left out."
-        for reading in _readings(replace(frame, rows=[row for row in frame.rows if row not in totals])):
-            yield replace(reading, notes=[note])
+    remarks = [row for row in frame.rows if _is_remark(row, bool(columns and columns[0]))]
+    if remarks and len(remarks) < len(frame.rows):
+        lines = {row.line for row in remarks}
+        notes = [
+            f"{frame.sheet.where(row)}: the row {_text(row)[:40]!r} is no set, and was left out." for row in remarks
+        ]
+        for reading in _readings(replace(frame, rows=[row for row in frame.rows if row.line not in lines])):
+            yield replace(reading, notes=notes[:10])
         return
     if columns and not (
         frame.index and frame.doubt == 0 and not frame.header and min(r.filled for r in frame.rows) < 2
@@ -154,10 +190,14 @@ def _row_readings(frame: Frame, columns: list[int], named: bool) -> Iterator[Rea
         return Reading(frame, layout, taken, doubt + more, partial(_by_rows, frame, taken, layout))
 
     plain = reading("rows", columns, repeats)
-    stray = ((row, i) for row in frame.rows for i in columns[: len(row.cells)] if PROBABILITY.fullmatch(row.cell(i)))
-    if len(columns) > 1 and (found := next(stray, None)):
+    marked = (row for row in frame.rows if not "".join(row.cells).isalnum())
+    strays = ((row, i) for row in marked for i in columns[: len(row.cells)] if PROBABILITY.fullmatch(row.cell(i)))
+    if len(columns) > 1 and (found := next(strays, None)):
         row, i = found
         plain.guess = f"{frame.sheet.where(row, i)}: {row.cells[i]!r} looks like a probability, not a component."
+        if columns[0] < i < columns[-1] and not named:  # A rank and an order may stand before it.
+            after = reading("rows", [j for j in columns if j > i], 0)
+            yield replace(after, guess=plain.guess, needs="columns")
     elif is_bare_sum([" ".join(row) for row in rows if len(row) == 1 or frame.sheet.delimiter == " "]):
         plain.guess = f"{frame.sheet.where(sample[0])}: '+' may join the components of a set, or separate sets."
     elif frame.header and not named:
@@ -165,7 +205,13 @@ def _row_readings(frame: Frame, columns: list[int], named: bool) -> Iterator[Rea
         if not is_generated(headings) and not all(map(is_number, headings)):
             plain.remark = f"{frame.sheet.where(frame.header)}: {show_set(frame.header.cells)} was read as a header."
             plain.needs = "header"
+    if repeats and frame.sheet.delimiter != " " and not (plain.guess or plain.remark):
+        plain.remark = f"{frame.sheet.path}: a row lists a component twice."
     yield plain
+    if (spaced := _doubt_of_names(split_phrases(frame, columns))) < CLEAR or frame.options.layout == "names":
+        names = reading("names", columns, spaced)
+        names.question = plain.question = f"{frame.sheet.path}: a space may separate components, or be part of a name."
+        yield names
     if "'+'" in plain.guess or frame.options.layout == "formula":
         yield reading("formula", columns, repeats)
     if _may_be_padded(rows) or frame.options.layout == "padded":
@@ -177,6 +223,19 @@ def _row_readings(frame: Frame, columns: list[int], named: bool) -> Iterator[Rea
             rival.guess = f"{frame.sheet.where(sample[0], odd)}: this column may hold components, or describe the sets."
             rival.needs = "columns"
             yield rival
+
+
+def _doubt_of_names(rows: list[list[str]]) -> int:
+    """The doubt that each row is one name: ``Pump A`` and ``Main valve`` are, while the words of a list look alike."""
+    phrases = [words for words in rows if len(words) > 1]
+    later = {word for words in phrases for word in words[1:]}
+    if not phrases or any(words[0] in later for words in rows):
+        return CLEAR
+    like_names = [bool(_PHRASE.fullmatch(" ".join(words))) for words in phrases]
+    if all(like_names):
+        return 0
+    in_title_case = all(re.fullmatch("[A-Z][a-z]+", word) for words in phrases for word in words)
+    return UNLIKELY if in_title_case or 2 * sum(like_names) >= len(phrases) else CLEAR
 
 
 def _repeats(rows: list[list[Label]]) -> int:

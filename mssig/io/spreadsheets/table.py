@@ -5,7 +5,8 @@ each thing that speaks against them, and `chosen` compares the totals.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from mssig.errors import InputError, one_of, warn
@@ -19,6 +20,7 @@ __all__ = ["Kind", "Reading", "Understood", "chosen"]
 
 
 _Result = TypeVar("_Result")
+_OFFERS = 5  # readings that a refusal shows
 
 
 @dataclass
@@ -50,6 +52,9 @@ class Reading(Generic[_Result]):
             "header": frame.header is not None,
             "index": frame.index,
         }
+
+
+_Near = list[tuple[Reading[_Result], _Result]]
 
 
 class Kind(NamedTuple, Generic[_Result]):
@@ -84,9 +89,33 @@ def chosen(sheet: Sheet, options: TableOptions, kind: Kind[_Result]) -> Understo
     """
     if options.layout is not None:
         options.layout = one_of(options.layout, kind.layouts, "layout")
-    frames = sorted(
-        frames_of(sheet, options, Expected(kind.name, kind.is_header, kind.ragged)), key=lambda frame: frame.doubt
-    )
+    readings, near = _nearest(sheet, options, kind)
+    best = readings[0]
+    given = options.given()
+    if question := _open_question(near, options):
+        ways = [
+            f"With {spelled(**_tried(sheet, options, kind, _settling(r, readings), r, result))} it is "
+            f"{kind.shown(result)}."
+            for r, result in near[:_OFFERS]
+        ]
+        raise InputError(f"{question} {' '.join(ways)}")
+    remark = "" if best.needs in given else best.remark
+    if len(near) > 1 or remark:
+        opening = remark or best.question or f"{sheet.path}: the table may be read in several ways."
+        other = f" Another reading is {spelled(**_settling(near[1][0], readings))}." if len(near) > 1 else ""
+        warn(
+            f"{opening} Taken: the columns {show_set(best.frame.names(best.columns), 12)}, as "
+            f"{kind.shown(near[0][1])}. To confirm it, give {spelled(**_settling(best, readings))}.{other}"
+        )
+    for note in best.notes:
+        warn(note)
+    return Understood(near[0][1], _account(best))
+
+
+def _nearest(sheet: Sheet, options: TableOptions, kind: Kind[_Result]) -> tuple[list[Reading[_Result]], _Near[_Result]]:
+    """All readings by their doubt; and the best with its result, followed by near rivals that have other results."""
+    expected = Expected(kind.name, kind.is_header, kind.ragged)
+    frames = sorted(frames_of(sheet, options, expected), key=lambda frame: frame.doubt)
     offered = (reading for frame in frames for reading in kind.readings(frame))
     readings = [reading for reading in offered if reading.doubt < OUT and options.layout in (None, reading.layout)]
     if not readings:
@@ -96,49 +125,51 @@ def chosen(sheet: Sheet, options: TableOptions, kind: Kind[_Result]) -> Understo
     near = [(best, best.build(best.notes))]
     for rival in readings[1:]:
         if rival.doubt < best.doubt + CLEAR:
-            try:
+            with suppress(InputError):
                 result = rival.build(rival.notes)
-            except InputError:
-                continue
-            if all(kind.essence(result) != kind.essence(other) for _, other in near):
-                near.append((rival, result))
-    given = options.given()
-    guess = "" if best.needs in given else best.guess
-    likely = [pair for pair in near if pair[0].doubt < best.doubt + UNLIKELY]
-    if guess or len(likely) > 1:
-        first = best.frame.header or best.frame.rows[0]
-        question = (
-            guess
-            or best.question
-            or _question(likely)
-            or f"{sheet.where(first)}: the table can be read in several ways."
-        )
-        ways = [f"With {_settling(r, readings)} it is {kind.shown(result)}." for r, result in likely[:4]]
-        raise InputError(f"{question} {' '.join(ways)}")
-    remark = "" if best.needs in given else best.remark
-    if len(near) > 1 or remark:
-        opening = remark or best.question or f"{sheet.path}: the table may be read in several ways."
-        other = f" Another reading is {_settling(near[1][0], readings)}." if len(near) > 1 else ""
-        warn(
-            f"{opening} Taken: the columns {show_set(best.frame.names(best.columns), 12)}, as "
-            f"{kind.shown(near[0][1])}. To confirm it, give {_settling(best, readings)}.{other}"
-        )
-    for note in best.notes:
-        warn(note)
-    return Understood(near[0][1], _account(best))
+                if all(kind.essence(result) != kind.essence(other) for _, other in near):
+                    near.append((rival, result))
+    return readings, near
 
 
-def _question(likely: list[tuple[Reading[Any], Any]]) -> str:
-    """What the readings differ in, if it is the header or the index."""
-    frames = [reading.frame for reading, _ in likely]
-    if len({frame.header is None for frame in frames}) > 1:
-        return frames[0].question
-    if len({frame.index for frame in frames}) > 1:
-        return f"{frames[0].sheet.where(frames[0].rows[0], 0)}: this column may number the rows, or hold data."
-    return ""
+def _open_question(near: _Near[Any], options: TableOptions) -> str:
+    """Why the best reading cannot be taken, or nothing if it can."""
+    best = near[0][0]
+    if best.guess and best.needs not in options.given():
+        return best.guess
+    frames = [reading.frame for reading, _ in near if reading.doubt < best.doubt + UNLIKELY]
+    if len(frames) == 1:
+        return ""
+    if best.question:
+        return best.question
+    frame = best.frame
+    if len({other.header is None for other in frames}) > 1 and frame.question:
+        return frame.question
+    if len({other.index for other in frames}) > 1:
+        return f"{frame.sheet.where(frame.rows[0], 0)}: this column may number the rows, or hold data."
+    return f"{frame.sheet.where(frame.header or frame.rows[0])}: the table can be read in several ways."
 
 
-def _settling(reading: Reading[Any], readings: list[Reading[Any]]) -> str:
+def _tried(
+    sheet: Sheet,
+    options: TableOptions,
+    kind: Kind[_Result],
+    few: dict[str, Any],
+    reading: Reading[_Result],
+    result: _Result,
+) -> dict[str, Any]:
+    """The `few` options if they do give the result, and else all that describe the reading."""
+    trial = replace(options, **few)
+    with suppress(InputError):
+        _, near = _nearest(sheet, trial, kind)
+        if not _open_question(near, trial) and kind.essence(near[0][1]) == kind.essence(result):
+            return few
+    every = reading.settings() | {"columns": reading.frame.names(reading.columns)}
+    del every["index" if reading.takes_columns else "columns"]
+    return every
+
+
+def _settling(reading: Reading[Any], readings: list[Reading[Any]]) -> dict[str, Any]:
     """Few options that leave this reading without a rival."""
     settings = reading.settings()
     rivals = [other.settings() for other in readings if other.doubt < reading.doubt + CLEAR]
@@ -151,7 +182,7 @@ def _settling(reading: Reading[Any], readings: list[Reading[Any]]) -> str:
     settings["columns"] = reading.frame.names(reading.columns)
     if "columns" in needed and "header" in needed and isinstance(settings["columns"][0], str):
         needed.remove("header")  # Headings imply it.
-    return spelled(**{name: settings[name] for name in needed or ["layout"]})
+    return {name: settings[name] for name in needed or ["layout"]}
 
 
 def _account(reading: Reading[Any]) -> list[tuple[str, str]]:

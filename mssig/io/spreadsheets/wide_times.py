@@ -85,20 +85,42 @@ def wide_readings(
         and (counts_rows(frame.sample(0)) or is_serial(frame.sample(0)))
     ):
         measured = any(is_decimal(cell) or len(cell) > 2 for i in columns[1:] for cell in frame.sample(i))
-        reading.doubt += UNLIKELY if measured and len(frame.rows) > 2 else 0
+        reading.doubt += UNLIKELY if measured and (len(frame.rows) > 2 or header) else 0
     if not header and wanted and len(wanted) != len(columns):
         reading.doubt += 2 * CLEAR
+    if not (asked or reading.remark or (header and wanted)) and (odd := _odd_column(frame, columns)) is not None:
+        reading.remark = f"{frame.sheet.where(first, odd)}: this column may hold something other than lifetimes."
+        reading.needs = "columns"
     if columns:
         yield reading
+
+
+def _odd_column(frame: Frame, columns: list[int]) -> int | None:
+    """A total, or beside measured times a column of whole numbers that look like codes or serial numbers."""
+    measured = any(is_decimal(cell) for i in columns for cell in frame.sample(i))
+    for i in columns[:100]:
+        cells = frame.sample(i)
+        if re.fullmatch("total|sum|mean|average|min(imum)?|max(imum)?", keyword(frame.heading(i))):
+            return i
+        if measured and len(cells) > 2 and all(map(is_digits, cells)):
+            is_serial_number = i == 0 and len(cells[0]) > 3 and sorted(set(cells)) == cells
+            if is_serial_number or 2 * len(set(cells)) <= min(len(cells), 6):
+                return i
+    return None
 
 
 def _by_columns(frame: Frame, wishes: Wishes, columns: list[int], flags: list[Flag], notes: list[str]) -> Sample:
     by_label = _labelled(frame, wishes, columns)
     flag_of = _owners(frame, [flag for flag in flags if flag.censored is not None or not wishes.complete], columns)
-    times = np.empty((len(frame.rows), len(by_label)))
-    censored = np.empty(times.shape, bool)
-    with Progress("Reading the lifetimes", len(times)) as progress:
-        for r, row in enumerate(frame.rows):
+    times = np.full((len(frame.rows), len(by_label)), np.nan)
+    censored = np.zeros(times.shape, bool)
+    cells = [row.cell(i) for row in frame.rows for i in by_label.values()]
+    if not flag_of and frame.sheet.are_plain_numbers(cells):
+        times.flat[:] = list(map(float, cells))
+    unread = np.flatnonzero(~((times >= 0) & (times < np.inf)).all(axis=1)).tolist()
+    with Progress("Reading the lifetimes", len(unread)) as progress:
+        for r in unread:
+            row = frame.rows[r]
             found = [time_in(frame, row, i, label, flag_of.get(i), wishes) for label, i in by_label.items()]
             times[r], censored[r] = zip(*found, strict=True)
             progress.advance()
