@@ -24,11 +24,14 @@ def goes_by_state(study: Study) -> bool:
 
 def states_answer(study: Study, time: float | None, probability: str | None) -> Answer:
     """The probability of each state at one time. For several systems, each value is a list with an item for each."""
-    if study.law is None or probability is not None:
+    chains = None if study.law is None else study.law.state_process()
+    if chains is None:
         raise InputError(
-            f"{study.title} has components with several states, which no one probability describes. Write their rates "
-            "as degradation in [lifetimes], or use ms.state_distribution in Python."
+            f"{study.title} has components with several states, which no one probability or lifetime describes. Write "
+            "their rates as degradation in [lifetimes], or use ms.state_distribution in Python."
         )
+    if probability is not None:
+        raise InputError(f"--probability is for components without data, and the law in {study.title} covers all.")
     time = next(time for time in (time, study.mission_time, MISSION_TIME) if time is not None)
     header = ["state", "performance", "probability", "at least this state"]
     items: list[dict[str, Any]] = []
@@ -43,9 +46,7 @@ def states_answer(study: Study, time: float | None, probability: str | None) -> 
         tables.append(Table(title, header, list(zip(*columns, strict=True)), method_note(shares)))
         about = {"components": list(structure.states), "performances": structure.performances}
         # With repair, being below a level at this time is not the same as having failed by it.
-        chains = study.law.state_process()
-        is_repaired = bool(chains.repaired(structure.order))
-        key = "unavailability" if is_repaired else "unreliability"
+        key = "unavailability" if chains.repaired(structure.order) else "unreliability"
         items.append(about | {"state_probabilities": shares, key: below} | shares.attrs)
     keys = dict.fromkeys(key for item in items for key in item)
     data = items[0] if len(items) == 1 else {key: [item.get(key) for item in items] for key in keys}

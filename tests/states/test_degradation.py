@@ -167,3 +167,12 @@ def test_with_one_rate_each_it_is_the_exponential_law():
 def test_bad_input_is_refused_with_its_cause(call, message):
     with pytest.raises(ms.InputError, match=message):
         call()
+
+
+def test_the_means_of_the_levels_that_can_last_for_ever_are_infinite():
+    # a stays in state 1 for ever, and b fails. The levels are the totals 1, 2, 3 and 4.
+    system = ms.MultistateSystem.from_capacities({"a": [0, 1, 2], "b": 2})
+    law = ms.Degradation({"a": [[0, 0, 0], [0, 0, 0], [0, 1e6, -1e6]], "b": 1e-3})
+    means = ms.mean_lifetime(system, law)
+    first = 1 / (1e6 + 1e-3)
+    assert means.values == pytest.approx([float("inf"), 1e3 + 1e-6 - first, 1e3, first], rel=1e-12)

@@ -2,6 +2,7 @@
 
 import json
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -89,3 +90,60 @@ def test_the_commands_answer_or_refuse(capsys, tmp_path):
     ):
         assert main([command[0], STATION, *command[1:]]) != 0
         assert "ms.survival_signature" in capsys.readouterr().err
+
+
+def test_a_level_has_the_types_and_the_law_of_its_components(capsys, tmp_path):
+    whole = ms.read_model(STATION)
+    level = whole.systems["station"].decompose()[1]
+    model = ms.Model({"half": level}, whole.types, whole.lifetimes)
+    ms.write_model(model, tmp_path / "level.toml")
+    assert ms.read_model(tmp_path / "level.toml") == model
+    expected = ms.survival_signature(whole.systems["station"], types=whole.types).sel(level=2).values.astype(float)
+    for source in ([str(tmp_path / "level.toml")], [STATION, "--level", "2"]):
+        assert main(["survival", *source, "--format", "json"]) == 0
+        found = np.ravel(json.loads(capsys.readouterr().out)["survival_signature"])
+        np.testing.assert_array_equal([np.nan if x is None else float(x) for x in found], expected.ravel())
+
+
+def test_a_model_makes_a_system_of_the_levels_of_another(tmp_path):
+    (tmp_path / "model.toml").write_text(
+        'components = ["b", "a"]\n'
+        "[systems.whole]\ncapacities = { a = [0, 1, 2], b = [0, 1, 2] }\n"
+        '[systems.coarse]\nlevels = [{ system = "whole", level = 2 }, { system = "whole", level = 4 }]\n'
+        '[systems.low]\nsystem = "whole"\nlevel = 2\n[systems.alias]\nsystem = "low"\n'
+    )
+    systems = ms.read_model(tmp_path / "model.toml").systems
+    assert systems["coarse"] == Multistate.from_capacities({"a": [0, 1, 2], "b": [0, 1, 2]}, [2, 4])
+    assert systems["alias"] == systems["coarse"].decompose()[0]
+
+
+def test_a_relabelled_system_is_written_as_it_was_described(tmp_path):
+    units = Multistate.from_expression(f"min({' + '.join(map(str, range(1, 41)))}, 41)", [[0, 1, 2]] * 40 + [50])
+    grid = nx.grid_2d_graph(2, 3)
+    nx.set_edge_attributes(grid, {edge: [0, 1, 1 + i] for i, edge in enumerate(grid.edges)}, "capacity")
+    flow = Multistate.from_flow(grid, (0, 0), (1, 2))
+    for system, key in [(units, "expression"), (flow, "edges")]:
+        first, second = system.components[:2]
+        renamed = system.relabel({first: second, second: "x"}).relabel({"x": 'the "41"'})
+        ms.write_model(renamed, tmp_path / "model.toml")
+        assert key in (tmp_path / "model.toml").read_text()
+        assert_same(ms.read_model(tmp_path / "model.toml").systems["system"], renamed)
+
+
+def test_reliability_takes_one_rate_for_each_binary_component_and_no_other(capsys, tmp_path):
+    path = tmp_path / "model.toml"
+    pair = '[systems.pair]\npaths = [["a"], ["b"]]\n'
+    path.write_text(pair + "[lifetimes]\ndegradation = { a = 1, b = [2] }")
+    assert main(["reliability", str(path), "--time", "1", "--format", "json"]) == 0
+    assert json.loads(capsys.readouterr().out)["unreliability"] == pytest.approx(np.expm1(-1) * np.expm1(-2))
+    path.write_text(pair + "[systems.worn]\ncapacities = { c = [0, 1, 2] }\n[lifetimes]\nrate = 1")
+    assert main(["reliability", str(path)]) == 2
+    assert "degradation" in capsys.readouterr().err
+
+
+def test_the_reliability_of_every_level_is_drawn():
+    model = ms.read_model(STATION)
+    system, t = model.systems["station"], [0, 1, 2]
+    lines = ms.plot.reliability(system, lifetimes=model.lifetimes, t=t).lines
+    expected = ms.survival_function(system, t, model.lifetimes).values
+    assert np.array([line.get_ydata() for line in lines]) == pytest.approx(expected)

@@ -67,7 +67,7 @@ class ChainsInTime:
         return stacked(lives).reshaped((-1, *times.shape))
 
     def mean(self) -> Measured:
-        return stacked([self.process.mean(diagram, _NO_LINKS) for diagram in self._diagrams()])
+        return self.process.level_means(self.structure.diagram, self.structure.m)
 
     def in_state(self, state: int, times: Array) -> None:
         """`in_each_state` gives them all."""

@@ -13,6 +13,7 @@ from mssig.io.files import FilePath
 from mssig.io.model.contents import Model, probabilities_from_law
 from mssig.io.model.entries import Entry, Names
 from mssig.labels import Label, show_set, union_of
+from mssig.systems.multistate import real_components
 
 __all__ = ["Reading", "probabilities_from_entry", "tree_reading", "with_data"]
 
@@ -39,7 +40,7 @@ def with_data(
 ) -> Reading:
     """The model with its numbers at this time. A `stated` probability comes before that of a law or of an event."""
     model = reading.model
-    components = union_of([system.components for system in model.systems.values()])
+    components = union_of([real_components(system) for system in model.systems.values()])
     of_events = {label: of_events[label] for label in components if label in of_events and label not in stated}
     law = model.lifetimes
     if law is None and of_events:

@@ -21,6 +21,7 @@ from mssig.labels import Label, as_components, show_set, union_of
 from mssig.rationals import Number
 from mssig.signatures.types import assign_type, check_all_typed
 from mssig.spelling import typed_in
+from mssig.systems.multistate import real_components
 from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["FORMAT", "MODEL_FORMATS", "Model", "model_reading", "read_model", "types_from_entry"]
@@ -160,7 +161,7 @@ def _reading(document: Entry, file: Path, asked: float | None, gathered: Gathere
     model = replace(_model(document, given), mission_time=None if written_time is None else time)
     stated = {}
     if table := given.get("failure_probabilities"):
-        groups = [system.components for system in model.systems.values()]
+        groups = [real_components(system) for system in model.systems.values()]
         stated = probabilities_from_entry(table, union_of([*groups, getattr(model.lifetimes, "components", ())]))
     reading = Reading(model, gathered.has_data and "lifetimes" not in given)
     return with_data(reading, gathered.probabilities, stated, time, file)
@@ -190,7 +191,7 @@ def _model(document: Entry, given: dict[str, Entry]) -> Model:
     if not tables:
         raise document.fault("the model has no system. Add one, such as [systems.main] with paths = [[1, 2], [3]].")
     systems = _systems(tables, Names(given["components"].components() if "components" in given else None))
-    components = union_of([system.components for system in systems.values()])
+    components = union_of([real_components(system) for system in systems.values()])
     if not any(table.get("components") for table in [document, *tables.values()]):
         _check_spelling(document, components)
     types = types_from_entry(given["types"], components) if "types" in given else None

@@ -16,8 +16,9 @@ from mssig.labels import Label
 from mssig.spelling import typed_in
 from mssig.systems.families.classical import bridge, k_out_of_n, parallel, series, weighted
 from mssig.systems.families.consecutive import consecutive, m_consecutive, n_f_k, within_consecutive
-from mssig.systems.multistate import MultistateSystem, as_system
+from mssig.systems.multistate import MultistateSystem, as_system, of_structure
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
+from mssig.systems.states.levels import IndicatorSystem
 from mssig.systems.system import System, source_of
 
 __all__ = ["references", "system_from_entry", "system_from_table"]
@@ -129,6 +130,11 @@ def _structure(
         with entry.blamed():
             return as_system(system_from_entry(entry, names, others))
 
+    def level_of(entry: Entry) -> System:
+        with entry.blamed():
+            level = system_from_entry(entry, names, others)
+            return level if isinstance(level, IndicatorSystem) else as_system(level)
+
     if form in ("edges", "graph"):
         return network_system(table, given, names)
     if form == "family":
@@ -157,7 +163,7 @@ def _structure(
             return tree_system(main, given.get("top"))
         if form == "system":
             return system_from_entry(Entry(main.text(), main.keys), names, others)
-        return MultistateSystem.from_levels([binary(level) for level in _levels(main)])
+        return MultistateSystem.from_levels([level_of(level) for level in _levels(main)])
 
 
 def _level(system: AnySystem, level: Entry) -> System:
@@ -199,6 +205,8 @@ def _family(table: Entry, given: dict[str, Entry], names: Names) -> System:
 def _on_components(system: AnySystem, components: tuple[Label, ...]) -> AnySystem:
     if system.components == components:
         return system
+    if isinstance(system, IndicatorSystem):
+        return on_components(of_structure(system.structure), components).decompose()[system.level - 1]
     if isinstance(system, MultistateSystem):
         return on_components(system, components)
     return as_system(system, "A system that is given other components").with_components(components)

@@ -132,20 +132,11 @@ class Degrading(Process):
         # move at a rate of at most Λ, so the result is at least 1 / Λ.
         if self._log_probability(diagram, np.array([np.inf]), TRUE)[0] > -np.inf:
             return Measured(np.full(len(t), np.inf), np.zeros(len(t)), _METHOD)
-        leaving = [self.generators[label].rates.sum(axis=1) for label in diagram.variables]
-        fastest = sum(rates.max() for rates in leaving)
-        slowest = min(rates[rates > 0].min(initial=np.inf) for rates in leaving)
-        # A component that takes M steps still moves after u with probability at most 2^M exp(-slowest u / 2).
-        spread = log(fastest) - log(slowest)
-        exponent = _NEGLIGIBLE + spread + np.logaddexp.reduce([len(rates) * log(2) for rates in leaving])
-        end = spread + log(1 + 2 * exponent)
-        if end - min(log(fastest), 0) > _LARGEST_LOG:
-            raise InputError("The rates span more than floats can integrate over. Use ms.survival_function.")
+        fastest, spread, edges = self._time_scales(diagram.variables)
 
         def integrand(case: Array, x: Array) -> Array:
             return self._log_probability(diagram, t[case] + np.expm1(x) / fastest, TRUE) + x - log(fastest)
 
-        edges = np.arange(0, end + _PANEL, _PANEL)
         integrals, errors = integrate_logs(integrand, np.tile(edges, (len(t), 1)))
         survival = self._log_probability(diagram, t, TRUE)
         lives = np.exp(integrals - survival)
@@ -156,11 +147,60 @@ class Degrading(Process):
         life = self.residual_life(diagram, np.zeros(1), links)
         return Measured(life.values.reshape(()), life.error[0], life.method)
 
+    def level_means(self, diagram: ValuedDiagram, m: int) -> Measured:
+        """``E(T_j) = ∫ Pr(value >= j) dt`` for j = 1..m, in the variable of `residual_life`.
+
+        The levels ask for the same times, so one sweep at each serves them all.
+        """
+        self.check_no_repair(diagram.variables)
+        lasting = self._highest_in_the_end(diagram)
+        means, errors = np.full(m, np.inf), np.zeros(m)
+        if lasting == m:
+            return Measured(means, errors, _METHOD)
+        fastest, _, edges = self._time_scales(diagram.variables)
+        first_value = np.searchsorted(diagram.values, np.arange(lasting + 1, m + 1))
+
+        def integrand(case: Array, x: Array) -> Array:
+            points, place = np.unique(x, return_inverse=True)
+            shares = self.distribution(diagram, np.expm1(points) / fastest).values
+            at_least = shares[::-1].cumsum(axis=0)[::-1]
+            return np.log(at_least[first_value[case], place]) + x - log(fastest)
+
+        integrals, relative = integrate_logs(integrand, np.tile(edges, (m - lasting, 1)))
+        # A probability below exp(-_NEGLIGIBLE - end) adds nothing. Any other has the error of `_weighed`, and that of
+        # a sum over the values. A time is off by x roundings, and underflow may lose a little at every time.
+        end = edges[-1]
+        mean_log = sum(log(len(layer)) + 1 for layer in diagram.layers) + _NEGLIGIBLE + end
+        relative += rounding_of(diagram) + EPSILON * (mean_log + m + end) + np.exp(log(_UNDERFLOW) + end)
+        means[lasting:] = np.exp(integrals)
+        errors[lasting:] = means[lasting:] * relative
+        return Measured(means, errors, "adaptive quadrature")
+
     def failure_counts(self, times: Array) -> NoReturn:
         raise _no_failure_times()
 
     def states(self, times: Array) -> NoReturn:
         raise _no_failure_times()
+
+    def _time_scales(self, components: Sequence[Label]) -> tuple[float, float, Array]:
+        """The rate Λ, the log of its ratio to the slowest, and panels in x that reach until nothing moves."""
+        leaving = [self.generators[label].rates.sum(axis=1) for label in components]
+        fastest = sum(rates.max() for rates in leaving)
+        slowest = min(rates[rates > 0].min(initial=np.inf) for rates in leaving)
+        # A component that takes M steps still moves after u with probability at most 2^M exp(-slowest u / 2).
+        spread = log(fastest) - log(slowest)
+        exponent = _NEGLIGIBLE + spread + np.logaddexp.reduce([len(rates) * log(2) for rates in leaving])
+        end = spread + log(1 + 2 * exponent)
+        if end - min(log(fastest), 0) > _LARGEST_LOG:
+            raise InputError("The rates span more than floats can integrate over. Use ms.survival_function.")
+        return fastest, spread, np.arange(0, end + _PANEL, _PANEL)
+
+    def _highest_in_the_end(self, diagram: ValuedDiagram) -> int:
+        """The highest value that can last for ever: that with each component in the best state where it can stay."""
+        node = 0
+        for layer, logs in zip(diagram.layers, self._log_states(diagram, np.array([np.inf])), strict=True):
+            node = layer[np.flatnonzero(logs > -np.inf)[-1], node]
+        return int(diagram.values[node])
 
     def _probability(self, diagram: Diagram, t: Array, target: int) -> Measured:
         logs = self._log_probability(diagram, t, target)

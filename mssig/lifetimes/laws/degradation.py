@@ -20,7 +20,7 @@ from mssig.lifetimes.laws.exponential import Exponential
 from mssig.lifetimes.laws.rates import as_rate
 from mssig.lifetimes.wording import Words
 from mssig.rationals import Number, as_fraction, as_number, show_number, written
-from mssig.systems.amounts import is_listed
+from mssig.systems.amounts import in_state_order, is_listed
 
 __all__ = ["Degradation"]
 
@@ -83,6 +83,11 @@ class Degradation(Law):
         return MappingProxyType(self._rates)
 
     @property
+    def dists(self) -> Mapping[Label, Any]:
+        """The distribution of each component's lifetime if the law is `Exponential`, and else nothing."""
+        return {} if self._exponential is None else self._exponential.dists
+
+    @property
     def rational(self) -> bool:
         """Whether the failure orders have rational probabilities, as they do if the law is `Exponential`."""
         return self._exponential is not None
@@ -142,14 +147,14 @@ class Degradation(Law):
 
 def _checked(given: Any, label: Label) -> tuple[Any, ...]:
     """A component's rates, or the rows of its generator."""
-    items = list(given) if is_listed(given) else [given]
+    items = in_state_order(given) if is_listed(given) else [given]
     if not items:
         raise InputError(f"The component {label!r} has no rates. Give one for each state above 0.")
     if not any(map(is_listed, items)):
         return tuple(
             as_rate(rate, f"The rate of component {label!r} from state {j}") for j, rate in enumerate(items, 1)
         )
-    rows = [list(row) if is_listed(row) else [] for row in items]
+    rows = [in_state_order(row) if is_listed(row) else [] for row in items]
     if len(rows) < 2 or any(len(row) != len(rows) for row in rows):
         raise InputError(f"The generator of component {label!r} must be square, with a row for each of its states.")
     return tuple(_checked_row(row, i, label) for i, row in enumerate(rows))
