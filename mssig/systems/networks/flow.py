@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence, Set
 import networkx as nx
 import numpy as np
 
-from mssig import limits
 from mssig.diagrams.builder import OPEN, build_in_bulk
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
 from mssig.diagrams.graph_order import edge_order, low_width_order
 from mssig.diagrams.source import Source
 from mssig.labels import Label
+from mssig.systems.networks.cuts import LeastCuts
 from mssig.systems.networks.graph import Network
 
 __all__ = ["Flow"]
@@ -56,52 +56,14 @@ class Flow(Source):
         yield tuple(self.variables[e] for e in edge_order(vertices, links))
 
     def build(self, order: Order, budget: int | None) -> Diagram:
-        """By the max-flow min-cut theorem.
-
-        A state has one row for each way of putting the frontier's vertices on the source's side (0) or the
-        sink's (1). It holds the least capacity, up to the demand, that such a cut has crossed so far.
-        """
-        demand = self.demand
-        source, sink = self.ends
-        listed = zip(self.variables, self.network.links, self.capacities, strict=True)
-        links = {label: (u, v, min(capacity, demand)) for label, (u, v), capacity in listed if u != v and capacity}
-        spare: Counter[int] = Counter()
-        for u, v, capacity in links.values():
-            spare.update({u: capacity, v: capacity})
-        # For each layer: the frontier before it, the frontier during it, and the capacity left at each vertex.
-        plan: list[tuple[list[int], list[int], dict[int, int]]] = []
-        frontier: list[int] = []
-        for label in order:
-            u, v, capacity = links.get(label, (source, sink, 0))
-            during = frontier + [x for x in (u, v) if x not in frontier and x not in self.ends]
-            spare.subtract({u: capacity, v: capacity})
-            plan.append((frontier, during, {x: min(spare[x], demand) for x in (*during, *self.ends)}))
-            frontier = [x for x in during if spare[x]]
-        widest = max(len(during) for _, during, _ in plan)
-        limits.check("diagram_width", 4**widest, f"A cut through {widest} nodes needs a layer of {{}} or more")
+        """The demand is met once every cut has reached it, and missed once some cut cannot."""
+        capacities = dict(zip(self.variables, self.capacities, strict=True))
+        least = LeastCuts(self.network, self.ends, capacities, order, self.demand)
 
         def step(layer: int, states: Array, works: int) -> tuple[Array, Array]:
-            before, during, left = plan[layer]
-            # Axes: the side of each vertex of the frontier, then the state.
-            cuts = states.reshape((2,) * len(before) + (1,) * (len(during) - len(before)) + (-1,))
-            cuts = np.broadcast_to(cuts, (2,) * len(during) + cuts.shape[-1:])
-            if works and order[layer] in links:
-                u, v, capacity = links[order[layer]]
-                side = {source: 0, sink: 1, **dict(zip(during, np.indices(cuts.shape[:-1]), strict=True))}
-                crossed = np.less(side[u], side[v]) if self.network.directed else np.not_equal(side[u], side[v])
-                cuts = np.minimum(cuts + np.asarray(crossed)[..., None].astype(cuts.dtype) * capacity, demand)
-            for axis, vertex in reversed(list(enumerate(during))):
-                if left[vertex]:
-                    # Changing sides later costs a vertex at most the capacity of its remaining links.
-                    changed = np.flip(cuts, axis) + left[vertex]
-                    cuts = np.minimum(cuts, changed)
-                else:  # the vertex leaves the frontier
-                    cuts = cuts.min(axis)
-            cuts = cuts.reshape(-1, cuts.shape[-1])
-            outcome = np.where(cuts.min(axis=0) >= demand, TRUE, OPEN)
-            outcome[(cuts[0] + left[sink] < demand) | (cuts[-1] + left[source] < demand)] = FALSE
+            cuts, most = least.step(layer, states, works * capacities.get(order[layer], 0))
+            outcome = np.where(cuts.min(axis=0) >= self.demand, TRUE, OPEN)
+            outcome[most < self.demand] = FALSE
             return cuts, outcome
 
-        # Sums reach twice the demand, which must fit.
-        dtype = np.int16 if demand < 2**13 else np.int64 if demand < 2**61 else object
-        return build_in_bulk(order, np.zeros(1, dtype=dtype), step, budget=budget)
+        return build_in_bulk(order, least.start, step, budget=budget)

@@ -1,6 +1,5 @@
 """The maximum flow through links that have a capacity in each of their states."""
 
-from collections import Counter
 from collections.abc import Hashable
 from fractions import Fraction
 from functools import cached_property
@@ -9,11 +8,11 @@ from math import ceil, inf, lcm
 import networkx as nx
 import numpy as np
 
-from mssig import limits
 from mssig.diagrams.diagram import Array, Order
 from mssig.diagrams.valued import ValuedDiagram, merged, unfolded
 from mssig.errors import InputError
 from mssig.systems.amounts import by_state
+from mssig.systems.networks.cuts import LeastCuts
 from mssig.systems.networks.flow import Flow
 from mssig.systems.networks.graph import Network, labelled_edges
 from mssig.systems.states.structure import Structure, Vector
@@ -62,59 +61,17 @@ class OfFlow(Structure):
         return next(self.carrying(self.states, 1).orders())
 
     def amounts(self, order: Order) -> ValuedDiagram:
-        """By the max-flow min-cut theorem.
-
-        A state has one row for each way of putting the frontier's vertices on the source's side (0) or the sink's (1).
-        It holds the least capacity that such a cut has crossed so far, up to the most that can still flow.
-        """
-        source, sink = self.ends
+        """Each cut is lowered to the most that can still flow, so that more states are alike."""
         ceiling = self.amount(self.states) if self.demands is None else self.steps[-1]
-        dtype = np.min_scalar_type(-2 * ceiling - 1)  # signed, and wide enough for a sum of two amounts
-        met = None if self.demands is None else np.array([0, *self.steps], dtype=dtype)
-        links = dict(zip(self.network.link_labels, self.network.links, strict=True))
-        plan = self._frontiers(order, ceiling)
+        highest = {label: values[-1] for label, values in self._whole.items()}
+        least = LeastCuts(self.network, self.ends, highest, order, ceiling)
+        met = None if self.demands is None else np.array([0, *self.steps], dtype=least.start.dtype)
 
         def step(layer: int, states: Array, state: int) -> Array:
-            before, during, left = plan[layer]
-            u, v = links[order[layer]]
-            capacity = min(self._whole[order[layer]][state], ceiling)
-            # Axes: the side of each vertex of the frontier, then the state.
-            cuts = states.reshape((2,) * len(before) + (1,) * (len(during) - len(before)) + (-1,))
-            cuts = np.broadcast_to(cuts, (2,) * len(during) + cuts.shape[-1:])
-            side = {source: 0, sink: 1, **dict(zip(during, np.indices(cuts.shape[:-1]), strict=True))}
-            crossed = np.less(side[u], side[v]) if self.network.directed else np.not_equal(side[u], side[v])
-            cuts = np.minimum(cuts + np.asarray(crossed)[..., None].astype(dtype) * capacity, ceiling)
-            for axis, vertex in reversed(list(enumerate(during))):
-                if vertex in left:  # changing sides later costs it at most the capacity of its remaining links
-                    changed = np.flip(cuts, axis) + left[vertex]
-                    cuts = np.minimum(cuts, changed)
-                else:  # the vertex leaves the frontier
-                    cuts = cuts.min(axis)
-            cuts = cuts.reshape(-1, cuts.shape[-1])
-            # Two cuts bound the flow: all that is still to come on the source's side, and all on the sink's.
-            most = np.minimum(cuts[0] + left.get(sink, 0), cuts[-1] + left.get(source, 0))
-            if met is not None:
+            cuts, most = least.step(layer, states, self._whole[order[layer]][state])
+            if met is not None:  # down to the highest demand that it meets
                 most = met[np.searchsorted(met, most, side="right") - 1]
             return np.minimum(cuts, most)
 
-        layers, flows = unfolded([self.states[label] + 1 for label in order], np.zeros((1, 1), dtype=dtype), step)
+        layers, flows = unfolded([self.states[label] + 1 for label in order], least.start, step)
         return merged(order, layers, flows[0])
-
-    def _frontiers(self, order: Order, ceiling: int) -> list[tuple[list[int], list[int], dict[int, int]]]:
-        """For each layer: the frontier before it and during it, and the capacity left at each vertex that has more."""
-        links = dict(zip(self.network.link_labels, self.network.links, strict=True))
-        last_layer = {vertex: layer for layer, label in enumerate(order) for vertex in links[label]}
-        spare: Counter[int] = Counter()
-        for label in order:
-            spare.update(dict.fromkeys(links[label], self._whole[label][-1]))
-        plan = []
-        frontier: list[int] = []
-        for layer, label in enumerate(order):
-            spare.subtract(dict.fromkeys(links[label], self._whole[label][-1]))
-            during = [x for x in dict.fromkeys([*frontier, *links[label]]) if x not in self.ends]
-            left = {x: min(spare[x], ceiling) for x in (*during, *self.ends) if last_layer.get(x, 0) > layer}
-            plan.append((frontier, during, left))
-            frontier = [x for x in during if x in left]
-        widest = max(len(during) for _, during, _ in plan)
-        limits.check("diagram_width", 4**widest, f"A cut through {widest} nodes needs a layer of {{}} or more", None)
-        return plan
