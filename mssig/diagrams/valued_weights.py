@@ -15,7 +15,8 @@ from mssig.diagrams.valued import ValuedDiagram
 
 __all__ = ["rounding_of", "step_gains", "terminal_weights"]
 
-_BLOCK = 2**22  # numbers on the branches of one layer in one pass
+_BLOCK = 2**20  # numbers on the branches of one layer in one pass
+_MANY_CASES = 8
 
 
 def terminal_weights(diagram: ValuedDiagram, weights: Sequence[Array]) -> Array:
@@ -74,6 +75,11 @@ def _passed_down(reaching: Array, layer: Array, factors: Array, width: int) -> A
     """R(child) = sum, over the branches b from a node to that child, of R(node) * factors[b]."""
     shares = (factors[:, None] * reaching).reshape(layer.size, -1)
     children = layer.ravel()
+    if shares.dtype != object and shares.shape[1] >= _MANY_CASES:
+        from scipy.sparse import csc_array  # It loads slowly, and adds long rows several times faster than numpy.
+
+        enters = csc_array((np.ones(layer.size), children, np.arange(layer.size + 1)), shape=(width, layer.size))
+        return enters @ shares
     by_child = children.argsort()
     starts = np.flatnonzero(np.diff(children[by_child], prepend=-1))
     totals = np.zeros((width, shares.shape[1]), dtype=shares.dtype)
