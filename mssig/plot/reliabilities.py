@@ -16,6 +16,7 @@ from mssig.analysis.orders.under_law import common_margin, times_at
 from mssig.analysis.reliability.at_probabilities import reliability as reliability_at
 from mssig.analysis.reliability.polynomial import ReliabilityPolynomial, polynomial_of
 from mssig.errors import InputError
+from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.given import Lifetimes
 from mssig.plot.canvas.arguments import Named, Several, by_name, is_result, no_options, with_dims
 from mssig.plot.canvas.curves import RELIABILITIES, Curve, Marks, draw_curves, pairs_of, seen_crossings, times_for
@@ -75,12 +76,13 @@ def reliability(
         curves = over_time(named, t, lifetimes, "survival_function")
     else:
         curves = [_over_p(name, given) for name, given in named]
+    by_state = isinstance(lifetimes, Law) and lifetimes.state_process() is not None
     marks = Marks()
     for (one, a), (two, b) in pairs_of([(curve, given) for curve, (_, given) in zip(curves, named, strict=True)]):
         if one.band is not None or two.band is not None:  # test data witness nothing
             continue
         exact = not any(is_curve(x) or isinstance(x, ProbabilisticSystem | ReliabilityPolynomial) for x in (a, b))
-        margin = common_margin(lifetimes, a, b) if exact and timed else None
+        margin = common_margin(lifetimes, a, b) if exact and timed and not by_state else None
         if exact and (not timed or margin is not None):
             found, witnesses = _exact_marks(a, b, partial(_place, margin), len(curves) == 2)
         else:

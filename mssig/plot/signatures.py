@@ -169,18 +169,20 @@ def survival_signature(
             "other types, or the level, with select=, as in select={'valve': 2, 'level': 1}."
         )
     held = [f"{name} = {value.item()}" for name, value in first.coords.items() if not value.ndim]
+    counted = "Number" if all(">=" in dim for dim in dims) else "Working"  # by state, as in pump>=2
     wide = len(dims) == 1 and first.size * len(named) > _BARS_IN_A_COLUMN
     with panel_on(ax, 2 if wide else 1) as panel:
         if len(dims) == 1:
             if dims == ["working"]:
                 across = "Working components"
             else:
-                across = f"Working: {fitted(dims[0], 0.7 * panel.width, panel.em)}"
+                across = f"{counted}: {fitted(dims[0], 0.7 * panel.width, panel.em)}"
             panel.label(across, r"Survival signature $\Phi$")
             draw_bars(panel, named)
         else:
             rooms = 0.65 * panel.width, 0.7 * panel.height
-            panel.label(*(fitted(f"Working: {dim}", room, panel.em, 3) for dim, room in zip(dims, rooms, strict=True)))
+            sides = zip(dims, rooms, strict=True)
+            panel.label(*(fitted(f"{counted}: {dim}", room, panel.em, 3) for dim, room in sides))
             if samples := Measured.stated_by(first).samples:
                 held.append(f"estimated from {samples:,} samples")
         if held:
