@@ -166,3 +166,51 @@ def test_options_that_do_not_go_together_are_refused():
             ms.is_smaller(VOTE, VOTE, copula=("clayton", 1), **options)
     with pytest.raises(ms.InputError, match="between 0 and 1"):
         ms.distortion(VOTE)(2)
+
+
+@pytest.mark.parametrize("rho", [-0.45, -0.1])
+def test_a_negative_gaussian_distortion_has_the_orthant_probability_and_the_laws_tails(rho):
+    assert ms.distortion(ms.series(3), copula=("gaussian", rho))(0.5) == pytest.approx(
+        1 / 8 + 3 * np.arcsin(rho) / (4 * np.pi), rel=1e-12
+    )
+    t = np.array([1e-3, 0.5, 3, 20])
+    by_real_factors = ms.survival_function(VOTE, t, ms.Copula("gaussian", rho, [stats.expon()] * 3)).values
+    assert ms.distortion(VOTE, copula=("gaussian", rho))(np.exp(-t)) == pytest.approx(by_real_factors, rel=1e-11, abs=0)
+
+
+def test_a_negative_gaussian_copula_leaves_a_random_component_unchanged():
+    points = [0, 1e-200, 1e-9, 0.3, 1 - 1e-9, 1]
+    shares = [ms.distortion(ms.k_out_of_n(k, 9), copula=("gaussian", -0.12))(points) for k in range(1, 10)]
+    assert np.mean(shares, axis=0) == pytest.approx(points, rel=1e-11, abs=0)
+
+
+def test_a_slight_fall_of_the_hazard_rate_is_seen_under_a_negative_gaussian_copula():
+    verdict = ms.preserves(ms.bridge(), copula=("gaussian", -0.2))
+    q = ms.distortion(ms.bridge(), copula=("gaussian", -0.2))
+    late, early = (np.log(q(float(u) * 1.000001) / q(float(u))) for u in verdict.witness)
+    assert late < early
+    assert not ms.has_ageing(ms.bridge(), lifetimes=ms.Copula("gaussian", -0.2, [stats.expon(scale=50)] * 5))
+
+
+def test_a_dear_law_with_one_margin_has_the_verdicts_of_its_copula():
+    law = ms.Copula("clayton", -1 / 11, [stats.uniform(1, 2)] * 12)
+    first, second = ms.k_out_of_n(2, 2), ms.k_out_of_n(5, 8)
+    verdict = ms.is_smaller(first, second, lifetimes=law)
+    of_first, of_second = (ms.survival_function(system, verdict.witness[0], law) for system in (first, second))
+    assert of_first > of_second
+
+
+def test_work_that_would_take_minutes_is_refused():
+    with pytest.raises(ms.TooLargeError, match="near its least correlation"):
+        ms.preserves(ms.k_out_of_n(2, 4), copula=("gaussian", -0.333333333))
+    law = ms.Copula("clayton", -0.05, [stats.expon()] * 16)
+    with pytest.raises(ms.InputError, match="no single common factor"):
+        ms.has_ageing(ms.series(16), "DMRL", lifetimes=law)
+
+
+def test_a_function_gives_no_value_and_no_yes_that_its_rounding_swamps():
+    with pytest.raises(ms.InputError, match="cannot resolve"):
+        ms.distortion(ms.parallel(60), copula=np.prod)(0.5)
+    with pytest.raises(ms.InputError, match="cannot resolve"):
+        ms.is_smaller(ms.series(2), ms.parallel(34), copula=np.min)
+    assert ms.distortion(ms.parallel(60), copula=np.prod)(0.01) == pytest.approx(1 - 0.99**60)

@@ -184,3 +184,38 @@ def test_the_criteria_imply_one_another_in_any_unit_of_time(systems, margins, un
 def test_the_unit_of_time_changes_no_signature(system, margins, unit):
     first, second = (ms.signature(system, lifetimes=in_unit(margins, each)).values for each in (1, unit))
     assert first.astype(float) == pytest.approx(second.astype(float), abs=1e-9)
+
+
+@pytest.mark.parametrize("unit", [1 / 8760, 0.1, 1 / 7, 1e-9])
+def test_rates_in_floats_are_read_as_the_multiples_that_they_mean(unit):
+    pair = ms.series([1, 2]), ms.series([3])
+    for law in (
+        ms.Exponential([unit, 2 * unit, 3 * unit]),
+        ms.Independent([stats.expon(scale=1 / (k * unit)) for k in (1, 2, 3)]),
+    ):
+        verdicts = ms.is_smaller(*pair, "lr", lifetimes=law), ms.is_smaller(*pair[::-1], "lr", lifetimes=law)
+        assert all(verdict.holds and verdict.exact for verdict in verdicts)
+
+
+@pytest.mark.parametrize("rates", [[0.3, 0.1 * 3], [1, "2.00000000000000000001"]])
+def test_rates_that_only_look_alike_give_no_exact_verdict(rates):
+    assert not ms.is_smaller(ms.series([1]), ms.series([2]), lifetimes=ms.Exponential(rates)).exact
+
+
+def test_independent_lifetimes_are_followed_far_into_both_tails():
+    one, two = ms.series([1]), ms.series([2])
+    # The hazard rates 1 and 0.15 (t / 10)^0.5 cross at t = 444.
+    late = ms.is_smaller(one, two, "hr", lifetimes=ms.Independent([stats.expon(), stats.weibull_min(1.5, scale=10)]))
+    s, t = late.witness
+    assert t - (t / 10) ** 1.5 < s - (s / 10) ** 1.5
+    # The cumulative hazards (100 t)^2.1 and t^2 cross at t = 1e-42.
+    law = ms.Independent([stats.weibull_min(2.1, scale=0.01), stats.weibull_min(2)])
+    assert ms.is_smaller(one, two, lifetimes=law).witness[0] < 1e-42
+
+
+def test_a_sample_that_misses_a_rare_survival_gives_no_false_no():
+    law = ms.Copula("gaussian", -0.2, [stats.weibull_min(2)] * 4 + [stats.expon()])
+    with pytest.warns(ms.MssigWarning, match="sampled"):
+        verdict = ms.is_smaller(ms.series(5), ms.bridge(), "hr", lifetimes=law)
+    assert verdict
+    assert "standard errors" in verdict.reason

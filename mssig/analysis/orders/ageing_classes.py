@@ -125,7 +125,9 @@ DFR = AgeingClass(
 DMRL = AgeingClass(
     "DMRL",
     on_exponentials=OnCurves(lambda curve: ratio_falls(curve.survival, curve.integral)),
-    in_time=InTime(lambda life: life.residual_life, value_rises, fails="its mean residual life rises"),
+    in_time=InTime(
+        lambda life: life.residual_life, value_rises, fails="its mean residual life rises", needs_integral=True
+    ),
 )
 
 # Decreasing reversed hazard rate: the density over the distribution function never rises with time.

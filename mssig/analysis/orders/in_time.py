@@ -35,6 +35,7 @@ _RELATIVE = 1e-10  # of the value, for the rounding in scipy's distributions, wh
 _TIME_ROUNDING = 8 * EPSILON  # relative: a distribution shifts and scales a time before it uses it
 _BULK = 0.49  # survival within this of 1/2, so from 1% to 99%
 _AGES = 64  # times whose pairs are tried: about 2,000 sums, which is twice a grid
+_FEWEST_AGES = 8  # a coarse grid, whose times are dear, gives one in five of them but at least so many
 
 
 class OnGrid(Protocol):
@@ -100,6 +101,13 @@ class Bounds(NamedTuple):
             return low, high
         return np.fmax(low, np.log1p(-self.complement.high)), np.fmin(high, np.log1p(-self.complement.low))
 
+    def by_the_smaller(self, complement: "Bounds") -> "Bounds":
+        """A probability that is above 1/2, as 1 less the other. A sample that misses a rare event errs unseen on it."""
+        is_larger = complement.high < 0.5
+        low = np.where(is_larger, 1 - complement.high - EPSILON, self.low)
+        high = np.where(is_larger, 1 - complement.low + EPSILON, self.high)
+        return Bounds(self.times, low, high)
+
     @classmethod
     def of(cls, function: Callable[[OnGrid], Measured], life: OnGrid) -> "Bounds":
         """From 0 to infinity wherever the value or its error is not known."""
@@ -108,8 +116,7 @@ class Bounds(NamedTuple):
         slack = SAFETY * measured.error + _RELATIVE * abs(values) + UNDERFLOW
         if not life.is_stepped:
             # Next to the end of a support, the rounding of the time matters more than any other.
-            slopes = np.pad(abs(np.diff(values)) / np.diff(life.times), 1)
-            steepest = np.nan_to_num(np.fmax(slopes[:-1], slopes[1:]), posinf=np.inf)
+            steepest = _steepest_slopes(life.times, values)
             slack = slack + np.where(life.times > 0, _TIME_ROUNDING * life.times * steepest, 0)
         known = np.isfinite(slack)
         low = np.maximum(values - slack, 0)
@@ -131,6 +138,8 @@ class InTime:
         The clause that gives the reason for a no.
     needs_density
         Whether a law without a density, such as a table of lifetimes, must be refused.
+    needs_integral
+        Whether it reads an integral over time, which costs many values.
     witness_size
         The number of times in a witness, unless the criterion is pointwise.
     complement
@@ -141,6 +150,7 @@ class InTime:
     find: Callable[..., list[int] | None]
     fails: str
     needs_density: bool = False
+    needs_integral: bool = False
     witness_size: int = 2
     complement: Callable[[OnGrid], Measured] | None = None
 
@@ -157,8 +167,11 @@ class InTime:
         return f"{self.fails} {show_witness(witness, 't')}"
 
     def _bounds(self, life: OnGrid) -> Bounds:
-        complement = None if self.complement is None else Bounds.of(self.complement, life)
-        return Bounds.of(self.function, life)._replace(complement=complement)
+        bounds = Bounds.of(self.function, life)
+        if self.complement is None:
+            return bounds
+        complement = Bounds.of(self.complement, life)
+        return bounds.by_the_smaller(complement)._replace(complement=complement.by_the_smaller(bounds))
 
 
 class AtTwoAges(InTime):
@@ -172,7 +185,8 @@ class AtTwoAges(InTime):
             usable = np.flatnonzero((life.times > 0) & (single.high < np.inf))
             if not len(usable):
                 return None
-            ages = np.unique(usable[np.linspace(0, len(usable) - 1, _AGES).astype(int)])
+            count = min(max(len(life.times) // 5, _FEWEST_AGES), _AGES)
+            ages = np.unique(usable[np.linspace(0, len(usable) - 1, count).astype(int)])
             s, t = ages[np.array(np.triu_indices(len(ages)))]
             sums, place = np.unique(life.times[s] + life.times[t], return_inverse=True)
             at_sums = Bounds.of(self.function, life.at(sums))
@@ -246,6 +260,17 @@ def log_bends_up(function: Bounds, bulk: Array) -> list[int] | None:
         if shortfall[worst] > 0:
             return [before[worst], between[worst], after[worst]]
     return None
+
+
+def _steepest_slopes(times: Array, values: Array) -> Array:
+    """At each time, the steeper of the slopes towards its two neighbours."""
+    gaps = np.diff(times)
+    chords = np.pad(abs(np.diff(values)) / gaps, 1)
+    # In a tail a neighbour may be larger by many digits, and so is the chord. The logarithm is then nearer to a line.
+    of_logs = np.pad(abs(np.diff(np.log(values))) / gaps, 1)
+    before = np.fmin(chords[:-1], values * of_logs[:-1])
+    after = np.fmin(chords[1:], values * of_logs[1:])
+    return np.nan_to_num(np.fmax(before, after), posinf=np.inf)
 
 
 def _concave_majorant(times: Array, values: Array, places: Array) -> Array:

@@ -13,24 +13,44 @@ from mssig.analysis.lifetime.designs import DesignInTime, in_time
 from mssig.analysis.orders.in_time import SAFETY, UNDERFLOW
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.lifetimes.in_time.process import Process
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.given import Lifetimes, as_law, named_law
 from mssig.lifetimes.margins import is_distribution
 from mssig.signatures.mixed import as_signature
 from mssig.systems.multistate import as_system
 
-__all__ = ["FIRST_HAZARDS", "Lifetime", "LifetimeOnGrid", "lifetime_of", "on_grid_of_law", "on_one_grid"]
+__all__ = [
+    "FIRST_HAZARDS",
+    "LATE_HAZARDS",
+    "Lifetime",
+    "LifetimeOnGrid",
+    "LifetimeUnderLaw",
+    "lifetime_of",
+    "on_grid_of_law",
+    "on_grid_of_margins",
+    "on_one_grid",
+]
 
 #: The grid starts where a component's cumulative hazard takes these values: from a probability of failure of 1e-30
 #: in decades, and from 1e-12 in steps of 11%, to a probability of survival of e^-60, about 1e-26.
 FIRST_HAZARDS = np.append(np.logspace(-30, -13, 18), np.geomspace(1e-12, 60, 300))
+#: Where values are cheap, it follows both tails until floats underflow.
+LATE_HAZARDS = np.geomspace(66, 640, 24)
+_LATEST = 1e100  # of those times: an integral of a heavy tail needs room beyond them
+_EARLY_HAZARDS = np.logspace(-280, -40, 25)
+# Where they are dear these are all, 20% apart in the bulk.
+_FEW_HAZARDS = np.append([1e-6, 1e-4, 1e-3], np.geomspace(0.01, 8, 36))
 _STEP = 0.125  # a gap is halved while the log odds of a system's survival fall across it by more than this,
 _DEPTH = 25.0  # as far as probabilities of e^-25, about 1e-11, from 0 and from 1,
 _ROUNDS = 12  # and at most so often, since a jump stays steep for ever,
 _MOST_TIMES = 5000  # or until there are so many times: three times what two smooth curves can ask for
+_NO_ENDS = np.empty(0)
 _AT_AN_END = 1e-12  # relative: nearer than this to the end of a support, rounding may put a time on either side
 _NEGLIGIBLE = 1e-13  # of t times the hazard rate: room for the remote values of a factor that a quadrature leaves out
 _START_ROUNDING = 1e-10  # relative: room for the two cumulative hazards whose difference is taken
+_MOST_CHEAP_TERMS = 200  # in one value: one factor, or inclusion and exclusion over 7 components
+_MOST_TERMS_IN_INTEGRALS = 20_000  # two factors, or 14 components
 _SAMPLE_TIMES = 300  # of a table that is read as a sample, whose errors hide what happens between so many
 
 
@@ -58,12 +78,18 @@ class Lifetime(ABC):
 
 
 @dataclass(frozen=True)
-class _UnderLaw(Lifetime):
+class LifetimeUnderLaw(Lifetime):
     """The lifetime of a binary design under a law."""
 
     law: Law
     design: DesignInTime
+    terms_per_value: int
     is_stepped: bool
+
+    @property
+    def is_dear(self) -> bool:
+        """Whether one time costs about as much as a whole grid does under a copula with one factor."""
+        return self.terms_per_value > _MOST_CHEAP_TERMS
 
     def survival(self, t: Array) -> Measured:
         return self._one_level(self.design.survival(t))
@@ -78,6 +104,13 @@ class _UnderLaw(Lifetime):
         return density.widened(np.where(survival.values > 0, survival.values * _NEGLIGIBLE / t, 0))
 
     def life_beyond(self, survival: Measured, t: Array) -> Measured:
+        is_sampled = survival.samples and not self.law.process().is_table
+        if is_sampled or self.terms_per_value > _MOST_TERMS_IN_INTEGRALS:
+            raise InputError(
+                "This copula has no single common factor, so each value is a sum of very many terms, and the mean "
+                "residual life at every time would take minutes. Ask about the hazard rate, or give "
+                "ms.Empirical(law.sample(size))."
+            )
         beyond = self._times_survival(self.design.residual_life, survival, t)
         if np.isinf(beyond.values).any():
             raise InputError(
@@ -105,9 +138,10 @@ class _UnderLaw(Lifetime):
         return replace(answer, values=values, error=error)
 
 
-def lifetime_of(design: Any, lifetimes: Lifetimes, *, as_sample: bool = False) -> _UnderLaw:
+def lifetime_of(design: Any, lifetimes: Lifetimes, *, as_sample: bool = False) -> LifetimeUnderLaw:
     """The lifetime of a system or a signature. A table is taken as the law itself, or else as a sample of another."""
     if hasattr(design, "components"):
+        n = len(design.components)
         law = as_law(lifetimes, as_system(design).components)
     else:
         design = as_signature(design)
@@ -121,7 +155,7 @@ def lifetime_of(design: Any, lifetimes: Lifetimes, *, as_sample: bool = False) -
         if n > law.n:
             raise InputError(f"The signature is of order {n}, but the lifetimes cover only {law.n} components.")
     is_stepped = law.process().is_table and not as_sample
-    return _UnderLaw(law, in_time(design, law), is_stepped)
+    return LifetimeUnderLaw(law, in_time(design, law), law.process().terms_per_value(n), is_stepped)
 
 
 @dataclass(frozen=True)
@@ -199,26 +233,41 @@ class LifetimeOnGrid:
         at_added = self.life.survival(added)
         values = np.append(self.survival.values, at_added.values)[ascending]
         error = np.append(self.survival.error, at_added.error)[ascending]
-        return LifetimeOnGrid(self.life, times[ascending], Measured(values, error, self.survival.method))
+        return LifetimeOnGrid(self.life, times[ascending], replace(self.survival, values=values, error=error))
 
 
-def on_grid_of_law(lives: Sequence[_UnderLaw]) -> list[LifetimeOnGrid]:
+def on_grid_of_law(lives: Sequence[LifetimeUnderLaw]) -> list[LifetimeOnGrid]:
     """Lifetimes under one law, at times from 0 far into the tails: a table's own, or else the margins' quantiles."""
     process = lives[0].law.process()
-    rows = process.landmarks(FIRST_HAZARDS)
+    is_dear = any(life.is_dear for life in lives)
+    if process.independent_margins is not None:
+        hazards = np.concatenate([_EARLY_HAZARDS, FIRST_HAZARDS, LATE_HAZARDS])
+    else:
+        hazards = _FEW_HAZARDS if is_dear else FIRST_HAZARDS
+    rows = process.landmarks(hazards)
     if rows is None:
-        rows = [FIRST_HAZARDS * life.design.mean().values[0] for life in lives]
+        rows = [hazards * life.design.mean().values[0] for life in lives]
     if lives[0].is_stepped:
         return [LifetimeOnGrid.of(life, _as_grid(rows[0])) for life in lives]
     if process.is_table:
         return [_where_the_sample_tells(life, rows[0]) for life in lives]
+    rows = [np.where((hazards > FIRST_HAZARDS[-1]) & (row > _LATEST), np.inf, row) for row in rows]
+    return on_grid_of_margins(lives, process, rows, rounds=0 if is_dear else _ROUNDS)
+
+
+def on_grid_of_margins(
+    lives: Sequence[Lifetime], process: Process, rows: Sequence[Array], rounds: int = _ROUNDS
+) -> list[LifetimeOnGrid]:
+    """`on_one_grid`, from a row of times for each distinct margin, and the ends of their supports."""
     # Thin them to as many as one row holds, from the latest down, so that the far tail stays.
     times = np.unique(rows)[::-1][:: len(rows)]
     ends = np.unique(process.landmarks(np.array([0, np.inf])) or [])
-    return on_one_grid(lives, times, ends[np.isfinite(ends) & (ends > 0)])
+    return on_one_grid(lives, times, ends[np.isfinite(ends) & (ends > 0)], rounds)
 
 
-def on_one_grid(lives: Sequence[Lifetime], first_times: Array, ends: Array) -> list[LifetimeOnGrid]:
+def on_one_grid(
+    lives: Sequence[Lifetime], first_times: Array, ends: Array = _NO_ENDS, rounds: int = _ROUNDS
+) -> list[LifetimeOnGrid]:
     """The lifetimes at common times, which are closer wherever one of the survival functions falls steeply.
 
     There is a time on either side of each of the `ends` of the supports, and none that could be taken for one.
@@ -226,7 +275,7 @@ def on_one_grid(lives: Sequence[Lifetime], first_times: Array, ends: Array) -> l
     beside_ends = np.outer(ends, [1 - 2 * _AT_AN_END, 1 + 2 * _AT_AN_END])
     times = _as_grid(_clear_of(ends, np.append(first_times, beside_ends)))
     on_grid = [LifetimeOnGrid.of(life, times) for life in lives]
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         times = on_grid[0].times
         steep = np.any([life.steep_gaps() for life in on_grid], axis=0)
         middles = times[:-1] / 2 + times[1:] / 2

@@ -176,7 +176,9 @@ LIKELIHOOD_RATIO = Order(
 MEAN_RESIDUAL_LIFE = Order(
     "mrl",
     "mean residual life order",
-    in_time=InTime(lambda life: life.residual_life, value_exceeds, fails="its mean residual life is longer"),
+    in_time=InTime(
+        lambda life: life.residual_life, value_exceeds, fails="its mean residual life is longer", needs_integral=True
+    ),
     on_exponentials=OnCurves(
         lambda first, second: second.integral * first.survival - first.integral * second.survival, pointwise=True
     ),

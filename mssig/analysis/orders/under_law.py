@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from mssig.analysis.orders.ageing_classes import AgeingClass
 from mssig.analysis.orders.arguments import SystemOrSignature, signature_pair
+from mssig.analysis.orders.copulas.with_margin import on_grid_by_distortions
 from mssig.analysis.orders.exponential_rates import (
     ExponentialCurves,
     exponential_curves,
@@ -16,12 +17,15 @@ from mssig.analysis.orders.exponential_rates import (
 )
 from mssig.analysis.orders.in_time import SAFETY, InTime
 from mssig.analysis.orders.on_curves import OnCurves, curves_of
-from mssig.analysis.orders.on_grid import LifetimeOnGrid, lifetime_of, on_grid_of_law
+from mssig.analysis.orders.on_grid import LifetimeOnGrid, LifetimeUnderLaw, lifetime_of, on_grid_of_law
 from mssig.analysis.orders.stochastic_orders import Order
 from mssig.analysis.orders.wording import show_witness
 from mssig.labels import Label
+from mssig.lifetimes.laws.copula import Copula
 from mssig.lifetimes.laws.given import Lifetimes, named_law
+from mssig.lifetimes.laws.rates import Rate
 from mssig.lifetimes.margins import Margin, is_distribution
+from mssig.signatures.mixed import as_signature
 from mssig.verdict import Verdict
 
 __all__ = ["Statement", "UnderLaw", "by_law", "common_margin", "times_at", "with_consequences"]
@@ -80,11 +84,11 @@ class UnderLaw:
         return self._by_grid(ageing, [0], yes, no)
 
     @cached_property
-    def _common_rate(self) -> Fraction | None:
+    def _common_rate(self) -> Rate | None:
         return exponential_rate(Margin(self._lifetimes)) if is_distribution(self._lifetimes) else None
 
     @cached_property
-    def _rates(self) -> Mapping[Label, Fraction] | None:
+    def _rates(self) -> Mapping[Label, Rate] | None:
         return None if is_distribution(self._lifetimes) else exponential_rates(named_law(self._lifetimes))
 
     @cached_property
@@ -94,14 +98,28 @@ class UnderLaw:
         return None if self._rates is None else exponential_curves(self._designs, self._rates)
 
     @cached_property
-    def _on_grid(self) -> list[LifetimeOnGrid]:
+    def _lives(self) -> list[LifetimeUnderLaw]:
         as_sample = len(self._designs) == 1
-        return on_grid_of_law([lifetime_of(design, self._lifetimes, as_sample=as_sample) for design in self._designs])
+        return [lifetime_of(design, self._lifetimes, as_sample=as_sample) for design in self._designs]
+
+    @cached_property
+    def _by_law(self) -> list[LifetimeOnGrid]:
+        return on_grid_of_law(self._lives)
+
+    @cached_property
+    def _by_distortions(self) -> list[LifetimeOnGrid]:
+        return on_grid_by_distortions(list(map(as_signature, self._designs)), cast(Copula, self._lifetimes))
+
+    def _on_grid(self, criterion: InTime) -> list[LifetimeOnGrid]:
+        # Only a copula is ever dear.
+        has_shortcut = self._lives[0].law.exchangeable and any(life.is_dear for life in self._lives)
+        return self._by_distortions if has_shortcut and not criterion.needs_integral else self._by_law
 
     def _by_grid(self, statement: Statement, places: list[int], yes: str, no: str) -> Verdict:
         if not self.can_decide(statement):
             raise statement.refusal("compares densities, and a table of lifetimes has none. Ask about the hazard rate")
-        lives = [self._on_grid[place] for place in places]
+        on_grid = self._on_grid(statement.require_in_time())
+        lives = [on_grid[place] for place in places]
         for tested in with_consequences(statement):
             criterion = tested.require_in_time()
             witness = criterion.breach(*lives)
@@ -109,7 +127,7 @@ class UnderLaw:
                 opening = no if tested is statement else f"{no}, which would imply {tested.name}"
                 return Verdict(False, f"{opening}: {criterion.failure(witness)}.", witness=witness, exact=False)
         grounds = f"at all {len(lives[0].times):,} times checked numerically"
-        if self._is_table and not lives[0].is_stepped:
+        if any(life.survival.samples and not life.is_stepped for life in lives):
             grounds += f", within {SAFETY} standard errors of the sample"
         return Verdict(True, f"{yes}, {grounds}.", exact=False)
 

@@ -36,6 +36,8 @@ _COUNT_BLOCK = 2**17
 _PRODUCT_COST = 4  # a product that is gathered and added
 _EXPONENTIAL_COST = 10
 
+_NODES_PER_FACTOR = 30  # in a rule for the bulk of the lifetimes
+
 # Rounding that is allowed for.
 _CORNER_ROUNDING = 4 * EPSILON  # each value of the copula in an alternating sum
 _LAYER_ROUNDING = 8 * EPSILON  # each component in a sweep
@@ -58,6 +60,12 @@ class ConditionalProcess(Process):
     @property
     def independent_margins(self) -> tuple[Margin, ...] | None:
         return self.law.margins if self.law.coupling.independent else None
+
+    def terms_per_value(self, relevant: int) -> int:
+        coupling = self.law.coupling
+        if coupling.factors == 1 and coupling.mixture(np.full((self.n, 1), -1.0)) is None:
+            return int(2**relevant)  # by inclusion and exclusion
+        return int(_NODES_PER_FACTOR**coupling.factors)
 
     def landmarks(self, cumulative_hazards: Array) -> list[Array]:
         return [margin.time_at(-cumulative_hazards) for margin in set(self.law.margins)]

@@ -50,6 +50,10 @@ class Process(ABC):
         """The lifetimes over (row, component), if the law is a table."""
         return None
 
+    def terms_per_value(self, relevant: int) -> int:
+        """Roughly how many terms a probability at one time is the sum of, for a system of so many components."""
+        return 1
+
     def landmarks(self, cumulative_hazards: Array) -> list[Array] | None:
         """Times at which things happen: for each distinct margin, where its cumulative hazard takes these values.
 

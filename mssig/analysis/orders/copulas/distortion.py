@@ -1,5 +1,6 @@
 """The distortion function: a system's survival function in terms of the one margin of its dependent components."""
 
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from mssig.analysis.orders.copulas.diagonals import DIAGONALS, Diagonals, Independence
 from mssig.analysis.orders.copulas.from_balls import LifetimeFromBalls
-from mssig.analysis.orders.copulas.given_function import CopulaFunction, LifetimeUnderFunction
+from mssig.analysis.orders.copulas.given_function import CopulaFunction, LifetimeUnderFunction, check_cancellation
+from mssig.analysis.orders.copulas.negative_gaussian import LifetimeUnderNegativeGaussian
 from mssig.analysis.orders.on_curves import in_reliability, time_at
 from mssig.analysis.orders.on_grid import Lifetime, lifetime_of
 from mssig.analysis.orders.root_isolation import Polynomial
@@ -75,8 +77,9 @@ class Distortion:
 
         Notes
         -----
-        Under the Clayton, Gumbel, Frank and FGM families a float is right to its last digit. A Gaussian copula has
-        the error of `survival_function`, and a function its own, times the sum of the :math:`|a_k|`.
+        Under the Clayton, Gumbel, Frank and FGM families a float is right to its last digit, and under the Gaussian
+        to about 12. A function has its own error, times the sum of the :math:`|a_k|`. A value is refused where
+        rounding alone could cost 1e-6.
         """
         given = np.asarray(u, dtype=object)
         points = [as_fraction(entry, "The reliability u") for entry in given.flat]
@@ -174,19 +177,18 @@ class Parts:
         self.minimal = {k: from_flint(a) for k, a in enumerate(coefficients) if a}
         self.family: Any
         self.parameter: Any
-        #: The dimension of the integral that a value of the copula takes.
-        self.factors = 1
         self._function = None
         if callable(copula):
             self.family, self.parameter = _FUNCTION, copula
             self.title = "this copula"
             self._function = CopulaFunction(copula, n)
+            if sum(map(abs, self.minimal.values())) > sys.float_info.max:
+                self.check_resolved()
             kind, theta = Diagonals, Fraction(0)
         else:
             self.family, self.parameter = _family_and_parameter(copula)
             self.title = f"the {self.family} copula with parameter {show_number(self.parameter)}"
             coupling = FAMILIES[self.family](float(self.parameter), n)
-            self.factors = coupling.factors
             kind = Independence if coupling.independent else DIAGONALS.get(self.family, Diagonals)
             theta = self.parameter
         # The lifetime of one component, or of a random choice of one, is the same under every copula.
@@ -219,6 +221,8 @@ class Parts:
             return LifetimeUnderFunction(self._function, self.minimal)
         if self.diagonals.has_formula:
             return LifetimeFromBalls(self.in_balls, len(self.signature))
+        if self.family == "gaussian" and self.parameter < 0:  # the law would take n - 1 real factors
+            return LifetimeUnderNegativeGaussian(self.signature, self.parameter)
         margins = [stats.expon()] * len(self.signature)
         return lifetime_of(self.signature, Copula(self.family, self.parameter, margins))
 
@@ -227,10 +231,14 @@ class Parts:
         if self.diagonals.has_formula:
             return [self._from_balls(u) for u in points]
         if self._function is not None:
-            diagonal = self._function.diagonal
-            return [sum(float(a) * diagonal(k, float(u)) for k, a in self.minimal.items()) for u in points]
+            return [self._function.distortion(self.minimal, float(u)) for u in points]
         times = np.array([time_at(u) for u in points])
         return list(self.lifetime().survival(times).values)
+
+    def check_resolved(self) -> None:
+        """Refuse if rounding could hide any violation, so that to find none says nothing."""
+        if self._function is not None:
+            check_cancellation(self.minimal.values())
 
     def _from_balls(self, u: Fraction) -> float:
         from flint import arb, ctx
@@ -273,7 +281,7 @@ def _family_and_parameter(copula: object) -> tuple[Any, Any]:
     name, given = copula
     family = one_of(name, FAMILIES, "The copula family")
     theta = as_fraction(given, f"The parameter of an exchangeable {family} copula")
-    # A float such as 1 / 3 is read as meant, since an exact verdict depends on a whole 1/θ.
-    if isinstance(given, float) and 0 < theta < 1 and 1 / round(1 / theta) == given:
+    # A float such as 1 / 3 is read as meant, since an exact verdict depends on a whole 1/θ, as does the least θ.
+    if isinstance(given, float) and 0 < abs(theta) < 1 and 1 / round(1 / theta) == given:
         theta = Fraction(1, round(1 / theta))
     return family, theta

@@ -1,7 +1,7 @@
 """A user's own exchangeable copula: a function that gives floats, with no error and no derivative."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -12,11 +12,13 @@ from mssig.accuracy import EPSILON, Measured
 from mssig.analysis.orders.on_grid import Lifetime
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
+from mssig.rationals import show_number
 
-__all__ = ["CopulaFunction", "LifetimeUnderFunction"]
+__all__ = ["CopulaFunction", "LifetimeUnderFunction", "check_cancellation"]
 
 _TOLERANCE = 1e-4  # of the checks: a copula may itself be a rough integral, as scipy's normal one is
 _PROBES = (0.3, 0.8)
+_MOST_ROUNDING = 1e-6  # of a probability: its slope is then known to about 1%
 
 # Each time is the middle of nine, whose sixth differences show the noise of the function, and any kink in it.
 _STENCIL = np.arange(-4, 5)
@@ -43,6 +45,14 @@ class CopulaFunction:
             return self._at(np.where(np.arange(self.n) < k, u, 1.0))
         except ArithmeticError:
             return np.nan
+
+    def distortion(self, minimal: Mapping[int, Fraction], u: float) -> float:
+        """``q(u) = sum a_k C_k(u)``, for the minimal signature a."""
+        if u in (0, 1):
+            return u
+        terms = [float(a) * self.diagonal(k, u) for k, a in minimal.items()]
+        check_cancellation(terms)
+        return float(np.clip(sum(terms), 0, 1))
 
     def _at(self, u: Array) -> float:
         with np.errstate(all="ignore"):
@@ -121,6 +131,17 @@ class LifetimeUnderFunction(Lifetime):
             noise += np.where((np.diff(diagonals) == 0).any(axis=1), _LEVEL_NOISE, 0)
             error = abs(self._coefficients) @ noise
             return self._coefficients @ middle, error, -self._coefficients @ diagonals @ _SLOPE / step, error / step
+
+
+def check_cancellation(terms: Iterable[float | Fraction]) -> None:
+    """Refuse a probability that is the sum of these terms, if their rounding swamps it."""
+    size = sum(map(abs, terms))
+    if size > _MOST_ROUNDING / EPSILON:
+        raise InputError(
+            f"This system's distortion is an alternating sum of terms of the size {show_number(size, digits=2)}, which "
+            "the floats of a copula function cannot resolve. Name a family, as in copula=('clayton', 2), or take a "
+            "smaller system."
+        )
 
 
 def _takes_one_argument(function: Callable[..., Any]) -> bool:

@@ -15,7 +15,7 @@ from mssig.analysis.orders.copulas.diagonals import Independence
 from mssig.analysis.orders.copulas.distortion import ExchangeableCopula, Parts, as_quotients
 from mssig.analysis.orders.copulas.sign_scan import scanned_stretches
 from mssig.analysis.orders.on_curves import Breach, GivenCurve, OnCurves, in_odds, reliability_at, time_at, times_within
-from mssig.analysis.orders.on_grid import FIRST_HAZARDS, LifetimeOnGrid, on_one_grid
+from mssig.analysis.orders.on_grid import FIRST_HAZARDS, LATE_HAZARDS, on_one_grid
 from mssig.analysis.orders.root_isolation import Polynomial
 from mssig.analysis.orders.stochastic_orders import Order
 from mssig.analysis.orders.under_law import Statement, with_consequences
@@ -25,10 +25,6 @@ from mssig.verdict import Verdict
 
 __all__ = ["order_under_copula", "preservation_under_copula"]
 
-# With unit exponential margins the tail can be followed until floats underflow.
-_TIMES = np.append(FIRST_HAZARDS, np.geomspace(66, 640, 24))
-# Over several factors one time costs as much as that whole grid does over one, so these are 20% apart in the bulk.
-_FEW_TIMES = np.append([0, 1e-6, 1e-4, 1e-3], np.geomspace(0.01, 8, 36))
 _SHORT_DENOMINATOR = 100  # neighbours with such denominators are at least 1e-4 apart
 
 
@@ -126,13 +122,11 @@ def _in_u(breach: Breach, power: int | float) -> Breach:
 
 def _in_time(statement: Statement, distortions: Sequence[Parts]) -> _Finding:
     """From values alone, which copes with kinks. One continuous margin is as good as all, so it is the exponential."""
-    lifetimes = [parts.lifetime() for parts in distortions]
-    if any(parts.factors > 1 for parts in distortions):
-        lives = [LifetimeOnGrid.of(life, _FEW_TIMES) for life in lifetimes]
-    else:
-        lives = on_one_grid(lifetimes, _TIMES, ends=np.empty(0))
+    lives = on_one_grid([parts.lifetime() for parts in distortions], np.append(FIRST_HAZARDS, LATE_HAZARDS))
     for tested in with_consequences(statement):
         if tested.on_curves is not None and (times := tested.require_in_time().breach(*lives)):
             witness = tuple(map(reliability_at, reversed(times)))
             return _Finding(tested.on_curves, Breach(witness, ranges=()), exact=False)
+    for parts in distortions:
+        parts.check_resolved()
     return _Finding(statement.require_on_curves(), None, exact=False)
