@@ -91,6 +91,7 @@ def test_a_tested_component_follows_its_markov_chain(file, rate, repair):
         (("Weibull", 900, 1.5, 20, ("mul", 2, T)), stats.weibull_min(1.5, 10, 450)),
         (("exponential", "rate", 24), None),
         (("exponential", 0, T), None),
+        (("exponential", 1e-310, T), None),
         (("exponential", ("div", T, 1e6), T), None),
         (("GLM", 0, "rate", 0.1, T), None),
         (("mul", 0.5, ("exponential", "rate", T)), None),

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from mssig.lifetimes.laws.rates import in_range
+
 __all__ = ["Lifetime", "Quantity", "Weibull", "quantity_of"]
 
 
@@ -62,5 +64,5 @@ def _built_in_lifetime(tag: str, parameters: list[float], speed: float) -> Lifet
 
 
 def _exponential(rate: float) -> float | None:
-    """An event that never occurs, or occurs at once, has no lifetime."""
-    return rate if 0 < rate < math.inf else None
+    """An event that never occurs, or occurs at once, has no lifetime. Nor has one whose rate no law takes."""
+    return rate if in_range(rate) else None
