@@ -141,13 +141,11 @@ def report(
     ] = None,
 ) -> None:
     """The whole analysis as one page, with figures and tables."""
-    from mssig.cli.loading import load_study
     from mssig.cli.report.folder import check_folder, write_folder
     from mssig.cli.report.sections import report_page
 
     folder = check_folder(out)
-    page = report_page(lambda: load_study(source, laws, with_data=True, time=time), time)
-    print(write_folder(folder, page, force))
+    print(write_folder(folder, report_page(source, laws, time), force))
 
 
 @app.command()

@@ -1,5 +1,7 @@
 """The span of time over which a system's life is worth showing."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mssig.analysis.lifetime.by_state import ChainsInTime
@@ -9,7 +11,7 @@ from mssig.diagrams.diagram import Array
 from mssig.signatures.printed import AnyDesign
 from mssig.systems.probabilistic import without_links
 
-__all__ = ["horizon"]
+__all__ = ["horizon", "horizon_of"]
 
 # A curve that has fallen to 2% of its axis looks finished.
 _LAST_SURVIVAL = 0.02
@@ -23,13 +25,18 @@ _MOST_WINDOWS = 90
 def horizon(system: AnyDesign, lifetimes: LifetimesByType) -> float:
     """A round time by which every level of the system has nearly surely failed, or its states have settled."""
     design = in_time(without_links(system), lifetimes)  # type: ignore[arg-type]
-    middle = 1.0
 
     def remaining(times: Array) -> Array:
         if isinstance(design, ChainsInTime):
             return design.distance_from_limit(times)
         return design.survival(times).values[0]  # level 1 fails last
 
+    return horizon_of(remaining)
+
+
+def horizon_of(remaining: Callable[[Array], Array]) -> float:
+    """A round time by which this function of time has nearly fallen to 0."""
+    middle = 1.0
     # The table of a system with links may start below 1.
     at_start = remaining(np.zeros(1))[0]
     if not at_start:

@@ -9,19 +9,19 @@ import numpy as np
 
 import mssig as ms
 from mssig import limits
+from mssig.accuracy import Measured
 from mssig.analysis.lifetime.horizon import horizon
-from mssig.analysis.orders.ageing import ageing_under_law
 from mssig.analysis.reliability.of_states import gains_by_state
 from mssig.cli.loading import Study
 from mssig.cli.report.cells import Bar, Figures
-from mssig.cli.report.mission import CURVE_POINTS, report_time, shown_time
+from mssig.cli.report.lives import CURVE_POINTS
+from mssig.cli.report.mission import report_time, shown_time
 from mssig.cli.report.page import Page
 from mssig.cli.report.signatures import show_survival
 from mssig.cli.report.structures import components_table
 from mssig.cli.report.subject import DRAWN
-from mssig.cli.report.verdicts import ageing_table, state_ageing
 from mssig.cli.report.weak_points import ranking_table
-from mssig.cli.report.wording import chance, counted, leaders, listed, number
+from mssig.cli.report.wording import chance, counted, leaders, listed, named, number
 from mssig.cli.signatures import possible_rows
 from mssig.labels import Label
 from mssig.plot.states import mean_performance
@@ -31,6 +31,9 @@ from mssig.tabular import Table, method_note, table_of
 
 __all__ = ["sections_by_state"]
 
+_NO_SIGNATURE = "These components have several states or are repaired, so they have no Samaniego signature."
+_HAZARDS = 4  # levels whose hazard rates are drawn
+_ROUNDING = 1e-9
 _OPERATIONS_PER_NODE = 1000  # for the gains of one level, in the unit of the limit on operations
 
 
@@ -39,26 +42,24 @@ def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
     reports = [_Report(page, study, j, name) for j, name in enumerate(study.systems, 1)]
     if study.law is None:
         page.assumed("No rates are given, so all the states of a component count as equally likely.")
-    page.assumed(
-        "Signatures of failure numbers are not defined for components that have several states or are repaired."
-    )
     time = None
     if study.law is not None:
         longest = max(reports, key=lambda report: report.horizon)
-        time = report_time(page, study, asked, longest.horizon, longest.alive)
+        time = report_time(page, study, asked, longest.alive, lambda: longest.horizon)
     clauses = []
     for report in reports:
-        with page.section(f"The states of {report.name}"):
+        of = f" of {report.name}" if len(reports) > 1 else ""
+        with page.section(f"States{of}", _NO_SIGNATURE):
             clauses.append(report.states(time))
-        with page.section(f"The components of {report.name}"), page.side_by_side():
+        with page.section(f"Weak points{of}"), page.side_by_side():
             with page.attempt("the importance"):
                 report.importance(time)
             report.components()
         if study.law is not None and not report.is_repaired:
-            with page.section(f"The ageing of {report.name}"):
+            with page.section(f"Ageing{of}"):
                 report.ageing()
         if study.types or len(set(report.structure.states.values())) == 1:
-            with page.section(f"The survival signature of {report.name}"):
+            with page.section(f"Survival signature{of}"):
                 report.survival()
     opening = "With all component states equally likely" if time is None else f"At time {shown_time(time)}"
     page.headline = f"{opening}, {'; '.join(clauses[:3])}." if clauses else ""
@@ -88,7 +89,7 @@ class _Report:
         span = f", for a performance from {self.amounts[0]:g} to {self.amounts[-1]:g}"
         page.finding(
             "System",
-            f"{self.name} has {counted(len(structure.states), 'component')} of {sizes} states each. It has "
+            f"{named(self.name)} has {counted(len(structure.states), 'component')} of {sizes} states each. It has "
             f"{structure.m + 1:,} states itself{span if self.quantity == 'performance' else ''}.",
         )
         performances = Table("", ["state", "performance"], list(enumerate(structure.performances)))
@@ -105,7 +106,7 @@ class _Report:
             page.table(self._state_table(shares, means, range(structure.m + 1)))
         mean = number(self.amounts @ shares)
         return (
-            f"{self.name} has a mean {self.quantity} of {mean} out of {self.amounts[-1]:g}, and is "
+            f"{named(self.name)} has a mean {self.quantity} of {mean} out of {self.amounts[-1]:g}, and is "
             f"{'down' if not self.amounts[0] else 'in its lowest state'} with probability {number(shares[0])}"
         )
 
@@ -141,7 +142,7 @@ class _Report:
             page.table(replace(table, title=title), f"mean-lifetimes-{self.number}.csv" if means else "")
         if means:
             top = f"keeps its highest state for a time of {number(means[-1])}, and " if m > 1 else ""
-            page.finding("Lifetime", f"On average {self.name} {top}is down after {number(means[0])}.")
+            page.finding("Lifetime", f"On average {named(self.name)} {top}is down after {number(means[0])}.")
 
     def _in_time(self) -> None:
         page = self.page
@@ -166,15 +167,14 @@ class _Report:
             limit = ms.state_probabilities(self.system, np.inf, self.study.law).values
             page.finding(
                 "Ageing",
-                f"With repair, {self.name} settles by about time {shown_time(self.horizon)}, at a mean {self.quantity} "
-                f"of {number(self.amounts @ limit)} and an availability of {chance(limit[1:].sum(), limit[0])}.",
+                f"With repair, {named(self.name)} settles by about time {shown_time(self.horizon)}, at a mean "
+                f"{self.quantity} of {number(self.amounts @ limit)} and an availability of "
+                f"{chance(limit[1:].sum(), limit[0])}.",
             )
 
     def components(self) -> None:
-        states = self.structure.states
-        self.page.file(f"components-{self.number}", Table("", ["component", "highest state"], list(states.items())))
         alone = replace(self.study, systems={self.name: self.system})
-        components_table(self.page, alone, {"highest state": states})
+        components_table(self.page, alone, {"highest state": self.structure.states}, f"components-{self.number}")
 
     def _chances(self, time: float | None) -> dict[Label, Any]:
         """The probability of each state of each component."""
@@ -202,7 +202,7 @@ class _Report:
         ranking_table(self.page, f"What each component costs{at}", {"gain": scores}, note, file)
         if top := leaders(scores):
             one = "it" if len(top) == 1 else "any one of them"
-            whom = f"For {self.name}, " if len(self.study.systems) > 1 else ""
+            whom = f"For {named(self.name)}, " if len(self.study.systems) > 1 else ""
             self.page.finding(
                 "Weak points",
                 f"{whom}{'The component' if not whom else 'the component'}{'s' if top[1:] else ''} {listed(top)} "
@@ -211,17 +211,29 @@ class _Report:
             )
 
     def ageing(self) -> None:
+        """No verdict is decided for these laws, so the hazard rates are read at the times that are drawn."""
+        page, m = self.page, self.structure.m
         levels = self.system.decompose() if isinstance(self.system, ms.MultistateSystem) else [self.system]
-        m = len(levels)
-        picked = np.unique(np.linspace(1, m, min(m, 4)).round().astype(int))
-        classes = {}
-        for j in picked:
-            limits.check(
-                "operations", 3e6 * self.structure.diagram.size, "A verdict would take about {} operations", None
-            )
-            classes[f"{self.quantity} ≥ {self.amounts[j]:g}"] = ageing_under_law(levels[j - 1], self.study.law)[0]
-        ageing_table(self.page, classes, {}, "")
-        state_ageing(self.page, classes)
+        times = np.linspace(0, self.horizon, CURVE_POINTS)
+        picked = np.unique(np.linspace(1, m, min(m, _HAZARDS)).round().astype(int))
+        rates = {
+            f"{self.quantity} ≥ {self.amounts[j]:g}": ms.hazard_rate(levels[j - 1], times, self.study.law)
+            for j in picked
+        }
+        rows = np.column_stack([times, *rates.values()]).tolist()
+        file = page.file(f"hazard-{self.number}", Table("", ["t", *rates], rows))
+        with page.side_by_side():
+            page.figure(f"hazard-{self.number}", "The hazard rate of each level", partial(ms.plot.hazard, rates))
+            shown = [[Figures(shown_time(time)), *values] for time, *values in rows[::20]]
+            page.table(Table("The hazard rate", ["time", *rates], shown), file)
+        falling = [name for name, rate in rates.items() if _falls(rate)]
+        which = "each level" if len(picked) == m else f"each of {len(picked)} levels tried"
+        if falling:
+            claim = f"does not wear out steadily: the hazard rate falls at times for {listed(falling)}"
+        else:
+            claim = f"does not improve with age: the hazard rate of {which} never falls"
+        check = f"by a numerical check at {CURVE_POINTS} times up to {shown_time(self.horizon)}"
+        page.finding("Ageing", f"{named(self.name)} {claim}, {check}.")
 
     def survival(self) -> None:
         given = self.study.types
@@ -229,3 +241,10 @@ class _Report:
         result = ms.survival_signature(self.system, types=types)
         file = self.page.file(f"survival-signature-{self.number}", possible_rows(table_of(result, long=True)))
         show_survival(self.page, self.name, result, types, file)
+
+
+def _falls(rate: Any) -> bool:
+    """Whether it is ever below an earlier value by more than the errors of the two."""
+    values = rate.values[np.isfinite(rate.values)]
+    noise = 2 * Measured.stated_by(rate).largest_error + _ROUNDING * values
+    return bool((np.maximum.accumulate(values) - values > noise).any())

@@ -1,6 +1,7 @@
 """A page that needs no other file, with copies of its figures and tables to go beside it."""
 
 import base64
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
@@ -10,6 +11,7 @@ from typing import Any
 
 import mssig as ms
 from mssig.cli.report.cells import table_html
+from mssig.cli.report.wording import counted
 from mssig.errors import InputError, TooLargeError
 from mssig.io.results.export import csv_text
 from mssig.plot.canvas.framing import fixed_frames
@@ -20,7 +22,9 @@ __all__ = ["OPEN_ROWS", "Page"]
 
 OPEN_ROWS = 12  # a longer table is folded
 _SHOWN_ROWS = 300
+_SHORT_WARNINGS = 350  # characters, up to which they stand in the summary
 _DPI = 300
+_QUICK_PNG = {"compress_type": zlib.Z_RLE}  # Figures are mostly runs of one colour.
 _PIXELS_PER_INCH = 128  # on the page, at most; lettering of 9 points is then as large as the text
 _TOPICS = ("System", "Lifetime", "Weak points", "Comparison", "Ageing")
 
@@ -36,6 +40,7 @@ class Page:
         self.title = title
         self.files: dict[str, bytes] = {}
         self.headline = ""
+        self.warnings: list[str] = []
         self._findings: dict[str, list[str]] = {topic: [] for topic in _TOPICS}
         self._assumed: list[str] = []
         self._left_out: dict[str, list[str]] = {}  # the parts, by the reason
@@ -130,8 +135,8 @@ class Page:
         """`draw` is a function of `mssig.plot` with its arguments. It may take up to so many `columns`."""
         with fixed_frames(columns):
             figure = draw().figure
-        for suffix in (".pdf", ".png"):
-            self.files[name + suffix] = rendered(figure, suffix, _DPI)
+        self.files[f"{name}.pdf"] = rendered(figure, ".pdf", _DPI)
+        self.files[f"{name}.png"] = rendered(figure, ".png", _DPI, pil_kwargs=_QUICK_PNG)
         source = "data:image/png;base64," + base64.b64encode(self.files[f"{name}.png"]).decode()
         width, height = (round(_PIXELS_PER_INCH * inches) for inches in figure.get_size_inches())
         kind = ' class="wide"' if figure.get_figwidth() > 5 else ""
@@ -158,9 +163,17 @@ class Page:
             ]
         )
 
+    @property
+    def _has_long_warnings(self) -> bool:
+        return sum(map(len, self.warnings)) > _SHORT_WARNINGS
+
     def _summary(self) -> str:
         findings = {topic: escape(" ".join(sentences)) for topic, sentences in self._findings.items()}
         findings["Assumed"] = escape(" ".join(dict.fromkeys(self._assumed)))
+        if self._has_long_warnings:
+            findings["Note"] = f'<a href="#notes">{counted(len(self.warnings), "warning")}</a> at the end of the page.'
+        else:
+            findings["Note"] = escape(" ".join(self.warnings))
         if parts := [part for parts in self._left_out.values() for part in parts]:
             findings["Left out"] = f'{escape(_sentence(parts))} <a href="#notes">Why</a>'
         listed = "".join(f"<dt>{topic}</dt><dd>{text}</dd>" for topic, text in findings.items() if text)
@@ -173,7 +186,9 @@ class Page:
             f"<li><strong>{escape(_sentence(parts))}</strong> {escape(reason)}</li>"
             for reason, parts in self._left_out.items()
         )
-        return f'<section id="notes"><h2>What was left out</h2><ul>{items}</ul></section>' if items else ""
+        if self._has_long_warnings:
+            items += "".join(f"<li>{escape(warning)}</li>" for warning in self.warnings)
+        return f'<section id="notes"><h2>Left out or assumed</h2><ul>{items}</ul></section>' if items else ""
 
     @contextmanager
     def _collected(self) -> Iterator[list[str]]:

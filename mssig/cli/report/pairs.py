@@ -22,20 +22,24 @@ from mssig.tabular import Table, method_note, table_of
 
 __all__ = ["bivariate_section", "joint_section"]
 
+_Outcomes = dict[tuple[str, str], Any]
+
 _WHOLE_JOINT = 100_000  # entries, up to which three or more systems get their whole joint signature too
 _WHOLE_UNDER_A_LAW = 14  # components, past which that takes minutes for unequal ones
 _GRID = 25
 _SETTINGS = {"structure": "if i.i.d.", "probability": "under the law"}
 
 
-def joint_section(page: Page, subject: Subject) -> dict[tuple[str, str], Any]:
+def joint_section(page: Page, subject: Subject) -> _Outcomes:
     """Gives, for each pair, the probabilities that its first system fails before, with and after the second."""
     if not subject.pairs:
         return {}
     kinds = {"structure": ("joint-signature", subject.of_structure)}
     if subject.has_own_signatures:
         kinds["probability"] = ("joint-probability-signature", subject.of_law)
-    outcomes: dict[str, dict[tuple[str, str], Any]] = {kind: {} for kind in kinds}
+    outcomes: dict[str, _Outcomes] = {kind: {} for kind in kinds}
+    neighbours = list(pairwise(subject.levels))
+    is_one_pair = len(neighbours) == 1
     with page.side_by_side():
         for kind, (stem, solved) in kinds.items():
             with page.attempt(f"the joint {kind} signatures"):
@@ -43,17 +47,15 @@ def joint_section(page: Page, subject: Subject) -> dict[tuple[str, str], Any]:
                     joint = solved(ms.joint_signature, *pair)
                     name = stem + subject.suffix(pair)
                     page.file(name, table_of(joint, long=bool(Measured.stated_by(joint).samples)))
-                    chances = outcomes[kind][pair] = precedence_of(joint).values.tolist()
-                    draw = partial(ms.plot.joint_signature, joint, names=pair)
-                    title = f"{pair[0]} and {pair[1]}" + (f": {kind}" if len(kinds) > 1 else "")
-                    with page.column():
+                    outcomes[kind][pair] = precedence_of(joint).values.tolist()
+                    if pair in neighbours:
+                        title = f"{pair[0]} and {pair[1]}" + (f": {kind}" if len(kinds) > 1 else "")
+                        draw = partial(ms.plot.joint_signature, joint, names=pair)
                         page.figure(name, title, draw, method_note(joint))
-                        if len(subject.pairs) > 1:
-                            page.table(_precedence(pair, {"probability": chances}))
-        if len(subject.pairs) == 1:
-            (pair,) = subject.pairs
-            solved_kinds = {_SETTINGS[kind]: by_pair[pair] for kind, by_pair in outcomes.items() if by_pair}
-            page.table(_precedence(pair, solved_kinds), "precedence.csv")
+            if not is_one_pair:
+                page.table(_by_pair(kind, outcomes[kind]), "precedence.csv")
+        if is_one_pair:
+            page.table(_by_kind(neighbours[0], outcomes), "precedence.csv")
     rows = [[*pair, kind, *chances] for kind, by_pair in outcomes.items() for pair, chances in by_pair.items()]
     page.file("precedence", Table("", ["first", "second", "signature", "T1 < T2", "T1 = T2", "T1 > T2"], rows))
     is_solved = len(outcomes.get("probability", ())) == len(subject.pairs)
@@ -62,10 +64,18 @@ def joint_section(page: Page, subject: Subject) -> dict[tuple[str, str], Any]:
     return outcomes["structure"] if is_iid else outcomes.get("probability", {})
 
 
-def _precedence(pair: tuple[str, str], columns: dict[str, list[Any]]) -> Table:
-    """Without an outcome that never occurs."""
-    outcomes = zip([pair[0], "both at once", pair[1]], *columns.values(), strict=True)
-    return Table("", ["first to fail", *columns], [row for row in outcomes if any(row[1:])])
+def _by_pair(kind: str, outcomes: _Outcomes) -> Table:
+    """Without an outcome that never occurs, as the first does for levels."""
+    occurring = [i for i in range(3) if any(chances[i] for chances in outcomes.values())]
+    header = ["first, second", *(("the first", "both at once", "the second")[i] for i in occurring)]
+    rows = [[", ".join(pair), *(chances[i] for i in occurring)] for pair, chances in outcomes.items()]
+    return Table(f"Which fails first, {_SETTINGS[kind]}", header, rows)
+
+
+def _by_kind(pair: tuple[str, str], outcomes: dict[str, _Outcomes]) -> Table:
+    columns = {_SETTINGS[kind]: by_pair[pair] for kind, by_pair in outcomes.items() if by_pair}
+    rows = zip([pair[0], "both at once", pair[1]], *columns.values(), strict=True)
+    return Table("Which fails first", ["", *columns], [row for row in rows if any(row[1:])])
 
 
 def _whole(page: Page, subject: Subject, study: Study) -> None:
@@ -84,8 +94,7 @@ def _whole(page: Page, subject: Subject, study: Study) -> None:
 
 
 def bivariate_section(page: Page, subject: Subject) -> None:
-    law = subject.lifetimes
-    if law is None or not subject.pairs:
+    if not subject.pairs or (law := subject.lifetimes) is None:
         return
     with page.shown_if(not subject.has_probabilities_alone):
         for pair in pairwise(subject.levels):

@@ -2,12 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from textwrap import shorten
 
 import mssig as ms
 from mssig.cli.event_data import no_law
-from mssig.cli.loading import Study
+from mssig.cli.loading import kind_of, load_study
+from mssig.cli.options import Inputs, Laws
 from mssig.cli.report.by_state import sections_by_state
 from mssig.cli.report.mission import time_section
 from mssig.cli.report.page import Page
@@ -17,82 +19,112 @@ from mssig.cli.report.structures import structures_section
 from mssig.cli.report.subject import DRAWN, Subject
 from mssig.cli.report.verdicts import verdicts_section
 from mssig.cli.report.weak_points import weak_points_section
+from mssig.cli.report.wording import counted, listed, named
 from mssig.cli.states import goes_by_state
 from mssig.errors import MssigWarning, warn
+from mssig.io.files import as_path, read_text
+from mssig.io.model.toml_text import parse_toml
 from mssig.lifetimes.law import in_words
+from mssig.limits import limit
 from mssig.systems.system import diagram_of
 from mssig.tabular import Table
 
 __all__ = ["report_page"]
 
-# About half a minute for any one step, unless the user has set the limit. No section may hold up all the others.
-_OPERATIONS = 15 * 10**10
+_OPERATIONS = 15 * 10**10  # for any one step: about half a minute
+_LONGEST_DESCRIPTION = 400  # characters
+
+_SIGNATURES = "Entry k is the probability that the k-th component failure fails the system."
+_JOINT = "Entry (k₁, k₂) is the probability that failure k₁ fails the first system and failure k₂ the second."
+_QUALITY = (
+    "q(A, B) is the probability that, at some moment, just the components in A are left, and at another just those in "
+    "B. It is all that the signatures need to know of the law."
+)
+_BIVARIATE = (
+    "The probability that one system works at t1 and the other at t2 is computed twice: directly, and as a mixture of "
+    "order statistics by the joint structure signature. The residual is their difference. Where it is not zero, the "
+    "structure signature alone misjudges the systems."
+)
+_VERDICTS = "A verdict is exact unless it is marked as numerical. The reasons give a witness for each “no”."
 
 
-def report_page(load: Callable[[], Study], time: float | None) -> Page:
-    """The page on the study that `load` gives. Every warning on the way is also written on the page."""
+def report_page(source: Inputs, laws: Laws, time: float | None) -> Page:
+    """The whole page. Every warning on the way is also written on it."""
     caught: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True, action="always", category=MssigWarning) as caught:
-            page = _page(load(), time)
+            page = _page(source, laws, time)
     finally:
         distinct = {str(warning.message): warning.category for warning in caught}
         for message, category in distinct.items():
             warnings.warn(message, category, stacklevel=2)
-    for message, category in distinct.items():
-        if issubclass(category, MssigWarning):
-            page.assumed(message)
+    page.warnings = [message for message, category in distinct.items() if issubclass(category, MssigWarning)]
     return page
 
 
-def _page(study: Study, time: float | None) -> Page:
+def _page(source: Inputs, laws: Laws, time: float | None) -> Page:
+    study = load_study(source, laws, with_data=True, time=time)
     page = Page(f"Reliability report on {study.title}")
-    is_users = "MSSIG_LIMIT_OPERATIONS" in os.environ or ms.get_limits()["operations"] < _OPERATIONS
-    with nullcontext() if is_users else ms.set_limits(operations=_OPERATIONS):
-        if study.law is not None:
-            opening = "The components" if goes_by_state(study) else "The components' lifetimes"
-            page.assumed(f"{opening} {in_words(study.law).whole}.")
-        if goes_by_state(study):
+    if description := _description(source.inputs[0]):
+        page.finding("System", description)
+    if study.law is not None:
+        opening = "The components" if goes_by_state(study) else "The components' lifetimes"
+        page.assumed(f"{opening} {in_words(study.law).whole}.")
+    if goes_by_state(study):
+        with _briefly():
             sections_by_state(page, study, time)
-        else:
-            _sections(page, Subject(study), time)
+        return page
+    of_data = of_structure = Subject(study)
+    if study.without_law:
+        # The data may have put the shocks of common causes among the components. Signatures count the members.
+        plain = load_study(source, Laws(iid=True))
+        if plain.components != study.components:
+            of_structure = Subject(replace(study, systems=plain.systems, types=plain.types))
+            page.assumed("Common causes count in the probability of failure and the weak points, and nowhere else.")
+    for level in [*of_data.levels.values(), *of_structure.levels.values()]:
+        diagram_of(level)  # Nothing can be said without it.
+    _assumptions(page, of_data, time)
+    with _briefly():
+        _sections(page, of_structure, of_data, time)
     return page
 
 
-def _sections(page: Page, subject: Subject, time: float | None) -> None:
-    for level in subject.levels.values():
-        diagram_of(level)  # Nothing can be said without it.
-    _assumptions(page, subject, time)
+def _briefly() -> AbstractContextManager[object]:
+    """No part may hold up all the others, unless the user has set the limit."""
+    is_users = "MSSIG_LIMIT_OPERATIONS" in os.environ or limit("operations") < _OPERATIONS
+    return nullcontext() if is_users else ms.set_limits(operations=_OPERATIONS)
+
+
+def _description(name: str) -> str:
+    """What a model file says of itself."""
+    if kind_of(name) != "model":
+        return ""
+    path = as_path(name)
+    text = parse_toml(read_text(path, 1), path).get("description")
+    return shorten(text, _LONGEST_DESCRIPTION, placeholder=" …") if isinstance(text, str) else ""
+
+
+def _sections(page: Page, subject: Subject, of_data: Subject, time: float | None) -> None:
     with page.section("Structure"):
         structures_section(page, subject)
     with page.section("Weak points"):
-        weak_points_section(page, subject, time)
+        weak_points_section(page, of_data, time)
     with page.section("Reliability in time"):
         time_section(page, subject)
-    with page.section("Signatures", "Entry k is the probability that the k-th component failure fails the system."):
+    with page.section("Signatures", _SIGNATURES):
         signatures_section(page, subject)
     outcomes = {}
-    meaning = "Entry (k₁, k₂) is the probability that failure k₁ fails the first system and failure k₂ the second."
-    with page.section("Joint signatures", meaning):
+    with page.section("Joint signatures", _JOINT):
         outcomes = joint_section(page, subject)
-    meaning = (
-        "q(A, B) is the probability that, at some moment, just the components in A are left, and at another just those "
-        "in B. It is all that the signatures need to know of the law."
-    )
-    with page.section("Relative quality", meaning):
+    with page.section("Relative quality", _QUALITY):
         quality_section(page, subject)
-    meaning = (
-        "The probability that one system works at t1 and the other at t2 is computed twice: directly, and as a mixture "
-        "of order statistics by the joint structure signature. The residual is their difference. Where it is not zero, "
-        "the structure signature alone misjudges the systems."
-    )
-    with page.section("Bivariate reliability", meaning):
+    with page.section("Bivariate reliability", _BIVARIATE):
         bivariate_section(page, subject)
     with page.section("Survival signatures"):
         survival_section(page, subject)
-    with page.section("Verdicts", "A verdict is exact unless it is marked as numerical. Each “no” has a witness."):
+    with page.section("Verdicts", _VERDICTS):
         verdicts_section(page, subject, outcomes)
-    _key_figures(page, subject)
+    _key_figures(page, of_data)
 
 
 def _assumptions(page: Page, subject: Subject, time: float | None) -> None:
@@ -121,6 +153,7 @@ def _key_figures(page: Page, subject: Subject) -> None:
     with page.at_a_glance(first=True):
         page.table(Table("", ["", *shown], rows, note))
     if not page.headline:
-        fewest = subject.key_figures.get("Fewest failures that fail it", {})
-        clauses = [f"{name} after {count}" for name, count in list(fewest.items())[:3]]
-        page.headline = f"The fewest component failures that end a system: {', '.join(clauses)}." if clauses else ""
+        fewest = list(subject.key_figures.get("Fewest failures that fail it", {}).items())[:3]
+        clauses = [f"{named(name)} can fail after {counted(count, 'component failure')}" for name, count in fewest]
+        sentence = listed(clauses) + "."
+        page.headline = sentence[0].upper() + sentence[1:] if clauses else ""

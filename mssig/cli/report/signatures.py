@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from math import comb
+from itertools import product
+from math import comb, isnan
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ import mssig as ms
 from mssig.accuracy import Measured
 from mssig.cli.options import Sampling
 from mssig.cli.report.cells import Bar, Figures
+from mssig.cli.report.lives import check_sweeps
 from mssig.cli.report.page import OPEN_ROWS, Page
-from mssig.cli.report.subject import DRAWN, Subject, check_sweeps
-from mssig.cli.report.wording import listed, number
+from mssig.cli.report.subject import DRAWN, Subject
+from mssig.cli.report.wording import listed, named, number
 from mssig.cli.signatures import signature_answer, survival_answer
 from mssig.io.results.export import is_nontrivial
 from mssig.tabular import Table, method_note, table_of
@@ -25,6 +27,7 @@ __all__ = ["quality_section", "show_survival", "signatures_section", "survival_s
 _DRAWN_SETS = 8  # components, up to which q(A, B) is computed for all 3^n pairs of nested sets
 _FIRST_TO_FAIL = 300  # components, up to which each one's chance to fail first is computed
 _LISTED = 8
+_BESIDE = 3  # columns of a table that fit beside the figures
 
 
 def signatures_section(page: Page, subject: Subject) -> None:
@@ -54,9 +57,9 @@ def signatures_section(page: Page, subject: Subject) -> None:
         for j, name in enumerate(names if probability else [], 1):
             both = {"structure": structure[name], "probability": probability[name]}
             page.figure(f"signature-{j}", name, partial(ms.plot.signature, both))
-        if len(names) < 3 or not probability:
+        if len(columns) <= _BESIDE:
             _signature_tables(page, columns, note, file)
-    if len(names) >= 3 and probability:
+    if len(columns) > _BESIDE:
         _signature_tables(page, columns, note, file)
 
 
@@ -70,7 +73,7 @@ def _signature_tables(page: Page, columns: dict[Any, Any], note: str, file: str)
             rows.append(["mean", *(Figures(number(mean)) for mean in places @ floats)])
             for share in (5, 50, 95):
                 reached = (floats.cumsum(axis=0) >= share / 100 - 1e-12).argmax(axis=0) + 1
-                rows.append([f"{share}% have failed by", *reached.tolist()])
+                rows.append([f"{share}% quantile", *reached.tolist()])
             page.table(Table("The number of the fatal failure", ["", *columns], rows))
         rows = [[int(k), *row] for k, row in zip(places, masses.tolist(), strict=True)]
         if len(masses) > OPEN_ROWS:
@@ -89,12 +92,13 @@ def quality_section(page: Page, subject: Subject) -> None:
         )
         return
     if law.n > _DRAWN_SETS:
-        page.text(
-            f"With {law.n:,} components there are {number(3**law.n)} pairs of nested sets. The signatures are sums "
-            "over them that need no list. Shown are the sets that lack one component, the first to fail."
-        )
-        if law.n <= _FIRST_TO_FAIL:
-            _first_to_fail(page, law)
+        with page.side_by_side():
+            page.text(
+                f"With {law.n:,} components there are {number(3**law.n)} pairs of nested sets. The signatures are sums "
+                "over them that need no list. Shown are the sets that lack one component, the first to fail."
+            )
+            if law.n <= _FIRST_TO_FAIL:
+                _first_to_fail(page, law)
         return
     q = ms.joint_relative_quality(law, nested=True)
     file = page.file("relative-quality", table_of(q))
@@ -140,26 +144,24 @@ def _results(data: Any) -> list[Any]:
 
 
 def show_survival(page: Page, name: str, result: Any, types: Mapping[str, Any] | None, file: str) -> None:
-    """With a column for each level, and only the rows in which some level is neither sure to work nor to fail."""
+    """With a column for each level. A long table keeps the rows in which some level is neither 0 nor 1."""
     by_level = result if "level" in result.dims else result.expand_dims(level=[1])
     by_level = by_level.transpose(..., "level").isel(level=slice(DRAWN))
-    values = by_level.values
-    headings = [f"level {j}" for j in by_level["level"].values] if "level" in result.dims else [name]
-    is_open = np.vectorize(is_nontrivial)(values).any(axis=-1)
     dims = by_level.dims[:-1]
-    counts = [by_level[dim].values.tolist() for dim in dims]
-    rows = [
-        [*(of_dim[i] for of_dim, i in zip(counts, place, strict=True)), *values[tuple(place)].tolist()]
-        for place in np.argwhere(is_open)
-    ]
-    header = [*(("how many work", dim) for dim in dims), *(("probability", heading) for heading in headings)]
+    places = product(*(by_level[dim].values.tolist() for dim in dims))
+    entries = zip(places, by_level.values.reshape(-1, by_level.sizes["level"]).tolist(), strict=True)
+    possible = [(place, values) for place, values in entries if not isnan(values[0])]
+    telling = [(place, values) for place, values in possible if any(map(is_nontrivial, values))]
+    shown = telling if telling and len(possible) > OPEN_ROWS else possible
+    headings = [f"level {j}" for j in by_level["level"].values] if "level" in result.dims else [name]
+    header = [*(("how many", dim) for dim in dims), *(("probability", heading) for heading in headings)]
+    note = "In all other rows it is 0 or 1." if len(shown) < len(possible) else ""
     with page.side_by_side():
         with page.column():
             page.text(
-                f"The probability that {name} works, given only how many components of each type do. It describes the "
-                "structure, whatever the laws of the types. The table has the rows that are neither 0 nor 1."
+                f"The probability that {named(name)} works, given only how many components of each type work, or are "
+                "in at least a given state. It describes the structure, whatever the laws of the types."
             )
             page.items((f"{kind}:", listed(labels, 12)) for kind, labels in (types or {}).items())
-        page.table(Table(f"The survival signature of {name}", header, rows), file)
-        if not rows:
-            page.text(f"There are none: these numbers settle whether it works. In full: {file}")
+        rows = [[*place, *values] for place, values in shown]
+        page.table(Table("The survival signature", header, rows, note), file)

@@ -12,8 +12,7 @@ from mssig.analysis.reliability.paths import minimal_path_count
 from mssig.cli.loading import Study
 from mssig.cli.report.page import OPEN_ROWS, Page
 from mssig.cli.report.subject import DRAWN, Subject
-from mssig.cli.report.wording import counted, listed
-from mssig.diagrams.diagram import Diagram
+from mssig.cli.report.wording import counted, listed, named
 from mssig.labels import Label, show_set
 from mssig.lifetimes.law import in_words
 from mssig.systems.display import shortest_first
@@ -21,10 +20,11 @@ from mssig.systems.networks.connectivity import Connectivity
 from mssig.systems.system import diagram_of, source_of
 from mssig.tabular import Table
 
-__all__ = ["components_table", "structures_section"]
+__all__ = ["components_table", "fewest", "structures_section"]
 
 _LISTED_PATHS = 12  # minimal paths, up to which they are written out
 _COUNTED_NODES = 200_000  # nodes of a diagram, up to which its minimal paths are counted
+_DESCRIBED = 3  # systems on one network, up to which the summary gives the task of each
 _HEADER = ["system", "relevant components", "smallest path", "smallest cut", "minimal paths", "which are"]
 
 
@@ -36,7 +36,6 @@ def structures_section(page: Page, subject: Subject) -> None:
             later, sooner = (a, b) if upper <= lower else (b, a)
             page.text(f"{later!r} works whenever {sooner!r} does, so they are the levels of a multistate system.")
     rows = [_row(name, level) for name, level in levels.items()]
-    subject.key_figures["Fewest failures that fail it"] = {row[0]: row[3] for row in rows}
     width = len(_HEADER) - all(row[-1] is None for row in rows)
     file = page.file("systems", Table("", _HEADER[:width], [row[:width] for row in rows]))
     if len(levels) > 1:
@@ -61,55 +60,54 @@ def _drawings(page: Page, subject: Subject) -> None:
         page.figure(f"system-{j}", name, partial(ms.plot.system, level, pos=places), columns=2)
 
 
-def components_table(page: Page, study: Study, further: Mapping[str, Mapping[Label, Any]]) -> None:
+def components_table(
+    page: Page, study: Study, further: Mapping[str, Mapping[Label, Any]], name: str = "components"
+) -> None:
     """What the input says of each component, if that is anything."""
     columns = dict(further)
     if study.types:
-        columns["type"] = {label: name for name, labels in study.types.items() for label in labels}
+        columns["type"] = {label: kind for kind, labels in study.types.items() for label in labels}
     if study.law is not None:
         columns["law"] = in_words(study.law).by_component
     if study.law is None or not study.law.has_times:
         columns["failure probability"] = study.failure_probabilities or {}
-    if columns := {name: column for name, column in columns.items() if column}:
+    if columns := {heading: column for heading, column in columns.items() if column}:
         labels = dict.fromkeys(label for system in study.systems.values() for label in system.components)
         rows = [[str(label), *(column.get(label) for column in columns.values())] for label in labels]
         table = Table("The components", ["component", *columns], rows)
-        page.table(table, page.file("components", table))
+        page.table(table, page.file(name, table))
 
 
 def _what_it_is(subject: Subject) -> str:
     systems = subject.study.systems
-    sentences = []
+    sources = {name: source_of(subject.levels[name]) for name in systems if name in subject.levels}
+    networks = {name: source for name, source in sources.items() if isinstance(source, Connectivity)}
+    size = counted(subject.n, "component")
+    if len(networks) == len(systems) <= _DESCRIBED and len({_parts(source) for source in networks.values()}) == 1:
+        tasks = [f"{named(name) if len(systems) > 1 else 'It'} works while {_task(x)}." for name, x in networks.items()]
+        return " ".join([_parts(next(iter(networks.values()))), *tasks])
+    multistate = {name: x for name, x in systems.items() if isinstance(x, ms.MultistateSystem)}
+    levels = " Level j works while the state is j or more." if multistate else ""
     if len(systems) > 1:
-        sentences.append(f"{len(systems)} systems on {counted(subject.n, 'component')}: {listed(systems)}.")
-    for name, system in list(systems.items())[:2]:
-        if isinstance(system, ms.MultistateSystem):
-            size = "" if len(systems) > 1 else f"{counted(system.n, 'component')} and "
-            sentences.append(
-                f"{name} has {size}the states 0 to {system.m}. Level j works while the state is j or more."
-            )
-        elif len(systems) == 1:
-            sentences.append(_network(subject.levels[name]) or f"{name} has {counted(system.n, 'component')}.")
-    return " ".join(sentences)
+        return f"There are {len(systems)} systems on {size}: {listed(map(named, systems))}.{levels}"
+    states = "".join(f" and the states 0 to {system.m}" for system in multistate.values())
+    return f"{named(next(iter(systems)))} has {size}{states}.{levels}"
 
 
-def _network(level: ms.System) -> str:
-    source = source_of(level)
-    if not isinstance(source, Connectivity):
-        return ""
-    network = source.network
-    ends = [network.nodes[vertex] for vertex in source.terminals]
-    senders = source.sources or int(network.directed)
-    if senders:
-        task = (
-            f"{listed(ends[senders:])} can be reached from {'one of ' if senders > 1 else ''}{listed(ends[:senders])}"
-        )
-    else:
-        task = f"{'all nodes' if len(ends) == len(network.nodes) > 2 else listed(ends)} are connected"
+def _parts(source: Connectivity) -> str:
     parts = {"nodes": source.vertex_labels, "links": source.link_labels}
     failing = " and ".join(name for name, labels in parts.items() if set(labels) - {None})
-    size = f"{counted(len(network.nodes), 'node')} and {counted(len(network.links), 'link')}"
-    return f"A network of {size}, whose {failing} can fail. It works while {task}."
+    size = f"{counted(len(source.network.nodes), 'node')} and {counted(len(source.network.links), 'link')}"
+    return f"A network of {size}, whose {failing} can fail."
+
+
+def _task(source: Connectivity) -> str:
+    network = source.network
+    ends = [network.nodes[vertex] for vertex in source.terminals]
+    if senders := source.sources or int(network.directed):
+        start = f"one of {listed(ends[:senders])}" if senders > 1 else ends[0]
+        return f"{listed(ends[senders:])} can be reached from {start}"
+    return f"{'all nodes' if len(ends) == len(network.nodes) > 2 else listed(ends)} are connected"
 
 
 def _row(name: str, level: ms.System) -> list[Any]:
@@ -117,16 +115,17 @@ def _row(name: str, level: ms.System) -> list[Any]:
     count = minimal_path_count(level) if diagram.size <= _COUNTED_NODES else None
     few = count is not None and count <= _LISTED_PATHS
     paths = " ".join(map(show_set, shortest_first(level.minimal_paths()))) if few else None
-    return [name, len(diagram.support()), _fewest(diagram, 1), _fewest(diagram, 0), count, paths]
+    return [name, len(diagram.support()), fewest(level, 1), fewest(level, 0), count, paths]
 
 
-def _fewest(diagram: Diagram, value: int) -> int:
-    """The fewest components in the state `value` that put the system in it: a shortest path through the diagram."""
-    fewest = np.full(2, len(diagram.layers) + 1)
-    fewest[value] = 0
+def fewest(level: ms.System, state: int) -> int:
+    """The fewest components in the `state`, 0 or 1, that put the system in it: a shortest path through its diagram."""
+    diagram = diagram_of(level)
+    needed = np.full(2, level.n + 1)
+    needed[state] = 0
     for children in reversed(diagram.layers):
-        fewest = np.minimum(fewest[children[1 - value]], fewest[children[value]] + 1)
-    return int(fewest[diagram.root])
+        needed = np.minimum(needed[children[1 - state]], needed[children[state]] + 1)
+    return int(needed[diagram.root])
 
 
 def _sizes(rows: list[list[Any]]) -> Table:

@@ -9,18 +9,15 @@ from typing import Any
 import xarray as xr
 
 import mssig as ms
-from mssig import limits
-from mssig.analysis.lifetime.horizon import horizon
 from mssig.cli.loading import Study
+from mssig.cli.report.lives import ByLaw, BySignature
 from mssig.cli.signatures import under_law
 from mssig.lifetimes.laws.given import Lifetimes
-from mssig.systems.system import diagram_of
 
-__all__ = ["DRAWN", "Subject", "check_sweeps"]
+__all__ = ["DRAWN", "Subject"]
 
 DRAWN = 6  # systems in one figure, or columns of a table
 _ALL_PAIRS = 4  # systems; with more, only neighbours are compared
-_OPERATIONS_PER_NODE = 100  # for one time, in the unit of the limit on operations
 
 
 class Subject:
@@ -77,10 +74,18 @@ class Subject:
         return self.study.law if self.has_own_times else None
 
     @cached_property
+    def lives(self) -> ByLaw | BySignature:
+        if self.study.law is None and not self.linked:
+            return BySignature({name: self.of_structure(ms.signature, name) for name in self.levels})
+        assert self.lifetimes is not None
+        # A table of lifetimes says nothing of links.
+        is_table = self.has_own_times and self.study.law.process().is_table
+        return ByLaw(self.levels if is_table else self.designs, self.lifetimes)
+
+    @cached_property
     def horizons(self) -> dict[str, float]:
         """For each level, a time by which it has nearly surely failed."""
-        assert self.lifetimes is not None
-        return {name: horizon(level, self.lifetimes) for name, level in self.levels.items()}
+        return {name: self.lives.horizon(name) for name in self.levels}
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
@@ -101,11 +106,8 @@ class Subject:
     def of_structure(self, function: Callable[..., xr.DataArray], *names: str) -> xr.DataArray:
         return self.solved(function, replace(self.binary, law=None), *(self.levels[name] for name in names))
 
+    def have_one_signature(self, a: str, b: str) -> bool:
+        return self.of_structure(ms.signature, a).equals(self.of_structure(ms.signature, b))
+
     def of_law(self, function: Callable[..., xr.DataArray], *names: str) -> xr.DataArray:
         return self.solved(function, self.binary, *(self.levels[name] for name in names))
-
-
-def check_sweeps(level: ms.System, sweeps: float, what: str) -> None:
-    """Refuse work that takes about so many sweeps of a large diagram, before it is begun."""
-    operations = _OPERATIONS_PER_NODE * diagram_of(level).size * sweeps
-    limits.check("operations", operations, what + " would take about {} operations", None)

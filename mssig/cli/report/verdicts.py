@@ -8,20 +8,22 @@ import mssig as ms
 from mssig.analysis.orders.ageing import ageing_under_law
 from mssig.analysis.orders.stochastic_orders import ORDERS, OrderName
 from mssig.analysis.orders.under_law import UnderLaw
+from mssig.cli.report.lives import check_sweeps
 from mssig.cli.report.page import Page
-from mssig.cli.report.subject import DRAWN, Subject, check_sweeps
-from mssig.cli.report.wording import listed, number
+from mssig.cli.report.subject import DRAWN, Subject
+from mssig.cli.report.wording import listed, named, number
 from mssig.errors import InputError
 from mssig.tabular import Table
 
-__all__ = ["ageing_table", "state_ageing", "verdicts_section"]
+__all__ = ["verdicts_section"]
 
 _Pair = tuple[str, str]  # the smaller first, if there is one
 _Orders = dict[_Pair, dict[OrderName, ms.Verdict]]
 _Classes = dict[str, dict[str, ms.Verdict]]  # by level and class
 
-_ORDERS_ASKED: dict[OrderName, str] = {"st": "less reliable at all times", "hr": "higher hazard rate at all times"}
+_ORDERS_ASKED: dict[OrderName, str] = {"st": "is never more reliable than", "hr": "never has a lower hazard rate than"}
 _GRID_SWEEPS = 30_000  # sweeps that the verdicts on a grid of times take, roughly
+_NEGLIGIBLE = 1e-9  # a probability that may be no more than the error of a quadrature
 _MEANINGS = {
     "IFR": "the hazard rate never falls",
     "DFR": "it never rises",
@@ -59,7 +61,7 @@ def verdicts_section(page: Page, subject: Subject, outcomes: dict[_Pair, Any]) -
         rows = [[question, bool(verdict), verdict.exact, verdict.reason] for question, verdict in own]
         files.append(page.file("verdicts-under-law", Table("", ["question", "holds", "exact", "reason"], rows)))
     with page.side_by_side():
-        ageing_table(page, classes, preserved, ", ".join(files))
+        _ageing_table(page, classes, preserved, ", ".join(files))
         page.table(_orders_table(iid, under_law))
     for title, reasons in (("under the law", own), ("for i.i.d. components, whose reliability is p", findings)):
         with page.folded(f"The reasons {title}", printed=True):
@@ -71,7 +73,7 @@ def verdicts_section(page: Page, subject: Subject, outcomes: dict[_Pair, Any]) -
             page.figure("reliability", "Reliability with i.i.d. components", partial(ms.plot.reliability, drawn))
             page.figure("hazard", "Hazard rate over an i.i.d. component's", partial(ms.plot.hazard, drawn))
     _state_comparison(page, subject, under_law or iid, bool(under_law), outcomes)
-    state_ageing(page, classes)
+    _state_ageing(page, classes)
     if not classes:
         _state_preservation(page, preserved)
 
@@ -103,7 +105,7 @@ def _orders_under_law(subject: Subject) -> _Orders:
 def _orders_of_structures(page: Page, subject: Subject, signatures: dict[str, Any]) -> _Orders:
     orders: _Orders = {}
     for a, b in subject.pairs:
-        if signatures[a].equals(signatures[b]):
+        if subject.have_one_signature(a, b):
             page.text(f"{a!r} and {b!r} have the same signature, so each is smaller than the other in every order.")
         elif ms.is_smaller(signatures[b], signatures[a]):
             a, b = b, a
@@ -119,7 +121,7 @@ def _asked(orders: _Orders) -> list[tuple[str, ms.Verdict]]:
     ]
 
 
-def ageing_table(page: Page, classes: _Classes, preserved: dict[str, ms.Verdict], file: str) -> None:
+def _ageing_table(page: Page, classes: _Classes, preserved: dict[str, ms.Verdict], file: str) -> None:
     """The verdicts, with a column for each level."""
     names = list(classes or preserved)[:DRAWN]
     kinds = dict.fromkeys(kind for column in classes.values() for kind in column)
@@ -136,14 +138,14 @@ def _orders_table(iid: _Orders, under_law: _Orders) -> Table:
     columns = {name: orders for name, orders in (("under the law", under_law), ("i.i.d., any law", iid)) if orders}
     pairs = dict.fromkeys([*under_law, *iid])
     rows = [
-        [f"{a} against {b}: {meaning}", *(orders.get((a, b), {}).get(order) for orders in columns.values())]
+        [f"{named(a)} {meaning} {named(b)}", *(orders.get((a, b), {}).get(order) for orders in columns.values())]
         for a, b in pairs
         for order, meaning in _ORDERS_ASKED.items()
     ]
     return Table("Which is worse?", ["", *columns], rows, "The usual stochastic order, and the hazard rate order.")
 
 
-def state_ageing(page: Page, classes: _Classes) -> None:
+def _state_ageing(page: Page, classes: _Classes) -> None:
     """The strongest thing that can be said of each level, with levels that are alike in one sentence."""
     groups: dict[str, list[str]] = {}
     for name, verdicts in classes.items():
@@ -151,7 +153,7 @@ def state_ageing(page: Page, classes: _Classes) -> None:
             continue
         rising, falling, average = (verdicts.get(kind) for kind in ("IFR", "DFR", "IFRA"))
         if rising and falling:
-            text, grounds = "no ageing, as the hazard rate is constant", [rising, falling]
+            text, grounds = "does not age, as the hazard rate is constant", [rising, falling]
         elif rising:
             text, grounds = "wears out, as the hazard rate never falls (IFR)", [rising]
         elif falling:
@@ -166,19 +168,16 @@ def state_ageing(page: Page, classes: _Classes) -> None:
     for text, names in groups.items():
         if len(classes) == 1:
             who = "The system"
+        elif len(names) == len(classes):
+            who = "Each"
         else:
-            who = "Each" if len(names) == len(classes) else f"Each of {listed(names)}" if names[1:] else names[0]
-        page.finding("Ageing", f"{_capital(who)} {'shows ' if text.startswith('no ') else ''}{text}.")
-
-
-def _capital(name: str) -> str:
-    """Only our own words are changed."""
-    return "L" + name[1:] if name.startswith("level ") else name
+            who = f"{'Each of ' if names[1:] else ''}{listed(map(named, names))}"
+        page.finding("Ageing", f"{who[0].upper()}{who[1:]} {text}.")
 
 
 def _state_preservation(page: Page, preserved: dict[str, ms.Verdict]) -> None:
-    kept = [name for name, verdict in preserved.items() if verdict]
-    lost = [name for name in preserved if name not in kept]
+    kept = [named(name) for name, verdict in preserved.items() if verdict]
+    lost = [named(name) for name, verdict in preserved.items() if not verdict]
     if len(preserved) == 1:
         kept, lost = (["the system"], []) if kept else ([], ["the system"])
     clauses = [f"so {'does' if len(kept) == 1 else 'do'} {listed(kept)}"] if kept else []
@@ -197,26 +196,36 @@ def _state_comparison(
     neighbours = list(pairwise(subject.levels))
     if len(subject.study.systems) == 1 and neighbours:
         page.finding("Comparison", "Each level lasts at least as long as the one above it.")
-        if together := [f"{a} and {b} in {_percent(outcomes[a, b][1])}" for a, b in neighbours if (a, b) in outcomes]:
-            page.finding("Comparison", f"One failure ends both {listed(together, 3)} of cases.")
+        if together := [
+            f"{a} and {b} in {_percent(outcomes[a, b][1])} of cases" for a, b in neighbours if (a, b) in outcomes
+        ]:
+            page.finding("Comparison", f"A single failure ends {', and '.join(together[:2])}.")
         return
     setting = "" if is_under_law else "With i.i.d. components of any law, "
     for pair in neighbours[:3]:
         found = pair if pair in orders else pair[::-1]
         if found not in orders:
             continue
-        worse, better = found
+        worse, better = map(named, found)
         verdict = orders[found]["st"]
         check = "" if verdict.exact else ", by a numerical check"
-        if verdict:
-            page.finding("Comparison", f"{setting}{better} is at least as reliable as {worse} at all times{check}.")
+        lower, upper = (subject.levels[name] for name in found)
+        if lower <= upper:
+            sentence = f"{better} works whenever {worse} does, so it is at least as reliable under any law"
+        elif not is_under_law and subject.have_one_signature(*pair):
+            sentence = f"{setting}{worse} and {better} are equally reliable"
+        elif verdict:
+            sentence = f"{setting}{better} is at least as reliable as {worse} at all times{check}"
         else:
-            claim = f"of {pair[0]} and {pair[1]} is more reliable at all times: their curves cross{check}."
-            page.finding("Comparison", f"{setting}{'neither' if setting else 'Neither'} {claim}")
+            sentence = f"{setting}neither {worse} nor {better} is the more reliable at all times: they cross{check}"
+        page.finding("Comparison", f"{sentence[0].upper()}{sentence[1:]}.")
+        if subject.linked:
+            page.finding("Comparison", "That is without their unreliable links.")
         if pair in outcomes:
-            before, _, after = map(_percent, outcomes[pair])
-            page.finding("Comparison", f"The first to fail is {pair[0]} in {before} of cases and {pair[1]} in {after}.")
+            first = zip(pair, outcomes[pair][::2], strict=True)
+            if clauses := [f"{named(name)} in {_percent(share)}" for name, share in first if share > _NEGLIGIBLE]:
+                page.finding("Comparison", f"The first to fail is {' and '.join(clauses)} of cases.")
 
 
 def _percent(share: Any) -> str:
-    return f"{number(100 * float(share))}%" if share > 1e-9 else "0%"
+    return f"{number(100 * float(share))}%" if share > _NEGLIGIBLE else "0%"

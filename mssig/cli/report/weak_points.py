@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 
 import mssig as ms
-from mssig.analysis.lifetime.designs import in_time
 from mssig.cli.loading import Study
 from mssig.cli.reliability import reliability_answer, smallest_cuts
 from mssig.cli.report.cells import Bar
-from mssig.cli.report.mission import report_time, shown_time, state_mission
+from mssig.cli.report.lives import check_sweeps
+from mssig.cli.report.mission import TYPICAL, report_time, shown_time, state_mission
 from mssig.cli.report.page import Page
-from mssig.cli.report.subject import DRAWN, Subject, check_sweeps
-from mssig.cli.report.wording import counted, leaders, listed, number, ranked
+from mssig.cli.report.structures import fewest
+from mssig.cli.report.subject import DRAWN, Subject
+from mssig.cli.report.wording import counted, leaders, listed, named, number, ranked
 from mssig.errors import InputError
+from mssig.io.model.contents import probabilities_from_law
 from mssig.labels import Label, show_set
+from mssig.systems.system import diagram_of
 from mssig.tabular import Table, method_note
 
 __all__ = ["ranking_table", "weak_points_section"]
@@ -24,7 +27,8 @@ _Scores = dict[str, dict[Label, Any]]  # by level and component
 
 _TOP = 10  # components that are shown unfolded
 _CUTS = 8
-_CUT_NODES = 1_000_000  # nodes of a diagram, up to which its minimal cuts are found without data
+_EXACT_WORK = 10**8  # n² times the nodes, up to which the index of i.i.d. components is found in fractions
+_CUT_SWEEPS = 1000  # sweeps that take as long as building the diagram of the minimal cuts, roughly
 _FATAL_POINTS = 2000  # times at which the index under a law takes the slopes, roughly
 _MEASURES = {"birnbaum": "Birnbaum", "criticality": "criticality", "fussell_vesely": "Fussell–Vesely"}
 _MEASURES |= {"raw": "RAW", "rrw": "RRW"}
@@ -39,6 +43,12 @@ def weak_points_section(page: Page, subject: Subject, asked: float | None) -> No
             state_mission(page, subject, {name: answer["unreliability"] for name, answer in answers.items()}, time)
             rows = [[name, time, answer["unreliability"]] for name, answer in answers.items()]
             page.file("unreliability", Table("", ["system", "time", "unreliability"], rows))
+    elif subject.study.law is None:
+        failures = {name: ms.unreliability(design, 1 - TYPICAL) for name, design in subject.designs.items()}
+        state_mission(page, subject, failures, None)
+    subject.key_figures["Fewest failures that fail it"] = {name: fewest(x, 0) for name, x in subject.levels.items()}
+    if errors := [answer["standard_error"] for answer in answers.values() if "standard_error" in answer]:
+        page.assumed(f"The probabilities are estimates, with a standard error of up to {number(max(errors), 2)}.")
     rated = {name: answer for name, answer in answers.items() if answer["importance"]}
     critical = {name: _by_label(answer, answer["importance"]["criticality"]) for name, answer in rated.items()}
     fatal: _Scores = {}
@@ -85,18 +95,18 @@ def _at_mission(page: Page, subject: Subject, asked: float | None) -> tuple[Stud
         return study, study.mission_time
 
     def survival(time: float) -> float:
-        return max(in_time(x, study.law).survival(np.array([time])).values.item() for x in subject.levels.values())
+        return max(subject.lives.survival(name, np.array([time])).item() for name in subject.levels)
 
-    time = report_time(page, study, asked, max(subject.horizons.values()), survival)
+    time = report_time(page, study, asked, survival, lambda: max(subject.horizons.values()))
     # The study's probabilities are those of its own mission time.
-    return (study if time == study.mission_time else replace(study, failure_probabilities=None)), time
+    if time != study.mission_time:
+        study = replace(study, failure_probabilities=probabilities_from_law(study.law, time))
+    return study, time
 
 
 def _answer(study: Study, name: str, design: Any, time: float | None) -> dict[str, Any]:
     """What ``mssig reliability`` says of one level."""
     alone = replace(study, systems={name: design}, mission_time=time)
-    if study.law is not None and study.law.has_times and not study.law.process().independent_margins:
-        alone = replace(alone, failure_probabilities=study.failure_probabilities)
     return dict(reliability_answer(alone, None, None, _CUTS).data)
 
 
@@ -117,9 +127,13 @@ def _all_measures(answers: dict[str, dict[str, Any]]) -> Table:
 def _fatal(page: Page, subject: Subject) -> _Scores:
     law = subject.study.law if subject.has_own_signatures else None
     indices = {}
+
+    def is_small(level: ms.System) -> bool:
+        return level.n**2 * diagram_of(level).size <= _EXACT_WORK
+
     for name, level in subject.levels.items():
         check_sweeps(level, level.n / 2 if law is None else _FATAL_POINTS, "The Barlow–Proschan importance")
-        indices[name] = ms.barlow_proschan(level, lifetimes=law, exact=False)
+        indices[name] = ms.barlow_proschan(level, lifetimes=law, exact=law is None and is_small(level))
     scores = {name: dict(zip(subject.levels[name].components, x.values, strict=True)) for name, x in indices.items()}
     rows = [[name, label, index] for name, column in scores.items() for label, index in column.items()]
     file = page.file("barlow-proschan", Table("", ["system", "component", "barlow_proschan"], rows))
@@ -135,7 +149,7 @@ def _cuts(page: Page, subject: Subject, answers: dict[str, dict[str, Any]]) -> N
     for j, (name, level) in enumerate(list(subject.levels.items())[:DRAWN], 1):
         with page.attempt("the minimal cuts"):
             if name not in answers:
-                check_sweeps(level, _CUT_NODES / 1000, "The minimal cuts")
+                check_sweeps(level, _CUT_SWEEPS, "The minimal cuts")
             answer = answers.get(name) or smallest_cuts(level, None, _CUTS)[0]
             if not answer["smallest_cuts"]:
                 continue
@@ -161,8 +175,8 @@ def _state_leaders(page: Page, subject: Subject, scores: _Scores, *, is_critical
     subject.key_figures["Weakest point"] = {name: listed(labels, 2) for name, labels in first.items()}
     name, *others = first
     column, top = scores[name], first[name]
-    share = f"{100 * column[top[0]]:.3g}%"
-    whom = "" if len(scores) == 1 else f"For {name}, "
+    share = f"{100 * float(column[top[0]]):.3g}%"
+    whom = "" if len(scores) == 1 else f"For {named(name)}, "
     if len(top) == len(column) > 1:
         sentence = f"{whom}all components matter equally." if whom else "All components matter equally."
     else:
@@ -172,9 +186,10 @@ def _state_leaders(page: Page, subject: Subject, scores: _Scores, *, is_critical
         else:
             reason = f"{'it' if len(top) == 1 else 'each'} is the last straw in {share} of the failures"
             reason += " of i.i.d. components" if subject.has_ties or subject.has_probabilities_alone else ""
-        sentence = f"{whom}{listed(top)} {'matters' if len(top) == 1 else 'matter'} most: {reason}."
+        who = f"component {top[0]} matters" if len(top) == 1 else f"components {listed(top, 4)} matter"
+        sentence = f"{whom}{'the' if whom else 'The'} {who} most: {reason}."
         if following := [label for label in ranked(column)[len(top) : len(top) + 2] if column[label] > 0]:
             sentence += f" Next {'comes' if len(following) == 1 else 'come'} {listed(following)}."
     page.finding("Weak points", sentence)
     if 0 < len(others) < DRAWN:
-        page.finding("Weak points", f"For {'; for '.join(f'{x} it is {listed(first[x], 3)}' for x in others)}.")
+        page.finding("Weak points", f"For {'; for '.join(f'{named(x)}: {listed(first[x], 3)}' for x in others)}.")

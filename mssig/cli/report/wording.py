@@ -1,5 +1,6 @@
 """Numbers and lists as a report writes them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import floor, isinf, isnan, log10
@@ -9,7 +10,7 @@ from typing import Any
 from mssig.labels import Label
 from mssig.rationals import show_number
 
-__all__ = ["chance", "counted", "is_short", "leaders", "listed", "number", "ranked"]
+__all__ = ["chance", "counted", "is_short", "leaders", "listed", "named", "number", "ranked"]
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SHORT = 7  # digits of a fraction that is read more easily than its decimal
@@ -60,6 +61,11 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     if len(texts) > most:
         texts[most - 1 :] = [f"{len(texts) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
+def named(name: str) -> str:
+    """The name of a system within a sentence. A user's own stands in quotes, since it may read as anything."""
+    return name if re.fullmatch(r"level \d+", name) else f"“{name}”"
 
 
 def ranked(scores: Mapping[Label, Any]) -> list[Label]:

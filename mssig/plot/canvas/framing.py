@@ -48,6 +48,7 @@ def new_axes(columns: int, height: float | None) -> Axes:
     with style():
         ax = whole.add_axes((0, 0, 1, 1))
     ax.set_axes_locator(_within_margins)
+    ax.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))  # A common factor has no room.
     return ax
 
 

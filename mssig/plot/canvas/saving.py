@@ -1,6 +1,7 @@
 """Files of figures that depend on nothing but the figure."""
 
 from io import BytesIO
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
@@ -48,13 +49,13 @@ def save(drawing: Axes | Figure, path: FilePath, *, dpi: int = 300) -> None:
         temporary.write_bytes(content)
 
 
-def rendered(whole: Figure, suffix: str, dpi: int) -> bytes:
-    """The content of the file that `save` writes."""
+def rendered(whole: Figure, suffix: str, dpi: int, **options: Any) -> bytes:
+    """The content of the file that `save` writes. The options are those of ``savefig``."""
     with settings(_FIXED), BytesIO() as file:
         if whole.get_constrained_layout():
             # The layout is iterated from wherever the last drawing left the axes, so start it from the grid.
             for ax in whole.axes:
                 if ax.get_in_layout() and (place := ax.get_subplotspec()):
                     ax.set_subplotspec(place)
-        whole.savefig(file, format=suffix[1:], dpi=dpi, metadata=_UNDATED[suffix])
+        whole.savefig(file, format=suffix[1:], dpi=dpi, metadata=_UNDATED[suffix], **options)
         return file.getvalue()
