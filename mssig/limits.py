@@ -8,7 +8,17 @@ from pathlib import Path
 
 from mssig.errors import InputError, TooLargeError, suggestion
 
-__all__ = ["check", "check_memory", "free_memory", "get_limits", "limit", "memory_budget", "set_limits", "too_large"]
+__all__ = [
+    "check",
+    "check_memory",
+    "free_memory",
+    "get_limits",
+    "limit",
+    "memory_budget",
+    "room_for_compiler",
+    "set_limits",
+    "too_large",
+]
 
 _DEFAULTS = {
     "file_size": 256 * 2**20,
@@ -28,6 +38,7 @@ _ESTIMATORS = (
 )
 # Asking the operating system costs more than a small problem does.
 _ALWAYS_FREE = 32 * 2**20
+_COMPILER_BYTES = 2**28  # of address space: numba takes 200 MiB to load, and some more to compile
 _CAP_FILES = {"cgroup": "memory.limit_in_bytes", "cgroup2": "memory.max"}
 _chosen: dict[str, int] = {}
 
@@ -153,6 +164,19 @@ def free_memory() -> int:
                 free.append(cap - taken)
     free += [cap - used.rss for cap in _control_group_caps(Path("/proc/self"))]
     return max(0, int(min(free)))
+
+
+def room_for_compiler() -> bool:
+    """Whether numba is loaded, or can be within ``ulimit -v``. If it is tried without room, it may abort."""
+    if sys.platform == "win32" or "numba" in sys.modules:
+        return True
+    import resource
+
+    if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) == resource.RLIM_INFINITY:
+        return True
+    import psutil
+
+    return bool(cap - psutil.Process().memory_info().vms >= _COMPILER_BYTES)
 
 
 def _control_group_caps(process: Path) -> Iterator[int]:

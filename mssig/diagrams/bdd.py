@@ -61,9 +61,10 @@ def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
                         return None
         except DDMemoryError:
             return None
-        if capacity <= _QUICK_NODES and result.node_count() < _WALKED_NODES:
-            return _from_function(order, result)
-        return _table(manager, result, cleanup)
+        if capacity > _QUICK_NODES or result.node_count() >= _WALKED_NODES:
+            with suppress(OSError):  # without room for a temporary file, the slower way remains
+                return _table(manager, result, cleanup)
+        return _from_function(order, result)
 
     with managed(capacity, len(order)) as manager, ExitStack() as cleanup:
         cleanup.callback(stopped.set)
@@ -124,6 +125,8 @@ def _table(manager: BDDManager, function: BDDFunction, cleanup: ExitStack) -> Ar
     manager.export_dddmp(path, [function], ascii=True)
     limits.check_memory(4 * path.stat().st_size, "The decision diagram")
     header, _, body = path.read_bytes().partition(b"\n.nodes\n")
+    if b".end" not in body[-16:]:
+        raise OSError(f"{path} was cut short")
     # DDDMP numbers nodes from 1, children first, and variables by their place in the list ".ids".
     ids = next(line for line in header.splitlines() if line.startswith(b".ids"))
     variables = np.array(ids.split()[1:], dtype=np.int32)

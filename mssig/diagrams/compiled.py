@@ -8,6 +8,15 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
+from mssig.errors import TooLargeError
+from mssig.limits import room_for_compiler
+
+if not room_for_compiler():
+    raise TooLargeError(
+        "A problem of this size needs compiled loops, and the cap on this process's address space leaves no room "
+        "to load them. Raise the cap (ulimit -v) by 300 MB or more."
+    )
+
 from numba import njit
 
 __all__ = ["cores", "in_parts", "kernel"]

@@ -23,6 +23,7 @@ _PER_NODE = 1e-7
 _PER_BIT = 6e-11
 _COMPILED_PER_LAYER = 6e-5
 _LOADING_THE_COMPILER = 0.7
+_WORTH_WAITING = 60  # where the compiler cannot load, and the other route ends in a refusal
 # A forecast sees a product before it is reduced, and bounds each node's table from above, so it can be too high.
 _DOUBT = 10
 _SMALL_TABLE = 1000  # entries
@@ -93,7 +94,7 @@ def _quick(diagram: Diagram, entries: int, bits: int) -> bool:
     """Whether Python's integers would finish before the compiled route."""
     overhead = _COMPILED_PER_LAYER * (10 + len(diagram.layers))
     if "mssig.diagrams.counting_modular" not in sys.modules:
-        overhead += _LOADING_THE_COMPILER
+        overhead += _LOADING_THE_COMPILER if limits.room_for_compiler() else _WORTH_WAITING
     return diagram.size * (_PER_NODE + _PER_BIT * min(entries * bits, 10**30)) < overhead
 
 

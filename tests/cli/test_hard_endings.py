@@ -145,6 +145,20 @@ for i in range(500):
     assert run.returncode == 0, run.stderr
 
 
+@linux_only
+def test_a_cap_that_leaves_no_room_for_the_compiler_gives_a_count_or_a_refusal():
+    code = """
+import math, resource, psutil, pytest, mssig as ms
+ms.signature(ms.consecutive(2, 5))
+resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 100 * 2**20,) * 2)
+assert ms.path_counts(ms.consecutive(2, 1600)).sel(size=1000) == math.comb(1001, 600)
+with pytest.raises(ms.TooLargeError, match="ulimit -v"):
+    ms.path_counts(ms.consecutive(2, 8000))
+"""
+    run = python("-c", code)
+    assert run.returncode == 0, run.stderr
+
+
 def test_loops_compile_where_no_cache_can_be_written(tmp_path):
     # A file stands where each folder for the cache would go, which stops even the superuser.
     blocked = tmp_path / "__pycache__"

@@ -1,8 +1,12 @@
+import tempfile
+from math import comb
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import mssig as ms
 from mssig.diagrams import bdd
 from mssig.diagrams.bdd_managers import stack_for
 from mssig.diagrams.builder import OverBudget
@@ -59,3 +63,9 @@ def test_minimal_solutions_have_no_true_subset(case):
 @pytest.mark.parametrize("variables", [1, 5, 401, 99_999])
 def test_a_stack_is_whole_pages_of_any_size(variables):
     assert stack_for(variables) % 2**16 == 0
+
+
+def test_a_large_diagram_needs_no_temporary_folder(monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    system = ms.System.from_cuts([range(1, 51)]) & ms.k_out_of_n(20, 50)
+    assert ms.path_counts(system).values.tolist() == [comb(50, size) if size >= 20 else 0 for size in range(51)]
