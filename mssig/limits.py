@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, suppress
+from math import inf
 from pathlib import Path
 
 from mssig.errors import InputError, TooLargeError, suggestion
@@ -11,6 +12,7 @@ from mssig.errors import InputError, TooLargeError, suggestion
 __all__ = [
     "check",
     "check_memory",
+    "free_address_space",
     "free_memory",
     "get_limits",
     "limit",
@@ -155,28 +157,32 @@ def free_memory() -> int:
     import psutil
 
     used = psutil.Process().memory_info()
-    free = [psutil.virtual_memory().available]
+    free = [psutil.virtual_memory().available, free_address_space()]
     if sys.platform != "win32":
         import resource
 
-        for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, getattr(used, "data", 0))):
-            if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                free.append(cap - taken)
+        if (cap := resource.getrlimit(resource.RLIMIT_DATA)[0]) != resource.RLIM_INFINITY:
+            free.append(cap - getattr(used, "data", 0))
     free += [cap - used.rss for cap in _control_group_caps(Path("/proc/self"))]
     return max(0, int(min(free)))
 
 
-def room_for_compiler() -> bool:
-    """Whether numba is loaded, or can be within ``ulimit -v``. If it is tried without room, it may abort."""
-    if sys.platform == "win32" or "numba" in sys.modules:
-        return True
+def free_address_space() -> float:
+    """The bytes that ``ulimit -v`` still allows, which also count what is only reserved. Without it, infinity."""
+    if sys.platform == "win32":
+        return inf
     import resource
 
     if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) == resource.RLIM_INFINITY:
-        return True
+        return inf
     import psutil
 
-    return bool(cap - psutil.Process().memory_info().vms >= _COMPILER_BYTES)
+    return float(cap - psutil.Process().memory_info().vms)
+
+
+def room_for_compiler() -> bool:
+    """Whether numba is loaded, or can be. If it is tried without room, it may abort the process."""
+    return "numba" in sys.modules or free_address_space() >= _COMPILER_BYTES
 
 
 def _control_group_caps(process: Path) -> Iterator[int]:

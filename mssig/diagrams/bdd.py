@@ -13,7 +13,14 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from mssig import limits
-from mssig.diagrams.bdd_managers import SMALL_CAPACITY, managed, on_deep_stack, stack_for
+from mssig.diagrams.bdd_managers import (
+    BYTES_PER_NODE,
+    MODEST_CAPACITY,
+    SMALL_CAPACITY,
+    managed,
+    on_deep_stack,
+    stack_for,
+)
 from mssig.diagrams.builder import ACCEPT, OPEN, REJECT, OverBudget, build, build_in_bulk
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
 
@@ -22,22 +29,21 @@ __all__ = ["BDDFunction", "BDDManager", "imported", "minimal_solutions", "reorde
 #: A computation yields the share of its work that is done and its latest result. The last one is the answer.
 Computation: TypeAlias = Callable[[BDDManager], Iterator[tuple[float, BDDFunction]]]
 
-_QUICK_NODES = 2**18  # within this budget, a computation ends before anyone reaches for Ctrl-C
 _SHALLOW = 400  # variables for which OxiDD's recursion fits any thread's stack
 _WALKED_NODES = 500  # a smaller BDD is read node by node, and a larger one is exported as a table
-_BYTES_PER_NODE = 64  # the node, its unique table with room to grow, and its share of the operation cache
 
 
 def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
     """The layered diagram of a BDD computation in which variable i is ``order[i]``."""
     if budget is None:
-        for modest in (SMALL_CAPACITY, _QUICK_NODES):  # a large manager takes long to set up
+        for modest in (SMALL_CAPACITY, MODEST_CAPACITY):  # a large manager takes long to set up
             with suppress(OverBudget):
                 return run(order, computation, modest)
     most = limits.limit("bdd_nodes")
     capacity = min(max(budget or most, SMALL_CAPACITY), most, 2**31)
-    if capacity > _QUICK_NODES or limits.limit("memory"):
-        capacity = min(capacity, limits.memory_budget() // _BYTES_PER_NODE)
+    if capacity > MODEST_CAPACITY or limits.limit("memory"):
+        room = min(limits.memory_budget(), limits.free_address_space() - 3 * stack_for(len(order)))
+        capacity = min(capacity, int(max(room, 0)) // BYTES_PER_NODE)
     done = 0.0
     stopped = threading.Event()
 
@@ -61,14 +67,14 @@ def run(order: Order, computation: Computation, budget: int | None) -> Diagram:
                         return None
         except DDMemoryError:
             return None
-        if capacity > _QUICK_NODES or result.node_count() >= _WALKED_NODES:
+        if capacity > MODEST_CAPACITY or result.node_count() >= _WALKED_NODES:
             with suppress(OSError):  # without room for a temporary file, the slower way remains
                 return _table(manager, result, cleanup)
         return _from_function(order, result)
 
     with managed(capacity, len(order)) as manager, ExitStack() as cleanup:
         cleanup.callback(stopped.set)
-        if capacity <= _QUICK_NODES and len(order) <= _SHALLOW:
+        if capacity <= MODEST_CAPACITY and len(order) <= _SHALLOW:
             outcome = compute(manager, cleanup)
         else:
             outcome = on_deep_stack(partial(compute, manager, cleanup), stack_for(len(order)), lambda: done)

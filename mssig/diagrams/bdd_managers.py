@@ -1,11 +1,14 @@
 """OxiDD's managers, and the threads that work in them."""
 
 import atexit
+import ctypes
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from math import inf
 from typing import TypeVar
 
 from oxidd.bdd import BDDManager
@@ -14,20 +17,23 @@ from mssig import limits
 from mssig.errors import INTERRUPTED
 from mssig.progress import Progress
 
-__all__ = ["SMALL_CAPACITY", "managed", "on_deep_stack", "stack_for"]
+__all__ = ["BYTES_PER_NODE", "MODEST_CAPACITY", "SMALL_CAPACITY", "managed", "on_deep_stack", "stack_for"]
 
 _Result = TypeVar("_Result")
 
-#: The nodes of a manager that is used again. Work that needs more outlasts the ending of the previous threads.
+#: The nodes of the managers that are used again. Work that needs more outlasts the ending of the previous threads.
 SMALL_CAPACITY = 2**15
+MODEST_CAPACITY = 2**18  # within it, a computation also ends before anyone reaches for Ctrl-C
+BYTES_PER_NODE = 64  # the node, its unique table with room to grow, and its share of the operation cache
 _SMALL_CACHE = 2**14  # entries, which every reuse of a manager has to clear
 _MOST_KEPT_VARIABLES = 2000  # a manager never loses a variable, and each slows down its reuse
+_M_ARENA_MAX = -8  # of mallopt(3)
 _MEBIBYTE = 2**20  # a multiple of every system's page, as the size of a stack must be
 
 _settings = threading.Lock()
 # Each manager starts two threads, which end some time after it. A loop of small problems would pile them up,
-# so small managers are used again. They are listed by process, since a fork does not copy their threads.
-_idle: dict[int, list[BDDManager]] = {}
+# so small managers are used again. They are listed by capacity and by process, since a fork copies no threads.
+_idle: dict[tuple[int, int], list[BDDManager]] = {}
 _abandoned: list[threading.Thread] = []
 
 
@@ -39,8 +45,8 @@ def stack_for(variables: int) -> int:
 @contextmanager
 def managed(capacity: int, variables: int) -> Iterator[BDDManager]:
     """An empty manager with at least so many variables. None of its functions may outlast the block."""
-    reusable = capacity == SMALL_CAPACITY and variables <= _MOST_KEPT_VARIABLES
-    idle = _idle.setdefault(os.getpid(), []) if reusable else []
+    reusable = capacity in (SMALL_CAPACITY, MODEST_CAPACITY) and variables <= _MOST_KEPT_VARIABLES
+    idle = _idle.setdefault((capacity, os.getpid()), []) if reusable else []
     try:
         manager = idle.pop()
         manager.gc()
@@ -96,9 +102,14 @@ def _await_abandoned() -> None:
 
 
 def _new_manager(capacity: int, stack: int) -> BDDManager:
-    # OxiDD aborts the process if its threads cannot start.
-    if 2 * stack > (free := limits.free_memory()):
-        raise limits.too_large("memory", f"Combining the gates needs {2 * stack:,} bytes, and {free:,} are free")
+    # OxiDD aborts the process if its threads cannot start, or cannot allocate. A larger capacity has been cut to fit.
+    needed = 2 * stack + BYTES_PER_NODE * min(capacity, MODEST_CAPACITY)
+    if needed > (free := limits.free_memory()):
+        raise limits.too_large("memory", f"Combining the gates needs {needed:,} bytes, and {free:,} are free")
+    if sys.platform == "linux" and limits.free_address_space() < inf:
+        # glibc would reserve 64 MiB of address space for each new thread's own heap.
+        with suppress(AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     cache = _SMALL_CACHE if capacity <= SMALL_CAPACITY else min(capacity, 2**23)
     # Left alone, OxiDD reserves a gigabyte of stack for its worker, which counts against a cap on memory.
     with _settings:

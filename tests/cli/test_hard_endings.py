@@ -150,10 +150,10 @@ def test_a_cap_that_leaves_no_room_for_the_compiler_gives_a_count_or_a_refusal()
     code = """
 import math, resource, psutil, pytest, mssig as ms
 ms.signature(ms.consecutive(2, 5))
-resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 100 * 2**20,) * 2)
-assert ms.path_counts(ms.consecutive(2, 1600)).sel(size=1000) == math.comb(1001, 600)
+resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 200 * 2**20,) * 2)
+assert ms.path_counts(ms.k_out_of_n(250, 500)).sel(size=300) == math.comb(500, 300)
 with pytest.raises(ms.TooLargeError, match="ulimit -v"):
-    ms.path_counts(ms.consecutive(2, 8000))
+    ms.estimate_signature(ms.System.from_graph([[0, 1], [1, 0]]))
 """
     run = python("-c", code)
     assert run.returncode == 0, run.stderr
