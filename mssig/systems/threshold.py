@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping, Set, Sized
 from fractions import Fraction
 from itertools import accumulate
 from math import ceil, lcm
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +13,13 @@ from mssig.diagrams.diagram import Array, Diagram, Order
 from mssig.diagrams.source import Source
 from mssig.errors import InputError
 from mssig.labels import Label, as_components, by_component, natural_key
+from mssig.rationals import as_fraction
 from mssig.systems.amounts import as_amount
 
-__all__ = ["Threshold", "read_weights"]
+__all__ = ["Threshold", "read_weights", "rounding_of"]
+
+_ROUNDINGS = 8  # times a float's precision, by which the readings of the threshold and the weights may part
+_SPARE_DIGITS = 1  # a number that someone typed leaves at least one of its digits unused
 
 
 class Threshold(Source):
@@ -53,6 +58,24 @@ class Threshold(Source):
             return REJECT if missing > still_to_come[layer] else missing
 
         return build(order, self.threshold, step, budget=budget)
+
+
+def rounding_of(weights: Any, threshold: object) -> Fraction:
+    """The share of the threshold by which rounding can leave a sum short, as three of ``5**0.5`` are of their product.
+
+    It is 0 if every float stands for a short decimal or a simple fraction.
+    """
+    values = [*(dict(weights.items()).values() if hasattr(weights, "keys") else weights), threshold]
+    precisions = [float(np.finfo(type(value)).eps) for value in values if _needs_all_digits(value)]
+    return (_ROUNDINGS + len(values)) * Fraction(max(precisions, default=0))
+
+
+def _needs_all_digits(value: Any) -> bool:
+    if not isinstance(value, float | np.floating):
+        return False
+    printed = as_fraction(value, "A weight")
+    short = Fraction(f"{value:.{np.finfo(type(value)).precision - _SPARE_DIGITS}g}")
+    return printed.denominator > 1 and printed != short and printed == as_amount(value, "A weight")
 
 
 def read_weights(weights: object, what: str) -> dict[Label, Fraction]:

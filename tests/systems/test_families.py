@@ -1,5 +1,6 @@
 from itertools import groupby, product
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -84,3 +85,9 @@ def test_block_savits_levels_are_the_upper_sets_of_the_state(system):
 def test_bad_parameters_are_named(make, message):
     with pytest.raises(ms.InputError, match=message):
         make()
+
+
+def test_weights_that_need_all_their_digits_reach_a_threshold_within_rounding():
+    for weight in [1 / 3, *np.sqrt(np.arange(2, 40))]:
+        assert ms.weighted([weight] * 4, 3 * weight) == ms.k_out_of_n(3, 4)
+    assert ms.weighted([0.3333333333333] * 4, 1) == ms.series(4)

@@ -9,7 +9,7 @@ from mssig.labels import ByComponent, Label, as_components, as_label, natural_ke
 from mssig.rationals import Number, as_whole
 from mssig.systems.amounts import as_amount
 from mssig.systems.system import System, source_of
-from mssig.systems.threshold import Threshold, read_weights
+from mssig.systems.threshold import Threshold, read_weights, rounding_of
 
 __all__ = ["bridge", "k_out_of_n", "parallel", "series", "weighted"]
 
@@ -155,7 +155,8 @@ def weighted(weights: ByComponent[Number], threshold: Number) -> System:
     ----------
     weights : mapping or sequence of numbers
         The weights :math:`w_i`, none negative: by component, or a sequence for 1..n. Numbers are exact: 0.1 means
-        1/10, ``1 / 3`` a third, and ``0.1 + 0.2`` 3/10.
+        1/10, ``1 / 3`` a third, and ``0.1 + 0.2`` 3/10. If a float has no such reading, like ``2**0.5``, a sum within
+        rounding of the threshold reaches it.
     threshold : number
         The threshold :math:`t`, above 0 and at most the total weight.
 
@@ -180,7 +181,7 @@ def weighted(weights: ByComponent[Number], threshold: Number) -> System:
     ms.System.from_paths([[3], [1, 2]])
     """
     exact = read_weights(weights, "weight")
-    needed = as_amount(threshold, "The threshold")
+    needed = as_amount(threshold, "The threshold") * (1 - rounding_of(weights, threshold))
     total = sum(exact.values())
     if not 0 < needed <= total:
         raise InputError(
