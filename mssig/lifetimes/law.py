@@ -217,6 +217,7 @@ def _check_no_ties(law: Law) -> None:
     if law.has_ties:
         raise InputError(
             f"A {type(law).__name__} has ties: several components can fail at one instant, so there is no k-th "
-            "failure, and signatures and relative qualities are not defined under it. Leave out lifetimes= for the "
-            "structure signature, or ask for a quantity in time, such as ms.survival_function."
+            "failure, and signatures and relative qualities are not defined under it. Leave out lifetimes= (--iid on "
+            "the command line) for the structure signature, or ask for a quantity in time, such as "
+            "ms.survival_function."
         )

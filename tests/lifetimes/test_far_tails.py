@@ -10,11 +10,12 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 import mssig as ms
 from mssig.lifetimes.law import diagrams_on
 from mssig.lifetimes.margins import Margin
+from tests.lifetimes.calibration.cases import COPULAS as COPULA_FORMULAS
 from tests.lifetimes.calibration.cases import GammaByCdf, GammaByDensity
 
 ONE = ms.series([1])
@@ -171,6 +172,20 @@ def test_under_a_gumbel_copula_nothing_fails_before_the_margins_start(n):
     assert rates == pytest.approx([0, 0, np.sqrt(n), np.sqrt(n)], rel=1e-11, abs=0)
 
 
+def test_under_a_gumbel_copula_a_hazard_rate_underflows_to_zero():
+    law = ms.Copula("gumbel", 2, [stats.lognorm(0.1), stats.lognorm(0.1), stats.expon()])
+    assert ms.hazard_rate(ms.series(2), [0.001, 0.0225], law).values.tolist() == [0, 0]
+    assert ms.hazard_rate(ms.parallel([1, 3]), 0.001, law) < 1e-300
+
+
+@pytest.mark.parametrize(("family", "theta"), [("clayton", 1e-6), ("clayton", 1e-3), ("gumbel", 40), ("frank", 90)])
+def test_the_frailty_holds_near_independence_and_near_equality(family, theta):
+    t = [1e-3, 0.4, 2]
+    with mp.workdps(80):
+        expected = [float(1 - COPULA_FORMULAS[family](mp.mpf(theta), [mp.exp(-mp.mpf(x))] * 7)) for x in t]
+    assert_true(ask("failure", ms.series(7), ms.Copula(family, theta, [stats.expon()] * 7), t), np.array(expected))
+
+
 def test_independent_gaussian_pairs_multiply_far_into_the_tail():
     correlations = [0.8, 0.6, 0.4]
     expected = [np.prod([both_survive(rho, t) for rho in correlations]) for t in (5, 50)]
@@ -189,6 +204,43 @@ def test_a_sampled_gaussian_copula_warns_and_finds_rare_events(either):
         found = ask("survival", system, law, [5, 12, 50])
     assert (abs(found.values - expected) < 4 * found.error).all()
     assert (found.error < 0.05 * found.values).all()
+
+
+def pairs_in_series(correlations, t):
+    """The survival of independent Gaussian pairs of unit exponentials, by Owen's T function."""
+    z = -special.ndtri_exp(-np.asarray(t))
+    return np.prod([special.ndtr(-z) - 2 * special.owens_t(z, np.sqrt((1 - r) / (1 + r))) for r in correlations], 0)
+
+
+def test_the_mean_over_three_gaussian_factors_has_a_true_error():
+    correlations = [0.5, 0.4, 0.3]
+    expected, _ = integrate.quad(lambda t: pairs_in_series(correlations, t), 0, 20, epsabs=1e-12)
+    law = ms.Copula("gaussian", pairs_matrix(correlations), [stats.expon()] * 6)
+    assert_true(ask("mean", ms.series(6), law), expected, within=1e-6)
+
+
+def test_sampled_gaussian_results_cover_at_their_stated_rate():
+    rng = np.random.default_rng(0)
+    misses = []
+    for _ in range(30):
+        correlations = rng.uniform(0.3, 0.85, 4)
+        t = np.exp(rng.uniform(-4, 0, 2))
+        with pytest.warns(ms.MssigWarning, match="sampled"):
+            found = ask(
+                "survival", ms.series(8), ms.Copula("gaussian", pairs_matrix(correlations), [stats.expon()] * 8), t
+            )
+        misses.extend(abs(found.values - pairs_in_series(correlations, t)) / found.error)
+    assert np.mean(np.less(misses, 2)) > 0.87
+    assert np.median(misses) > 0.3  # so the errors are not overstated either
+
+
+def test_a_sampled_probability_near_one_is_as_certain_as_its_complement():
+    correlations = [0.8, 0.75, 0.7, 0.65]
+    law = ms.Copula("gaussian", pairs_matrix(correlations), [stats.expon()] * 8)
+    with pytest.warns(ms.MssigWarning, match="sampled"):
+        found = ask("failure", ms.series(8), law, [4])
+    expected = pairs_in_series(correlations, [4])
+    assert abs(1 - found.values - expected) < 4 * found.error < 0.1 * expected
 
 
 def test_a_labelled_correlation_matrix_is_read_by_label():

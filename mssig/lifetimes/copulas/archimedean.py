@@ -15,7 +15,7 @@ import numpy as np
 from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.lifetimes.copulas.coupling import Coupling
-from mssig.lifetimes.copulas.linked_system import LogProbability, Question
+from mssig.lifetimes.copulas.linked_system import LOG_ROUNDING, LogProbability, Question
 from mssig.lifetimes.copulas.mixture import DEPTH, Factor, Given, Mixture, every_other_node
 from mssig.lifetimes.copulas.series_expansion import by_inclusion_and_exclusion, in_many_digits
 from mssig.lifetimes.working_sets import digit_sums
@@ -100,9 +100,15 @@ class Archimedean(Coupling, ABC):
             return self.psi(np.log(digit_sums(np.exp(self.phi(logsf)))))
 
     def answer(self, question: Question) -> LogProbability:
+        result = self._by_best_route(question)
+        # Strong dependence makes a result as sensitive to a margin as φ is, which is like a θ-th power.
+        result.gain = np.maximum(result.gain, abs(self.theta))
+        return result
+
+    def _by_best_route(self, question: Question) -> LogProbability:
         has_frailty = self.theta > 0
         if has_frailty and len(question.system.relevant) > _FEW:
-            return super().answer(question)
+            return self._over_frailty(question)
         result = by_inclusion_and_exclusion(self, question)
         # Early on, a small probability of failure or hazard rate is the difference of large ones.
         if question.failed:
@@ -110,9 +116,20 @@ class Archimedean(Coupling, ABC):
         else:
             lost = np.flatnonzero((result.rate_error > _CANCELLED) & (result.logs > _EARLY))
         if len(lost) and has_frailty:
-            result.overwrite(lost, super().answer(question.part(lost)))
+            result.overwrite(lost, self._over_frailty(question.part(lost)))
         elif len(lost):
             in_many_digits(self, question, result, lost)
+        return result
+
+    def _over_frailty(self, question: Question) -> LogProbability:
+        result = super().answer(question)
+        # V φ(u) comes from the sum of two logarithms, which can be large and nearly cancel. A u far below the
+        # result has no part in it, and past the floats the rounding of log u itself is larger.
+        least = np.maximum(result.logs - DEPTH, -_DEEPEST)
+        sizes = abs(self.phi(np.maximum(question.logsf[question.system.relevant], least)))
+        rounding = LOG_ROUNDING * np.where(sizes < np.inf, sizes, 0).sum(axis=0)
+        result.error += rounding
+        result.rate_error += rounding
         return result
 
     def _settle_rare_cases(self, question: Question, found: LogProbability, needed: Array, depth: float) -> Array:

@@ -1,7 +1,7 @@
 """The Clayton copula ``C(u) = max(sum u_i^-θ - n + 1, 0)^(-1/θ)`` (Clayton, 1978)."""
 
 from decimal import Decimal
-from math import lgamma, log, sqrt
+from math import exp, lgamma, log, sqrt
 
 import numpy as np
 
@@ -71,14 +71,15 @@ class Clayton(Archimedean):
         # With the shape a, x = log V has the density exp(a (x - e^x + 1)) / (e^a Γ(a) a^-a).
         # Near its mode 0 that is a bell of variance 1 / a, which the step must resolve too.
         shape = 1 / self.theta
-        step = 1 / sqrt(step**-2 + 2 * shape)
+        step = 1 / sqrt(step**-2 + 4 * shape)
         # The ends are where it has fallen by exp(-depth): to the left like exp(a x), to the right like exp(-a e^x).
         bell = sqrt(2 * depth / shape)
         first = -depth / shape - bell
         last = min(bell, log(2 + 2 * depth / shape) + 1)
         # Below the bend the integrand is nearly constant, and the nodes x = y - exp(bend - y) spread out.
-        # They pass -DEPTH / a within a few units of y.
-        bend = min(least, 0) - 2
+        # They pass -DEPTH / a within a few units of y. The narrower the bell, the less the bend may move it.
+        bend = min(least, 0) - 2 - log(max(shape, 1)) / 2
+        last += exp(bend - last)
         first = max(first, bend - log(10 + DEPTH / shape))
         y, widths, checks = trapezoidal_rule(lambda y: y / step, first, last)
         stretch = np.exp(bend - y)

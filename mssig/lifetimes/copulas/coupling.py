@@ -14,6 +14,7 @@ __all__ = ["Coupling", "needed_depth"]
 
 _DIGITS = 30.0  # a rule must reach this far, in logarithms, below the probability that it measures: to 1e-13 of it
 _FIRST_DEPTH = DEPTH + 10  # which serves probabilities down to exp(-18) in one pass
+_LEAST_DEPTH = 20.0  # at which the rougher rule still tells the error
 _DEEPENING = 3  # the most by which a pass multiplies the depth, since a shallow rule understates a probability
 
 
@@ -58,6 +59,8 @@ class Coupling:
             is_possible |= _can_have_failed(question)
         cases = np.flatnonzero(is_possible)
         depth = _FIRST_DEPTH
+        if question.log_hazards is None:  # a high floor needs less
+            depth = np.clip(-question.floor.min(initial=0), _LEAST_DEPTH, depth)
         # Only survival alone does not notice failure probabilities that are below the rounding error of 1.
         nearest = 0 if question.failed or question.log_hazards is not None else NEARLY_SURE
         while len(cases):  # the depth grows until the limit on the size of a rule refuses it

@@ -69,13 +69,15 @@ class Gaussian(Coupling):
         return log_ndtr(common + self.noise * rng.standard_normal((n, size)))
 
     def mixture(self, logsf: Array, depth: float = DEPTH) -> Mixture:
+        # A rule that neglects more than rounding does may err by as much between its nodes.
+        steps = self.steps * sqrt(max(DEPTH / depth, 1))
         if self.sampled:
             nodes, log_weights, checks = _sampled_rule(self.factors)
         else:
-            nodes, log_weights, checks = _product_rule(self.steps, depth, len(logsf))
+            nodes, log_weights, checks = _product_rule(steps, depth, len(logsf))
         factor = None
         if self.factors == 1:
-            factor = Factor(nodes[:, 0], self.steps[0], lambda values: self._given_at(values[:, None]))
+            factor = Factor(nodes[:, 0], steps[0], lambda values: self._given_at(values[:, None]))
         return Mixture(log_weights, checks, self._given_at(nodes), self.sampled, BELL_CONVERGENCE, factor)
 
     def answer(self, question: Question) -> LogProbability:

@@ -4,6 +4,7 @@ from math import log
 
 import numpy as np
 
+from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.copulas.archimedean import Archimedean, trapezoidal_rule
@@ -14,6 +15,10 @@ __all__ = ["Gumbel"]
 
 _LOGIT_REACH = 40.0  # the logit of a uniform passes it with probability 4e-18
 _FIRST_PANELS = 8  # of the integral over that logit, which refines them as it needs
+_MOST_PANELS = 16  # that it splits in one round
+_NUMBERS_PER_NODE = 1000  # charged against the limit: the points of those panels, in a few arrays
+_TOLERANCE = 1e-13
+_KANTER_ROUNDING = 1e-14  # of log A
 _SERIES_FROM = 2.0  # αx, from which the terms of the series for the density fall by e² each
 _SERIES_TERMS = 22
 
@@ -87,7 +92,11 @@ class Gumbel(Archimedean):
             return log_e - np.exp(log_e) - np.logaddexp(0, logit) - np.logaddexp(0, -logit)
 
         edges = np.linspace(-_LOGIT_REACH, np.maximum(peaks, 0) + _LOGIT_REACH, _FIRST_PANELS + 1, axis=1)
-        logs, _ = integrate_logs(integrand, edges)
+        limits.check("tensor_entries", _NUMBERS_PER_NODE * len(z), "The stable density needs {} numbers", None)
+        # In the left tail E is huge, and magnifies the rounding of log A.
+        least_e = np.exp(self._log_kanter(np.array(-_LOGIT_REACH)) - z)
+        tolerance = _TOLERANCE + _KANTER_ROUNDING * least_e
+        logs, _ = integrate_logs(integrand, edges, tolerance=tolerance, most_panels=_MOST_PANELS)
         return logs
 
     def _log_far_density(self, x: Array) -> Array:

@@ -21,6 +21,7 @@ __all__ = ["by_inclusion_and_exclusion", "in_many_digits"]
 
 _SPARE_DIGITS = 55  # beside those that cancel as the margins do: 16 for the result, and the rest for a small factor
 _NOISY_DIGITS = 10  # the last ones; a sum that has no others is 0
+_UNDERFLOWING = -600.0  # the most that a log hazard rate is then, in any unit of time
 _MOST_DIGITS = 360  # they resolve the least float
 _MOST_TERMS = 10**5  # in decimal arithmetic for one question: some ten seconds. Other cases keep their larger error.
 
@@ -72,7 +73,9 @@ def by_inclusion_and_exclusion(copula: Generated, question: Question) -> LogProb
 
         # The series system A has the hazard rate sum_{i in A} (∂ log S_A / ∂ log u_i) r_i.
         log_hazards = question.log_hazards[system.relevant, part]
-        rates = np.where(counts & (log_hazards != -np.inf), np.exp(log_elasticities + log_hazards), 0).sum(axis=1)
+        # Gumbel's copula has no derivative where all u_i are 1, as they are if the chances of failure underflow.
+        is_nil = (log_hazards == -np.inf) | (np.isnan(log_elasticities) & (log_hazards < _UNDERFLOWING))
+        rates = np.where(counts & ~is_nil, np.exp(log_elasticities + log_hazards), 0).sum(axis=1)
         density = coefficients @ (series * rates)
         result.rates[part] = density / survival
         of_weights = sizes @ (doubt * abs(rates - result.rates[part]))

@@ -14,6 +14,7 @@ from mssig.lifetimes.margins import Margin, MarginValues, log_complement, margin
 __all__ = ["SystemLifetime"]
 
 _LEAST_FLOAT = 5e-324
+_BELOW_ROUNDING = -40.0  # the logarithm of a probability that 1 does not notice
 _DEEP = 1e3  # -log S past which a hazard rate feels only the relative error of a margin's log survival
 
 # A hazard rate that is a power of t - t0 near t0 has the limit 0 or inf there, unless the power is 0.
@@ -69,11 +70,11 @@ class SystemLifetime:
 
     def survival(self, t: Array) -> Measured:
         """``Pr(T > t)``."""
-        return _probability(self.at(t, floor=UNDERFLOW))
+        return self._chance(t, failed=False)
 
     def failure(self, t: Array) -> Measured:
         """``Pr(T <= t)``."""
-        return _probability(self.at(t, failed=True, floor=UNDERFLOW))
+        return self._chance(t, failed=True)
 
     def log_survival(self, t: Array) -> Measured:
         """``log Pr(T > t)``."""
@@ -102,6 +103,15 @@ class SystemLifetime:
             found.rate_error[unsettled] = near.rate_error + drift
             found.rule = further.rule or near.rule or found.rule
         return found.conditional(np.where(alive, found.rates, np.nan), found.rate_error)
+
+    def _chance(self, t: Array, *, failed: bool) -> Measured:
+        result = _probability(self.at(t, failed=failed, floor=UNDERFLOW))
+        is_likely = result.values > 0.5
+        if result.samples and is_likely.any():  # the draws must go to the rare event, or its share looks too certain
+            rest = _probability(self.at(t[is_likely], failed=not failed, floor=_BELOW_ROUNDING))
+            result.values[is_likely] = 1 - rest.values
+            result.error[is_likely] = rest.error + EPSILON
+        return result
 
 
 def _probability(found: LogProbability) -> Measured:

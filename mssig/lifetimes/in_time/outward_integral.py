@@ -14,6 +14,7 @@ from mssig.lifetimes.quadrature import integrate_logs
 __all__ = ["Falling"]
 
 _NEGLIGIBLE = 40.0  # in logarithms: a share of 4e-18 is lost in rounding
+_PAST_FLOOR = 2.0  # and the factor by which a rule over three factors can neglect more than its floor
 
 # In the variable x of t = start + scale (e^x - 1):
 _HORIZONS = (230.0, 680.0)  # 1e100 time scales, and if the tail is not settled by then, nearly all that floats hold
@@ -51,6 +52,8 @@ class Falling:
         Ascending times at which S may not be smooth.
     degree, tolerance
         That of the quadrature's panels, and the relative error that it aims at.
+    depth
+        In logarithms: a value may neglect so small a share of the integral.
     """
 
     at: Callable[[Array, Array], LogProbability]
@@ -60,6 +63,7 @@ class Falling:
     kinks: Array
     degree: int
     tolerance: float
+    depth: float
 
     def log_integrals(self, starts: Array, logs: Array, noise: Array, *, sampled: bool) -> tuple[Array, Array]:
         """The log of the integral from each ascending start on, and its relative error.
@@ -76,10 +80,12 @@ class Falling:
         def integrand(case: Array, x: Array) -> Array:
             # S(t) dt = S(t) scale e^x dx
             times = starts[case] + self.scale * np.expm1(x)
-            found = self.at(times, logs[case] - _NEGLIGIBLE - x)
-            log_values = found.logs + x + np.log(self.scale)
-            evaluated.append(np.stack([case, x, log_values + np.log(np.nan_to_num(found.error, posinf=0))]))
-            return log_values
+            floor = logs[case] - self.depth - x
+            found = self.at(times, floor)
+            log_errors = found.logs + np.log(np.nan_to_num(found.error, posinf=0))
+            log_stretch = x + np.log(self.scale)
+            evaluated.append(np.stack([case, x, np.logaddexp(log_errors, floor + _PAST_FLOOR) + log_stretch]))
+            return found.logs + log_stretch
 
         lengths = np.append(np.log1p(np.diff(starts) / self.scale), end)
         kinks = self.kinks if len(self.kinks) <= _MOST_KINKS else self.kinks[:0]

@@ -17,8 +17,8 @@ from mssig.lifetimes.quadrature import chebyshev_rule
 __all__ = ["mean_life", "residual_life"]
 
 _LEAST_SCALE = 1e-150  # of time, for a margin whose quartiles round to one number
-_QUADRATURE = (32, 1e-13)  # degree and tolerance
-_FOR_SEVERAL_FACTORS = (16, 1e-8)  # each point then takes up to 100,000 nodes
+# Degree, tolerance and depth, for one factor, two, and more. At full depth a point takes 100,000 nodes of three.
+_QUADRATURES = ((32, 1e-13, 40.0), (16, 1e-8, 40.0), (16, 1e-7, 20.0))
 _UNKNOWN = 0.01  # the relative error at which a mean is refused
 
 # Where -log S is large, S(s) / S(t) has lost digits that the hazard rate still has.
@@ -100,7 +100,7 @@ def _survival_function(lifetime: SystemLifetime) -> Falling:
     quartiles = np.array([margin.quartiles[::2] for margin in margins])
     scale = max(np.diff(quartiles).min(), _LEAST_SCALE)
     ends = np.unique([[margin.lowest, margin.highest] for margin in margins])
-    quadrature = _QUADRATURE if lifetime.coupling.factors < 2 else _FOR_SEVERAL_FACTORS
+    quadrature = _QUADRATURES[np.clip(lifetime.coupling.factors, 1, 3) - 1]
     return Falling(lambda t, floor: lifetime.at(t, floor=floor), log_bound, scale, quartiles.max(), ends, *quadrature)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq_mat
 
+from mssig import limits
 from mssig.diagrams.diagram import Array
 from mssig.rationals import to_flint
 
@@ -62,6 +63,7 @@ def _log_transitions(generator: Generator, t: float) -> Array:
     if t < inf:  # each squaring loses a bit
         bits += int(max(0, log2(t) + log2(generator.rates.max())))
     while True:
+        limits.check("operations", size**3 * bits**2 / 64, "The transition probabilities take {} operations", None)
         with ctx.workprec(bits):
             balls = arb_mat(_limit(generator.matrix)) if t == inf else (arb_mat(generator.matrix) * arb(t)).exp()
             entries = {(i, k): balls[i, k] for i, k in possible if not balls[i, k].is_zero()}

@@ -59,6 +59,7 @@ def exponential_sum(terms: Terms, t: float) -> Any:
             return arb(to_flint(Fraction(exact)))
     bits = 2 * _GOOD_BITS + len(terms)
     while True:
+        limits.check("operations", len(terms) * bits**2 / 64, "The sum of exponentials takes {} operations", None)
         with ctx.workprec(bits):
             total = sum((to_flint(c) * (-arb(t) * to_flint(rate)).exp() for rate, c in terms.items()), arb(0))
             if total.rel_accuracy_bits() >= _GOOD_BITS:
