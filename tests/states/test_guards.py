@@ -37,8 +37,9 @@ RIGHT = {
     "mean_residual_life": 1 + 3 / 8 * exp(-1),
     "expected_performance": Fraction(2, 3),
 }
-# These take no plain System either.
+# One has advice of its own, and the others take no plain System either.
 OTHER_REASONS = {
+    ms.plot.importance: r"an importance for each state.*ms\.birnbaum",
     ms.predict_reliability: "Expected a survival signature",
     ms.reliability_by_type: "Expected a survival signature",
     ms.split_unreliability: "Only a ProbabilisticSystem",

@@ -69,7 +69,9 @@ def _multistate(system: MultistateSystem) -> dict[str, Any]:
     structure = structure_of(system)
     while isinstance(structure, Restated) and structure.performances == structure.original.performances:
         structure = structure.original  # the key 'components' says the rest
-    demands = {} if structure.demands is None else {"demands": list(map(number_value, structure.demands))}
+    demands: dict[str, Any] = (
+        {} if structure.demands is None else {"demands": list(map(number_value, structure.demands))}
+    )
     flow, names = (structure.original, structure.names) if isinstance(structure, Renamed) else (structure, {})
     if isinstance(flow, OfFlow):
         network = replace(flow.network, link_labels=tuple(names.get(c, c) for c in flow.network.link_labels))
