@@ -222,3 +222,11 @@ def test_a_small_problem_does_not_load_numba():
         "ms.joint_signature(ms.bridge(), ms.series(2), lifetimes=law); print('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "False\n"
+
+
+def test_a_copula_with_many_kinks_is_sampled_before_its_cells_are_listed(monkeypatch):
+    monkeypatch.setattr(given_factor, "_MOST_DRAWS", 1000)
+    monkeypatch.setattr("mssig.lifetimes.failure_orders.several_times.cells_of", lambda *_: pytest.fail("listed"))
+    law = ms.Copula("fgm", 1, [stats.uniform(i / 50, 1 + i / 77) for i in range(40)])
+    with pytest.warns(ms.MssigWarning, match="sampled"):
+        ms.joint_signature(*(ms.consecutive(k, 40) for k in (2, 3, 4)), lifetimes=law)

@@ -43,7 +43,7 @@ _FEWEST_NODES = 20  # with which the error is usually below that of the sample
 _USUAL_NODES = 40
 _AMPLE_NODES = 80
 _LOOSENESS = 1e4  # of the sweep, where the budget does not allow ample nodes, so that they limit the accuracy
-_GRID_OPERATIONS = 3e7  # for each component: calling scipy for the grid of one node
+_GRID_OPERATIONS = 1e7  # for each component: calling scipy for the grid of one node
 _USEFUL_ERROR = 1e-2  # it overstates some tenfold, so past this the sample is the better result
 _MOST_DRAWS = 2**19  # the standard error of a share is then at most 0.0007
 _MOST_DRAWN_NUMBERS = 2**24  # 128 MB of lifetimes
@@ -115,7 +115,7 @@ class MarginsGivenFactor(FailureOrders):
         return from_sample(self._sample(reason))
 
     def _within_budget(self, question: _Question, mixture: Mixture) -> Measured:
-        whole = Planner(self.law, mixture)
+        whole = Planner(self.law, mixture, patience=_OVERDRAFT * _budget())
         if mixture.factor is None:
             plan = question(whole)
             _check_overdraft(plan.operations)
@@ -132,7 +132,8 @@ class MarginsGivenFactor(FailureOrders):
         return self._from_few_nodes(partial(self._plan_at, question, mixture.factor, looseness=looseness), mixture)
 
     def _plan_at(self, question: _Question, factor: Factor, node: int, *, looseness: float) -> Plan:
-        return question(Planner(self.law, factor.fixed(node), repeats=_USUAL_NODES, looseness=looseness))
+        mixture = factor.fixed(node)
+        return question(Planner(self.law, mixture, repeats=_USUAL_NODES, looseness=looseness, patience=_budget()))
 
     def _from_few_nodes(self, plan_at: Callable[[int], Plan], mixture: Mixture) -> Measured:
         assert mixture.factor is not None

@@ -53,14 +53,18 @@ class Planner:
     """Plans for one rule of the factor. Each method raises `TooLargeError` if no route is within the limits.
 
     About `repeats` plans like these are going to be run, which then share the start of numba. The compiled sweep
-    may be `looseness` times less accurate than it can be.
+    may be `looseness` times less accurate than it can be, and is given up if merely making its cells would take more
+    than `patience` operations.
     """
 
-    def __init__(self, law: JoinedMargins, mixture: Mixture, *, repeats: int = 1, looseness: float = 1) -> None:
+    def __init__(
+        self, law: JoinedMargins, mixture: Mixture, *, repeats: int = 1, looseness: float = 1, patience: float = inf
+    ) -> None:
         self.law = law
         self.mixture = mixture
         self.repeats = repeats
         self.looseness = looseness
+        self.patience = patience
 
     def failure_numbers(self, diagrams: Sequence[Diagram], *, tail: bool) -> Plan:
         """The joint law of the failure numbers, by numpy or by the compiled sweep."""
@@ -85,9 +89,9 @@ class Planner:
         if not applies or rival * self.repeats <= _START_OF_NUMBA:
             return None
         if rival == inf:
-            return self._compiled_sweep(diagrams, tail)
+            return self._compiled_sweep(diagrams, tail, self.patience)
         with suppress(TooLargeError):
-            if (plan := self._compiled_sweep(diagrams, tail)).operations <= rival:
+            if (plan := self._compiled_sweep(diagrams, tail, min(rival, self.patience))).operations <= rival:
                 return plan
         return None
 
@@ -112,13 +116,16 @@ class Planner:
         compute = partial(swept_masses, diagram, rows_of(self.law.components, diagram))
         return self.integral(Integral(compute, sweep_cost(diagram))).then(without_impossible)
 
-    def _compiled_sweep(self, diagrams: Sequence[Diagram], tail: bool) -> Plan:
+    def _compiled_sweep(self, diagrams: Sequence[Diagram], tail: bool, patience: float) -> Plan:
         from mssig.lifetimes.failure_orders.several_times import SweepOverTimes  # loads numba
 
         grid = PanelGrid(self.law, self.mixture, pointwise=True)
         sweep = SweepOverTimes(grid, diagrams, rows_of(self.law.components, diagrams[0]), self.looseness)
-        what = "The sweep over the failure times takes {} operations"
-        limits.check("operations", sweep.operations, what, advice_for(len(diagrams)))
+        advice = advice_for(len(diagrams))
+        limits.check("operations", sweep.cell_operations, "Choosing the failure times takes {} operations", advice)
+        if sweep.cell_operations > patience:
+            raise TooLargeError("Choosing the failure times would take longer than another route does.")
+        limits.check("operations", sweep.operations, "The sweep over the failure times takes {} operations", advice)
         return Plan(sweep.operations, partial(sweep.failure_numbers, tail=tail))
 
     @cached_property

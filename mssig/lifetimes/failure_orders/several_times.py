@@ -10,7 +10,7 @@ and has one time, and those with the index 0 are in none.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import permutations, product
 from math import comb
 from typing import NamedTuple
@@ -90,11 +90,22 @@ class SweepOverTimes:
         failed, working = grid.mixture.states(np.full((self.n, 1), np.log(0.5)))
         self.wholes = (failed + working)[0, 0].round()
         self.panels = [gauss_panels(grid.panels, at_node, _TOLERANCE * looseness) for at_node in grid.polynomials()]
-        cells = sum(comb(len(panels) + len(diagrams) - 1, len(diagrams)) for panels in self.panels)
-        advice = advice_for(len(diagrams))
-        limits.check("operations", _CELL_OPERATIONS * cells, "Choosing the failure times takes {} operations", advice)
-        self.integrals = self._integrals(_TOLERANCE * looseness)
-        self.point_cost = {sequence.places: self._measured_cost(sequence) for sequence in self.sequences}
+
+    @property
+    def cell_operations(self) -> float:
+        """A quick estimate of the work apart from the points. `operations` has to list the cells, which may be long."""
+        m = len(self.diagrams)
+        return _CELL_OPERATIONS * sum(comb(len(panels) + m - 1, m) for panels in self.panels)
+
+    @cached_property
+    def integrals(self) -> list[_Integral]:
+        """Those of the next pass."""
+        return self._integrals(_TOLERANCE * self.looseness)
+
+    @cached_property
+    def point_cost(self) -> dict[tuple[int, ...], float]:
+        """The mean operations at a point, by the places of a sequence."""
+        return {sequence.places: self._measured_cost(sequence) for sequence in self.sequences}
 
     @property
     def operations(self) -> float:
