@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
-from mssig.accuracy import Measured, stacked
+from mssig.accuracy import EPSILON, Measured, stacked
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import show_set
@@ -150,7 +150,7 @@ def by_type(values: Mapping[Any, Any], sizes: Mapping[str, int], needed: str) ->
 
 
 def signature_masses(printed: object) -> Measured:
-    """One signature. It is read exactly, unless it is a result that states an error or rests on a sample."""
+    """One signature. It is read exactly, unless it states an error, rests on a sample, or has floats such as 1/3."""
     if isinstance(printed, xr.DataArray):
         if printed.ndim == 1 and "k" in printed.coords and printed["k"].values[0] == 0:
             printed = signature_from_tail(printed)
@@ -158,7 +158,21 @@ def signature_masses(printed: object) -> Measured:
         is_approximate = stated.samples or stated.error is not None
         if is_approximate and printed.name not in ("minimal_signature", "maximal_signature"):
             return as_masses(printed)
-    return Measured(np.array(as_signature(printed), dtype=object), None, None)
+    try:
+        return Measured(np.array(as_signature(printed), dtype=object), None, None)
+    except InputError:
+        if not _sums_to_one_in_floats(printed):
+            raise
+        masses = np.array(printed, dtype=float)
+        return Measured(masses, len(masses) * EPSILON, None)
+
+
+def _sums_to_one_in_floats(printed: Any) -> bool:
+    """Whether these are probabilities, as Python's or numpy's numbers, whose sum misses 1 by rounding at most."""
+    is_sequence = isinstance(printed, list | tuple) or (isinstance(printed, np.ndarray) and printed.ndim == 1)
+    if not is_sequence or not all(isinstance(x, int | float) for x in printed):
+        return False
+    return all(x >= 0 for x in printed) and abs(sum(printed) - 1) <= len(printed) * EPSILON
 
 
 def _by_working(signature: object) -> Measured:

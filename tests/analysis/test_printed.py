@@ -225,3 +225,14 @@ def test_the_brake_of_walter_aslett_and_coolen():
     rates = {"M": 1, "H": 2, "C": 3, "P": 5}
     found = ms.mean_lifetime(table, {name: stats.expon(scale=1 / rate) for name, rate in rates.items()})
     agree(found, ms.mean_lifetime(brake, ms.Exponential({c: rates[c[0]] for c in brake.components})))
+
+
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_a_signature_in_rounded_floats_serves_where_the_result_is_a_float(kind):
+    thirds = kind([1 / 3, 2 / 3, 0])
+    assert ms.reliability(thirds, 0.9) == pytest.approx(0.9 * 0.99, rel=1e-14)
+    assert ms.mean_lifetime(thirds, stats.expon()) == pytest.approx(2 / 3, rel=1e-10)
+    with pytest.raises(ms.InputError, match="as fractions"):
+        ms.reliability_polynomial(thirds)
+    with pytest.raises(ms.InputError, match="sums to"):
+        ms.reliability(kind([0.3333, 0.6666, 0]), 0.9)
