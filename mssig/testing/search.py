@@ -52,6 +52,7 @@ def find_counterexample(
         Batches of cases are spread over it. The result is the same without one.
     tried
         A dict in which the search leaves the number of cases that it tried at each order, counterexample included.
+        It is emptied first.
 
     Returns
     -------
@@ -81,6 +82,7 @@ def find_counterexample(
     elif not isinstance(tried, MutableMapping):
         raise InputError(f"tried must be a dict for the search to fill, not {type(tried).__name__}.")
 
+    tried.clear()
     calls = 0
     for order in range(1, most + 1):
         count = cases.count(order, limits.limit("function_calls") - calls)

@@ -38,6 +38,13 @@ def test_every_tuple_is_tried_once_and_smallest_first():
     assert sizes == sorted(sizes)
 
 
+def test_the_counts_of_an_earlier_search_do_not_stay_in_tried():
+    tried = {}
+    find_counterexample(lambda system: True, max_components=3, tried=tried)
+    find_counterexample(lambda system: False, tried=tried)
+    assert tried == {1: 1}
+
+
 def test_a_failed_assertion_refutes():
     def claim(system):
         assert system.n < 2
