@@ -181,9 +181,7 @@ def test_threads_find_the_first_counterexample_of_many_batches():
     expected = find_counterexample(has_a_small_cut, over="signatures", max_components=6, tried=alone)
     with ThreadPoolExecutor(4) as pool:
         assert (
-            find_counterexample(
-                has_a_small_cut, over="signatures", max_components=6, tried=spread, executor=pool
-            )
+            find_counterexample(has_a_small_cut, over="signatures", max_components=6, tried=spread, executor=pool)
             == expected
         )
     assert spread == alone
