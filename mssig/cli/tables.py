@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from itertools import dropwhile
 from pathlib import Path
 
 from mssig.cli.options import Inputs, Laws
@@ -97,4 +98,5 @@ def _sizes_of_sets(path: Path, source: Inputs) -> set[int] | None:
         except InputError as error:
             if " it is the sets " not in str(error) and "negated event" not in str(error):
                 return None
-        return {row.filled for row in read_sheet(path, input_options(source)).rows}
+        sizes = [row.filled for row in read_sheet(path, input_options(source)).rows]
+        return set(dropwhile(lambda size: size == 1, sizes))  # Lone cells at the top may be titles.

@@ -4,6 +4,8 @@ import copy
 import warnings
 
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 
 import mssig as ms
@@ -33,6 +35,8 @@ def times(path, **options):
         (ms.read_sets, "3 nan\n0 1\n1 2", [{3}, {0, 1}, {1, 2}]),
         (links, "inf 1 9 4\n1 inf 8 inf\n9 8 inf inf\n4 inf inf inf", [(1, 2), (1, 3), (1, 4), (2, 3)]),
         (links, "#make.py 7\n# GMT Mon Jan 5 10:00:00 2026\n# \n0 1 2\n1 2\n2", [(0, 1), (0, 2), (1, 2)]),
+        (links, "#make.py\n# GMT Mon Jan 5 10:00:00 2026\n# \n1 0 2\n0\n2", [(1, 0), (1, 2)]),
+        (links, "s 2 {'weight': 5}\n2 1 {'weight': 4}", [("s", 2), (2, 1)]),
         (links, "3\n0 1 0\n1 0 1\n0 1 0", [(1, 2), (2, 3)]),
         (links, "0,1,Wert\n3,7,0.5\n7,12,0.5", [(3, 7), (7, 12)]),
         (links, "from\tto\n1\t2;\n2\t3;", [(1, 2), (2, 3)]),
@@ -55,6 +59,7 @@ def test_what_only_one_reading_fits(file, read, text, result):
         (links, "zone,amont,aval\n1,1,2\n1,2,3\n2,3,4\n1,1,4", [(1, 2), (2, 3), (3, 4), (1, 4)]),
         (links, "Line,Sending,Receiving\n4,1,2\n2,2,3\n1,3,4\n3,1,4", [(1, 2), (2, 3), (3, 4), (1, 4)]),
         (times, "t1,d1,t2,d2\n3,1,4,1\n5,0,6,1\n7,1,9,0", [[3, 4], [5, 6], [7, 9]]),
+        (times, "1,0,17.5\n1,1,20.5\n2,0,22.5\n2,1,2.5", [[17.5, 20.5], [22.5, 2.5]]),
         (times, "1,2,3\n2,3,1\n3,1,2", [[1, 2, 3], [2, 3, 1], [3, 1, 2]]),
     ],
 )
@@ -106,3 +111,27 @@ def test_a_list_may_follow_the_rows_or_the_graphs_edges(file, directed, last):
     read.remove_edge("a", "t")
     assert list(read.edges())[-1] == ("s", "b")
     assert len(list(read.edges)) == len(rows)
+
+
+def test_a_matrix_that_lacks_a_column_is_no_list_of_edges(file):
+    with pytest.raises(ms.InputError, match="looks like an adjacency matrix"):
+        ms.read_graph(file("g.csv", ",a,b,c\na,0,1.5,0\nb,1.5,0,3\nc,0,3,0\nd,2,0,4"))
+
+
+def test_a_line_break_in_a_quoted_label_is_a_space(file):
+    assert links(file("g.csv", 'from,to\n"New\nYork",a\nNew York,b')) == [("New York", "a"), ("New York", "b")]
+
+
+def test_matrices_in_python_invent_no_link():
+    distances = np.array([[0, 1, np.inf], [1, 0, 2], [np.inf, 2, 0]])
+    masked = np.ma.masked_equal(np.nan_to_num(distances, posinf=99), 99)
+    assert ms.System.from_graph(masked).components == ("0-1", "1-2")
+    with pytest.warns(ms.MssigWarning, match="has the weight inf"):
+        ms.System.from_graph(nx.from_numpy_array(distances))
+    with pytest.raises(ms.InputError, match="from_pandas_edgelist"):
+        ms.System.from_graph(pd.DataFrame({"from": [1, 2, 1], "to": [2, 3, 3], "km": [5, 6, 7]}))
+
+
+@pytest.mark.parametrize("line", ["s-1-2-t", "S -- 1 -- 2 -- T", 's -- "1" -- 2, 2 -- t, s -- 1'])
+def test_spellings_of_a_series_in_one_line(line):
+    assert ms.System.from_graph(line) == ms.series(2)

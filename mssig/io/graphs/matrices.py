@@ -28,8 +28,11 @@ def number_in(frame: Frame, row: Row, column: int) -> int | float | None:
 
 
 def looks_like_matrix(frame: Frame) -> bool:
-    """Whether the table is nearly square, and most of its rows are mostly 0s and 1s."""
+    """Whether the names above the table recur beside it; or it is nearly square, and mostly 0s and 1s."""
     rows = frame.rows[:200]
+    above = {cell for cell in frame.header.cells[1:] if not is_number(cell)} if frame.header else set()
+    if len(above.intersection(frame.sample(0))) > 1 and all(map(is_number, filter(None, rows[0].cells[1:]))):
+        return True
     binary = sum(sum(_entry(cell) in ("0", "1") for cell in row.cells) > max(2, 0.7 * len(row.cells)) for row in rows)
     return len(rows) > 2 and frame.width > 3 and abs(len(frame.rows) - frame.width) < 3 and binary > len(rows) / 2
 

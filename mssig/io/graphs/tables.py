@@ -32,7 +32,7 @@ _DOUBTFUL_WORDS = [("u", "v"), ("i", "j"), ("start", "end"), ("source", "sink"),
 _AFTER_A_WORD = [("1", "2"), ("0", "1"), ("a", "b"), ("f", "t"), ("hv", "lv")]  # as in "Node A" and "fbus"
 _FILLER = re.compile(r"node|vertex|site|endpoint|junction|bus|name|id$|number$|_")
 _QUANTITY = re.compile("weight|capacity|length|cost|distance|km|rate|probability|reliability|component")
-_NO_NODES = ("NA", "NaN", "nan", "Total", "total", "TOTAL", "Sum")
+_NO_NODES = ("NA", "NaN", "nan", "n/a", "inf", "Total", "total", "TOTAL", "Sum")
 _TRACED = 1000  # rows, beyond which any two columns count as a connected network
 _CANDIDATES = 6  # columns that are tried as ends
 
@@ -77,6 +77,8 @@ def _unfit(frame: Frame) -> str:
             f"{where}: this looks like an adjacency matrix, but it is not square, or its rows and columns name "
             f"different nodes. If it is a list of edges, name their ends, as in {spelled(columns=[1, 2])}."
         )
+    if frame.index and frame.width == 2 and not frame.heading(0):
+        return f"{where}: an edge needs two nodes, and the first cell is empty."
     marks = Counter(re.findall(r'[^\w\s".,()\[\]{}]', " ".join(frame.sample(0)))) or Counter(";")
     mark = marks.most_common(1)[0][0]
     return (

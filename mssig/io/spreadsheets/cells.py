@@ -79,7 +79,8 @@ class Sheet:
         if _WHOLE_FLOAT.fullmatch(cell) and not self._has_fractions:
             number = float(cell.replace(",", "."))
             return int(number) if number.is_integer() else str(cell)
-        return str(cell) if isinstance(cell, Quoted) and not is_number(cell) else label_from_text(cell)
+        keeps_spaces = isinstance(cell, Quoted) and cell.isprintable() and not is_number(cell)
+        return str(cell) if keeps_spaces else label_from_text(cell)
 
     def check_grid(self, bytes_per_cell: int) -> None:
         """Check the memory for every cell of the rectangle, which ragged rows can make far larger than the file."""

@@ -125,7 +125,8 @@ def _delimiter(text: str) -> str:
         return max("\t;,", key=votes.__getitem__)
     if sum("|" in line for line in lines) > 1:
         return "|"
-    return " " if any(spaced[1:] or spaced) else ","
+    # Spaces in the first line alone belong to a title, unless its words are the lines below.
+    return " " if any(spaced[1:] or spaced) or (any(spaced) and set(lines[0].split()) & set(lines[1:])) else ","
 
 
 def _refuse_other_formats(head: str, path: Path) -> None:

@@ -196,7 +196,10 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
     corner = not first.cells[0] and all(row.cells[0] for row in sample)
     if corner or _lacks_corner(first, below) or (full and is_generated(cells) and not look_alike(cells, sample)):
         return 0, OUT, ""
-    if len(cells) == 1 and not is_number(cells[0]) and (NUMBERS.fullmatch(cells[0]) or cells[0][-1] in "]}"):
+    lone = len(cells) == 1 and not is_number(cells[0])
+    if cells[-1][0] == "{" or (lone and (NUMBERS.fullmatch(cells[0]) or cells[0][-1] in "]}")):
+        return OUT, 0, ""
+    if ragged and lone and len(cells[0]) == 1 and not full:
         return OUT, 0, ""
     columns = [[row.cell(i) for row in sample if is_value(row.cell(i))] for i in range(len(first.cells))]
     numeric = [bool(column) and all(map(is_quantity, column)) for column in columns]
@@ -211,7 +214,7 @@ def _header_doubts(sheet: Sheet, first: Row, below: list[Row], ragged: bool) -> 
     if heads_numbers and not seen_below:
         # Above numbers, a word is a heading. Beside other numbers it may as well be a label such as "s".
         if not any(map(is_number, cells)):
-            return 0, CLEAR, ""
+            return 0, UNLIKELY if ragged and sheet.delimiter == " " and not all(numeric) else CLEAR, ""
         numbers = [cell for cell in cells if is_number(cell)]
         if all(map(is_digits, numbers)) and (mostly_decimals(sample) or 2 * len(numbers) < len(cells)):
             return 0, CLEAR, ""
@@ -263,7 +266,7 @@ def _numbered_header_doubts(
         or counts_rows([row.cells[0] for row in [first, *sample]])
     ):
         return 2 * CLEAR, 0, question
-    stands_apart = "0" not in values or any(not is_digits(cell) for cell in values)
+    stands_apart = len(numbers) > 1 and ("0" not in values or any(not is_digits(cell) for cell in values))
     repeated = any(set(row.cells[:2]) == set(first.cells[:2]) for row in sample)
     return 0 if stands_apart or repeated else UNLIKELY, 0, question
 

@@ -84,11 +84,15 @@ def _readings(wishes: Wishes, frame: Frame) -> Iterator[Reading[Sample]]:
     if asked and wishes.complete:  # The user has been told of these, and has chosen the columns without them.
         flags = [flag for flag in flags if flag.censored is not None]
     others = [i for i in frame.columns if i not in {flag.column for flag in flags}]
+    unknown = [flag.column for flag in flags if flag.censored is None and wishes.complete]
+    # What looks like a flag may be the components 0 and 1 of a long table.
+    keyed = long_readings(frame, wishes, asked, sorted(others + unknown), flags) if unknown else ()
     for reading in [
         *long_readings(frame, wishes, asked, others, flags),
+        *(replace(found, doubt=frame.doubt + 1) for found in keyed if set(unknown) & set(found.columns[1:-1])),
         *wide_readings(frame, wishes, asked, others, flags),
     ]:
-        if wishes.complete and (unknown := [flag.column for flag in flags if flag.censored is None]):
+        if unknown:
             reading.guess = (
                 f"{frame.sheet.where(frame.rows[0], unknown[0])}: this looks like a censoring flag. Censored "
                 "times are no sample of failure times, but ms.fit_lifetimes takes them. It may also be left out."

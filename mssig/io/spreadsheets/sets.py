@@ -257,7 +257,8 @@ def _index_doubt(frame: Frame, rows: list[list[str]]) -> int:
         return 0
     if all(row == [(row[0] or 0) + i for i in range(len(row))] for row in numbers):
         return CLEAR  # consecutive components
-    return UNLIKELY if first[0] == "1" else 0  # pandas counts from 0, and R quotes its numbers
+    repeated = len(set(map(tuple, rows))) < len(rows)
+    return UNLIKELY if first[0] == "1" or repeated else 0  # pandas counts from 0, and R quotes its numbers
 
 
 def _may_be_padded(rows: list[list[str]]) -> bool:

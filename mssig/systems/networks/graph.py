@@ -115,6 +115,8 @@ def as_graph(graph: Any) -> "nx.Graph":
 
     if isinstance(graph, nx.Graph) or not (isinstance(graph, list | tuple) or hasattr(graph, "shape")):
         return graph
+    if np.ma.isMaskedArray(graph):
+        graph = graph.filled(0)
     try:
         matrix = np.asarray(graph.toarray() if hasattr(graph, "toarray") else graph, dtype=float)
     except (TypeError, ValueError):
@@ -129,6 +131,11 @@ def as_graph(graph: Any) -> "nx.Graph":
         beside = list(map(str, graph.index))  # pandas reads the numbers above a matrix as text
         if set(beside) == set(map(str, nodes)):
             matrix = matrix[[beside.index(str(node)) for node in nodes]]
+        elif matrix.diagonal().any() and (matrix != matrix.T).any():
+            raise InputError(
+                f"The table's rows are not named like its columns {show_set(nodes, 8)}, so it is no adjacency matrix. "
+                "For a list of edges, pass nx.from_pandas_edgelist(table)."
+            )
     kind = nx.Graph if (matrix == matrix.T).all() else nx.DiGraph
     return nx.from_numpy_array(matrix, create_using=kind, nodelist=nodes)
 

@@ -19,7 +19,7 @@ _CALL = re.compile(r"\s*[\w.]+\((.*)\)\s*", re.DOTALL)  # as in createSystem(s -
 def is_line(text: str) -> bool:
     """Whether the text is meant as a network, and not as the name of a file."""
     is_file_name = re.search(r"[/\\]|\.[A-Za-z]{2,8}$", text)
-    return not is_file_name and bool(re.search(rf"\S\s+{_LINK}\s+\S|\w(--|-\+|\+-)", text))
+    return not is_file_name and bool(re.search(rf"\S\s+{_LINK}\s+\S|\w(--|-\+|\+-)|^s-\w.*-t\b", text))
 
 
 def graph_of_line(text: str) -> nx.Graph:
@@ -68,7 +68,8 @@ def _chains(text: str) -> list[tuple[list[list[Label]], list[str]]]:
             )
         groups, links = chains[-1]
         if name := token["name"]:
-            groups[-1].append(int(name) if re.fullmatch("0|[1-9][0-9]{0,17}", name) else name.strip("\"'"))
+            name = name.strip("\"'")
+            groups[-1].append(int(name) if re.fullmatch("0|[1-9][0-9]{0,17}", name) else name)
         elif token["link"]:
             links.append(token["link"])
             groups.append([])

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
+from math import isfinite
 
 import networkx as nx
 from numpy.typing import ArrayLike
@@ -21,7 +22,10 @@ _Nodes = Iterable[Hashable] | None
 
 def line_defaults(graph: nx.Graph) -> tuple[list[Hashable] | None, str]:
     """The terminals and the failing parts of a network in one line. With s and t, it is a block diagram."""
-    return (["s", "t"], "nodes") if "s" in graph and "t" in graph else (None, "edges")
+    for source, sink in ("s", "t"), ("S", "T"):
+        if source in graph and sink in graph:
+            return [source, sink], "nodes"
+    return None, "edges"
 
 
 def connectivity_of(
@@ -37,6 +41,7 @@ def connectivity_of(
     failing = one_of(usual if failing is None else failing, ("edges", "nodes", "both"), "failing")
     graph = as_graph(graph)
     network = Network.of(graph, nodes_fail=failing == "nodes")
+    _warn_of_endless_edges(graph)
     ends, source_count = _terminals(network, graph, terminals, sources)
     sound = set(ends if perfect is None else network.vertices(perfect, "perfect node", graph))
     a_terminal_can_fail = failing != "edges" and not sound.issuperset(ends)
@@ -57,6 +62,16 @@ def connectivity_of(
     if failing == "edges" and perfect is not None:
         warn(f"Only edges fail, so perfect nodes have no effect. For nodes to fail, give {spelled(failing='both')}.")
     return source, components
+
+
+def _warn_of_endless_edges(graph: nx.Graph) -> None:
+    """networkx makes an edge of every entry of a matrix but 0."""
+    for u, v, weight in graph.edges(data="weight"):
+        if isinstance(weight, float) and not isfinite(weight):
+            warn(
+                f"The edge of {u!r} and {v!r} has the weight {weight}, and counts as a link. If it is none, remove it."
+            )
+            return
 
 
 def _terminals(network: Network, graph: nx.Graph, terminals: _Nodes, sources: _Nodes) -> tuple[list[int], int]:
