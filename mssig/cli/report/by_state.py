@@ -42,6 +42,8 @@ def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
     reports = [_Report(page, study, j, name) for j, name in enumerate(study.systems, 1)]
     if study.law is None:
         page.assumed("No rates are given, so all the states of a component count as equally likely.")
+    if study.law is None and study.failure_probabilities:
+        page.assumed("The failure probabilities in the input are not used, since they do not give those of the states.")
     time = None
     if study.law is not None:
         longest = max(reports, key=lambda report: report.horizon)
@@ -104,6 +106,8 @@ class _Report:
             self._in_time()
         if time is None or structure.m > DRAWN:
             page.table(self._state_table(shares, means, range(structure.m + 1)))
+        if self.amounts.tolist() == [0, 1]:
+            return f"{named(self.name)} is down with probability {number(shares[0])}"
         mean = number(self.amounts @ shares)
         return (
             f"{named(self.name)} has a mean {self.quantity} of {mean} out of {self.amounts[-1]:g}, and is "
@@ -142,7 +146,8 @@ class _Report:
             page.table(replace(table, title=title), f"mean-lifetimes-{self.number}.csv" if means else "")
         if means:
             top = f"keeps its highest state for a time of {number(means[-1])}, and " if m > 1 else ""
-            page.finding("Lifetime", f"On average {named(self.name)} {top}is down after {number(means[0])}.")
+            end = "reaches its lowest" if self.amounts[0] else "is down"
+            page.finding("Lifetime", f"On average {named(self.name)} {top}{end} after {number(means[0])}.")
 
     def _in_time(self) -> None:
         page = self.page
@@ -165,15 +170,15 @@ class _Report:
             page.table(Table("Over time", header, rows, method_note(shares)), file)
         if self.is_repaired:
             limit = ms.state_probabilities(self.system, np.inf, self.study.law).values
+            mean = f" and a mean {self.quantity} of {number(self.amounts @ limit)}" if self.structure.m > 1 else ""
             page.finding(
-                "Ageing",
-                f"With repair, {named(self.name)} settles by about time {shown_time(self.horizon)}, at a mean "
-                f"{self.quantity} of {number(self.amounts @ limit)} and an availability of "
-                f"{chance(limit[1:].sum(), limit[0])}.",
+                "Long run",
+                f"With repair, {named(self.name)} tends to an availability of {chance(limit[1:].sum(), limit[0])}"
+                f"{mean}. By time {shown_time(self.horizon)} its states are close to their limiting probabilities.",
             )
 
     def components(self) -> None:
-        alone = replace(self.study, systems={self.name: self.system})
+        alone = replace(self.study, systems={self.name: self.system}, failure_probabilities=None)
         components_table(self.page, alone, {"highest state": self.structure.states}, f"components-{self.number}")
 
     def _chances(self, time: float | None) -> dict[Label, Any]:

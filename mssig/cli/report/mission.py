@@ -122,5 +122,6 @@ def _means(page: Page, subject: Subject, is_meant: bool) -> None:
     measure = "Mean lifetime" if subject.has_own_times else "Mean lifetime, over a component's"
     subject.key_figures[measure] = {name: Figures(number(mean)) for name, mean in means.items()}
     lives = [f"{number(mean)} for {named(name)}" if len(means) > 1 else number(mean) for name, mean in means.items()]
+    told = listed(lives) if len(lives) <= 4 else f"{lives[0]} and {lives[-1]}"
     unit = "" if subject.has_own_times else ", if that of a component is 1"
-    page.finding("Lifetime", f"The mean lifetime is {listed(lives, 4)}{unit}.")
+    page.finding("Lifetime", f"The mean lifetime is {told}{unit}.")

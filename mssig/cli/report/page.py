@@ -26,7 +26,7 @@ _SHORT_WARNINGS = 350  # characters, up to which they stand in the summary
 _DPI = 300
 _QUICK_PNG = {"compress_type": zlib.Z_RLE}  # Figures are mostly runs of one colour.
 _PIXELS_PER_INCH = 128  # on the page, at most; lettering of 9 points is then as large as the text
-_TOPICS = ("System", "Lifetime", "Weak points", "Comparison", "Ageing")
+_TOPICS = ("System", "Lifetime", "Weak points", "Comparison", "Ageing", "Long run")
 
 
 class Page:

@@ -14,7 +14,7 @@ from mssig.analysis.orders.precedence import precedence_of
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
 from mssig.cli.report.page import Page
-from mssig.cli.report.subject import Subject
+from mssig.cli.report.subject import DRAWN, Subject
 from mssig.cli.report.wording import number
 from mssig.cli.signatures import joint_answer
 from mssig.lifetimes.laws.given import Lifetimes, as_law
@@ -25,7 +25,6 @@ __all__ = ["bivariate_section", "joint_section"]
 _Outcomes = dict[tuple[str, str], Any]
 
 _WHOLE_JOINT = 100_000  # entries, up to which three or more systems get their whole joint signature too
-_WHOLE_UNDER_A_LAW = 14  # components, past which that takes minutes for unequal ones
 _GRID = 25
 _SETTINGS = {"structure": "if i.i.d.", "probability": "under the law"}
 
@@ -51,7 +50,8 @@ def joint_section(page: Page, subject: Subject) -> _Outcomes:
                     if pair in neighbours:
                         title = f"{pair[0]} and {pair[1]}" + (f": {kind}" if len(kinds) > 1 else "")
                         draw = partial(ms.plot.joint_signature, joint, names=pair)
-                        page.figure(name, title, draw, method_note(joint))
+                        with page.shown_if(pair in neighbours[: DRAWN - 1]):
+                            page.figure(name, title, draw, method_note(joint))
             if not is_one_pair:
                 page.table(_by_pair(kind, outcomes[kind]), "precedence.csv")
         if is_one_pair:
@@ -82,8 +82,6 @@ def _whole(page: Page, subject: Subject, study: Study) -> None:
     count = len(subject.levels)
     if count > 2 and subject.n**count > _WHOLE_JOINT:
         return
-    if count > 2 and subject.n > _WHOLE_UNDER_A_LAW:
-        study = replace(study, law=None)
     with page.attempt("the joint signature of all the systems"):
         table = joint_answer(study, Sampling(), subject.solved).tables[0]
         file = page.file("joint-signature-entries", table)
@@ -96,10 +94,12 @@ def _whole(page: Page, subject: Subject, study: Study) -> None:
 def bivariate_section(page: Page, subject: Subject) -> None:
     if not subject.pairs or (law := subject.lifetimes) is None:
         return
-    with page.shown_if(not subject.has_probabilities_alone):
-        for pair in pairwise(subject.levels):
-            with page.attempt("the bivariate reliability"):
-                _bivariate(page, subject, law, pair)
+    for j, pair in enumerate(pairwise(subject.levels), 1):
+        with (
+            page.shown_if(j < DRAWN and not subject.has_probabilities_alone),
+            page.attempt("the bivariate reliability"),
+        ):
+            _bivariate(page, subject, law, pair)
 
 
 def _bivariate(page: Page, subject: Subject, law: Lifetimes, pair: tuple[str, str]) -> None:

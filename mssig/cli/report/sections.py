@@ -77,7 +77,8 @@ def _page(source: Inputs, laws: Laws, time: float | None) -> Page:
     of_data = of_structure = Subject(study)
     if study.without_law:
         # The data may have put the shocks of common causes among the components. Signatures count the members.
-        plain = load_study(source, Laws(iid=True))
+        with warnings.catch_warnings(action="ignore"):  # It would warn of leaving out what the first reading has.
+            plain = load_study(source, Laws(iid=True))
         if plain.components != study.components:
             of_structure = Subject(replace(study, systems=plain.systems, types=plain.types))
             page.assumed("Common causes count in the probability of failure and the weak points, and nowhere else.")
@@ -139,6 +140,8 @@ def _assumptions(page: Page, subject: Subject, time: float | None) -> None:
             warn("--time has no effect without a law or failure data.")
     if study.without_law:
         warn(f"There are no results in time, since {no_law(study.without_law)}")
+    if subject.has_stated_probabilities:
+        page.assumed("At the mission time, a probability that the input states comes before that of the law.")
     if subject.linked:
         page.assumed("Unreliable links count in the reliabilities and the survival signatures, and nowhere else.")
 
@@ -149,7 +152,7 @@ def _key_figures(page: Page, subject: Subject) -> None:
     rows = [[measure, *(cells.get(name) for name in shown)] for measure, cells in subject.key_figures.items()]
     note = "" if shown == names else f"{len(shown)} of {len(names)}."
     if len(names) > DRAWN:
-        page.assumed(f"Figures and their tables show the first {DRAWN} systems; the files have all {len(names)}.")
+        page.assumed(f"Of the {len(names)} systems or levels, most figures and tables show the first {DRAWN}.")
     with page.at_a_glance(first=True):
         page.table(Table("", ["", *shown], rows, note))
     if not page.headline:

@@ -12,6 +12,7 @@ import mssig as ms
 from mssig.cli.loading import Study
 from mssig.cli.report.lives import ByLaw, BySignature
 from mssig.cli.signatures import under_law
+from mssig.io.model.contents import probabilities_from_law
 from mssig.lifetimes.laws.given import Lifetimes
 
 __all__ = ["DRAWN", "Subject"]
@@ -54,6 +55,14 @@ class Subject:
     def has_probabilities_alone(self) -> bool:
         """Whether the input has numbers for its components, but no lifetimes."""
         return not self.has_own_times and bool(self.study.failure_probabilities)
+
+    @property
+    def has_stated_probabilities(self) -> bool:
+        """Whether the input gives independent lifetimes, and also probabilities that do not follow from them."""
+        study = self.study
+        if not (self.has_own_times and study.failure_probabilities and study.law.process().independent_margins):
+            return False
+        return study.failure_probabilities != probabilities_from_law(study.law, study.mission_time or 0.0)
 
     @property
     def has_ties(self) -> bool:

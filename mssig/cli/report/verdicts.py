@@ -72,8 +72,11 @@ def verdicts_section(page: Page, subject: Subject, outcomes: dict[_Pair, Any]) -
         with page.side_by_side():
             page.figure("reliability", "Reliability with i.i.d. components", partial(ms.plot.reliability, drawn))
             page.figure("hazard", "Hazard rate over an i.i.d. component's", partial(ms.plot.hazard, drawn))
+    if subject.linked:
+        for topic in ["Comparison", "Ageing"] if subject.pairs else ["Ageing"]:
+            page.finding(topic, "With the unreliable links taken as perfect:")
     _state_comparison(page, subject, under_law or iid, bool(under_law), outcomes)
-    _state_ageing(page, classes)
+    _state_ageing(page, subject, classes)
     if not classes:
         _state_preservation(page, preserved)
 
@@ -145,7 +148,7 @@ def _orders_table(iid: _Orders, under_law: _Orders) -> Table:
     return Table("Which is worse?", ["", *columns], rows, "The usual stochastic order, and the hazard rate order.")
 
 
-def _state_ageing(page: Page, classes: _Classes) -> None:
+def _state_ageing(page: Page, subject: Subject, classes: _Classes) -> None:
     """The strongest thing that can be said of each level, with levels that are alike in one sentence."""
     groups: dict[str, list[str]] = {}
     for name, verdicts in classes.items():
@@ -153,7 +156,7 @@ def _state_ageing(page: Page, classes: _Classes) -> None:
             continue
         rising, falling, average = (verdicts.get(kind) for kind in ("IFR", "DFR", "IFRA"))
         if rising and falling:
-            text, grounds = "does not age, as the hazard rate is constant", [rising, falling]
+            text, grounds = "shows no ageing, as the hazard rate has no trend", [rising, falling]
         elif rising:
             text, grounds = "wears out, as the hazard rate never falls (IFR)", [rising]
         elif falling:
@@ -166,9 +169,9 @@ def _state_ageing(page: Page, classes: _Classes) -> None:
             text += ", by a numerical check"
         groups.setdefault(text, []).append(name)
     for text, names in groups.items():
-        if len(classes) == 1:
+        if len(subject.levels) == 1:
             who = "The system"
-        elif len(names) == len(classes):
+        elif len(names) == len(subject.levels):
             who = "Each"
         else:
             who = f"{'Each of ' if names[1:] else ''}{listed(map(named, names))}"
@@ -219,8 +222,6 @@ def _state_comparison(
         else:
             sentence = f"{setting}neither {worse} nor {better} is the more reliable at all times: they cross{check}"
         page.finding("Comparison", f"{sentence[0].upper()}{sentence[1:]}.")
-        if subject.linked:
-            page.finding("Comparison", "That is without their unreliable links.")
         if pair in outcomes:
             first = zip(pair, outcomes[pair][::2], strict=True)
             if clauses := [f"{named(name)} in {_percent(share)}" for name, share in first if share > _NEGLIGIBLE]:

@@ -92,6 +92,7 @@ def _at_mission(page: Page, subject: Subject, asked: float | None) -> tuple[Stud
         given = study.failure_probabilities or {}
         if missing := [label for label in replace(study, law=None).components if label not in given]:
             raise InputError(f"{study.title} gives no failure probability for the components {show_set(missing, 12)}.")
+    if not subject.has_own_times or subject.has_stated_probabilities:
         return study, study.mission_time
 
     def survival(time: float) -> float:
@@ -182,6 +183,7 @@ def _state_leaders(page: Page, subject: Subject, scores: _Scores, *, is_critical
     else:
         one = "it" if len(top) == 1 else "any one of them"
         if is_criticality:
+            one += ", with its link," if name in subject.linked else ""
             reason = f"if {one} never failed, the probability of failure would fall by {share}"
         else:
             reason = f"{'it' if len(top) == 1 else 'each'} is the last straw in {share} of the failures"
