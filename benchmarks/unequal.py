@@ -8,7 +8,7 @@ from typing import Any
 
 import mssig as ms
 from benchmarks.inputs import warm_up
-from benchmarks.measure import GB, Clock, Measured, Row, measure
+from benchmarks.measure import GB, Clock, Measured, Row, measure, only_when_named
 from mssig.lifetimes.failure_orders import plans
 
 __all__ = ["unequal_cogentco", "unequal_real_size", "unequal_walk"]
@@ -16,6 +16,7 @@ __all__ = ["unequal_cogentco", "unequal_real_size", "unequal_walk"]
 _WORK = "Joint tail, consecutive-2 and -3, {} Weibull laws"
 
 
+@only_when_named
 def unequal_walk(inputs: Path) -> Iterator[Row]:
     ours, walk = measure(_consecutive, 18), measure(_walk, 18)
     agrees = abs(ours.value - walk.value).max() < 1e-9

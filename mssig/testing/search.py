@@ -50,6 +50,7 @@ def find_counterexample(
           `mssig.MultistateSystem` of three states; a claim with more gets that many levels, level 1 first.
     executor
         Batches of cases are spread over it. The result is the same without one.
+        The standard pool of processes needs a claim that is defined with ``def`` in a module, and not a lambda.
     tried
         A dict in which the search leaves the number of cases that it tried at each order, counterexample included.
         It is emptied first.
