@@ -111,7 +111,7 @@ def mean_performance(times: Array, means: Array, quantity: str) -> Axes:
         return panel.ax
 
 
-def _state_names(result: xr.DataArray) -> tuple[str, dict[int, str]]:
+def _state_names(result: xr.DataArray) -> tuple[str, dict[float, str]]:
     """What the states stand for, and the text for each."""
     states = result["state"].values.tolist()
     if "performance" not in result.coords or result["performance"].values.tolist() == states:
@@ -120,6 +120,6 @@ def _state_names(result: xr.DataArray) -> tuple[str, dict[int, str]]:
     return "Performance", {state: f"{value:g}" for state, value in zip(states, performances, strict=True)}
 
 
-def _name_ticks(axis: Axis, quantity: str, names: dict[int, str]) -> None:
+def _name_ticks(axis: Axis, quantity: str, names: dict[float, str]) -> None:
     if quantity != "State":
         axis.set_major_formatter(lambda place, _: names.get(place, ""))

@@ -11,6 +11,8 @@ from mssig.verdict import Verdict
 
 __all__ = ["Bar", "Figures", "table_html"]
 
+_UNBROKEN = 8  # characters of a heading that stays on one line
+
 
 class Bar(NamedTuple):
     """A number, in front of a bar that fills the cell at `full`."""
@@ -44,7 +46,9 @@ def _header(header: Sequence[Any], kinds: list[str]) -> str:
         else:
             groups.append([group, 1])
     above = "".join(f'<th colspan="{span}">{escape(str(group))}</th>' for group, span in groups)
-    below = "".join(f'<th class="{kind}">{escape(str(x))}</th>' for (_, x), kind in zip(pairs, kinds, strict=True))
+    below = ""
+    for (_, name), kind in zip(pairs, kinds, strict=True):
+        below += f'<th class="{kind}{" whole" if len(str(name)) <= _UNBROKEN else ""}">{escape(str(name))}</th>'
     return (f'<tr class="groups">{above}</tr>' if any(group for group, _ in groups) else "") + f"<tr>{below}</tr>"
 
 

@@ -104,10 +104,14 @@ def _curves(page: Page, subject: Subject, is_meant: bool) -> None:
     with page.at_a_glance(), page.shown_if(is_meant):
         draw = partial(ms.plot.reliability, drawn if len(drawn) > 1 else list(drawn.values()))
         page.figure("survival-functions", title, draw)
+    if not any(isinstance(system, ms.MultistateSystem) for system in subject.study.systems.values()):
+        page.figure_again("survival-functions")
     for j, (name, system) in enumerate(subject.study.systems.items(), 1):
         if isinstance(system, ms.MultistateSystem):
-            draw = partial(ms.plot.state_probabilities, ms.state_probabilities(system, times, subject.lifetimes))
-            page.figure(f"states-{j}", f"The probability of each state of {name}", draw)
+            assert subject.lifetimes is not None
+            shares = ms.state_probabilities(system, times, subject.lifetimes)
+            title_of_states = f"The probability of each state of {name}"
+            page.figure(f"states-{j}", title_of_states, partial(ms.plot.state_probabilities, shares))
     tenths = [[Figures(shown_time(time)), *values[:DRAWN]] for time, *values in rows[10::10]]
     page.table(Table(title, ["time", *drawn], tenths, method_note(next(iter(curves.values())))), file)
 

@@ -44,6 +44,7 @@ class Page:
         self._findings: dict[str, list[str]] = {topic: [] for topic in _TOPICS}
         self._assumed: list[str] = []
         self._left_out: dict[str, list[str]] = {}  # the parts, by the reason
+        self._figures: dict[str, str] = {}
         self._glance: list[str] = []
         self._parts: list[str] = []
         self._sections: list[str] = []
@@ -140,11 +141,15 @@ class Page:
         source = "data:image/png;base64," + base64.b64encode(self.files[f"{name}.png"]).decode()
         width, height = (round(_PIXELS_PER_INCH * inches) for inches in figure.get_size_inches())
         kind = ' class="wide"' if figure.get_figwidth() > 5 else ""
-        self._parts.append(
+        self._figures[name] = (
             f'<figure{kind}><figcaption class="title">{escape(title)}</figcaption>'
             f'<img src="{source}" width="{width}" height="{height}" alt="{escape(title)}">'
             f'<p class="note">{escape(note)} {name}.pdf</p></figure>'
         )
+        self.figure_again(name)
+
+    def figure_again(self, name: str) -> None:
+        self._parts.append(self._figures[name])
 
     def html(self) -> str:
         return "\n".join(

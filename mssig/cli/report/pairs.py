@@ -127,11 +127,11 @@ def _bivariate(page: Page, subject: Subject, law: Lifetimes, pair: tuple[str, st
                 where = f"at t1 = {number(t1)} and t2 = {number(t2)}"
                 page.text(f"The decomposition fails: the residual reaches {number(worst.item())} {where}.")
             page.table(_samples(parts, pair, (t1, t2), with_residual=cause is None), file)
-            if cause is None:
-                with page.attempt("the test of exchangeability"):
-                    verdict = ms.states_exchangeable(as_law(law, subject.binary.components), t1, t2)
-                    with page.folded("Are the component states exchangeable there?", printed=True):
-                        page.text(str(verdict))
+    if cause is None:
+        with page.attempt("the test of exchangeability"):
+            verdict = ms.states_exchangeable(as_law(law, subject.binary.components), t1, t2)
+            with page.folded("Are the component states exchangeable there?", printed=True):
+                page.text(str(verdict))
 
 
 def _samples(parts: Any, pair: tuple[str, str], worst: tuple[float, float], *, with_residual: bool) -> Table:

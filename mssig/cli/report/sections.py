@@ -32,7 +32,7 @@ from mssig.tabular import Table
 __all__ = ["report_page"]
 
 _OPERATIONS = 15 * 10**10  # for any one step: about half a minute
-_LONGEST_DESCRIPTION = 400  # characters
+_LONGEST_DESCRIPTION = 240  # characters
 
 _SIGNATURES = "Entry k is the probability that the k-th component failure fails the system."
 _JOINT = "Entry (k₁, k₂) is the probability that failure k₁ fails the first system and failure k₂ the second."
@@ -97,12 +97,15 @@ def _briefly() -> AbstractContextManager[object]:
 
 
 def _description(name: str) -> str:
-    """What a model file says of itself."""
+    """What a model file says of itself: its first sentences, if there are many."""
     if kind_of(name) != "model":
         return ""
     path = as_path(name)
     text = parse_toml(read_text(path, 1), path).get("description")
-    return shorten(text, _LONGEST_DESCRIPTION, placeholder=" …") if isinstance(text, str) else ""
+    if not isinstance(text, str):
+        return ""
+    start = shorten(text, _LONGEST_DESCRIPTION, placeholder=" …")
+    return start[: start.rindex(". ") + 1] if start.endswith("…") and ". " in start else start
 
 
 def _sections(page: Page, subject: Subject, of_data: Subject, time: float | None) -> None:

@@ -1,6 +1,7 @@
 """The sections on signatures: of each system, of the law alone, and by type."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -11,7 +12,6 @@ from typing import Any
 import numpy as np
 
 import mssig as ms
-from mssig.accuracy import Measured
 from mssig.cli.options import Sampling
 from mssig.cli.report.cells import Bar, Figures
 from mssig.cli.report.lives import check_sweeps
@@ -27,7 +27,6 @@ __all__ = ["quality_section", "show_survival", "signatures_section", "survival_s
 _DRAWN_SETS = 8  # components, up to which q(A, B) is computed for all 3^n pairs of nested sets
 _FIRST_TO_FAIL = 300  # components, up to which each one's chance to fail first is computed
 _LISTED = 8
-_BESIDE = 3  # columns of a table that fit beside the figures
 
 
 def signatures_section(page: Page, subject: Subject) -> None:
@@ -39,31 +38,24 @@ def signatures_section(page: Page, subject: Subject) -> None:
     study = subject.binary if probability else replace(subject.binary, law=None)
     file = page.file("signatures", signature_answer(study, Sampling(), subject.solved).tables[0])
     names = list(subject.levels)[:DRAWN]
-    columns: dict[Any, Any] = {name: structure[name] for name in names}
-    note = ""
     if probability:
-        page.text(
-            "The structure signature is that of i.i.d. components, and the probability signature that of the law."
-        )
-        kinds = {"structure": structure, "probability": probability}
-        columns = {(name, kind): results[name] for name in names for kind, results in kinds.items()}
-        note = method_note(max(probability.values(), key=lambda result: Measured.stated_by(result).largest_error))
+        page.text("The structure signature is for i.i.d. components, and the probability signature for the law.")
     elif subject.has_ties:
         page.text("Under this law several components can fail at once, so only the structure signatures are defined.")
+    with page.shown_if(not probability), page.side_by_side():
+        drawn = {name: structure[name] for name in names}
+        draw = partial(ms.plot.signature, drawn if len(names) > 1 else structure[names[0]])
+        page.figure("signatures", "Structure signatures", draw)
+        _signature_tables(page, drawn, "", file)
     with page.side_by_side():
-        with page.shown_if(not probability):
-            drawn = {name: structure[name] for name in names} if len(names) > 1 else structure[names[0]]
-            page.figure("signatures", "Structure signatures", partial(ms.plot.signature, drawn))
         for j, name in enumerate(names if probability else [], 1):
             both = {"structure": structure[name], "probability": probability[name]}
-            page.figure(f"signature-{j}", name, partial(ms.plot.signature, both))
-        if len(columns) <= _BESIDE:
-            _signature_tables(page, columns, note, file)
-    if len(columns) > _BESIDE:
-        _signature_tables(page, columns, note, file)
+            with page.column() if len(names) > 1 else nullcontext():
+                page.figure(f"signature-{j}", name, partial(ms.plot.signature, both))
+                _signature_tables(page, both, method_note(probability[name]), file)
 
 
-def _signature_tables(page: Page, columns: dict[Any, Any], note: str, file: str) -> None:
+def _signature_tables(page: Page, columns: dict[str, Any], note: str, file: str) -> None:
     masses = np.column_stack([result.values.astype(object) for result in columns.values()])
     places = np.arange(1, len(masses) + 1)
     with page.column():
@@ -78,7 +70,9 @@ def _signature_tables(page: Page, columns: dict[Any, Any], note: str, file: str)
         rows = [[int(k), *row] for k, row in zip(places, masses.tolist(), strict=True)]
         if len(masses) > OPEN_ROWS:
             rows = [row for row in rows if any(row[1:])]
-        page.table(Table("The signatures", ["k", *columns], rows, note), file, fold=len(masses) > OPEN_ROWS)
+            page.table(Table("The entries that are not 0", ["k", *columns], rows, note), file, fold=True)
+        else:
+            page.table(Table("", ["k", *columns], rows, note), file)
 
 
 def quality_section(page: Page, subject: Subject) -> None:
@@ -94,8 +88,9 @@ def quality_section(page: Page, subject: Subject) -> None:
     if law.n > _DRAWN_SETS:
         with page.side_by_side():
             page.text(
-                f"With {law.n:,} components there are {number(3**law.n)} pairs of nested sets. The signatures are sums "
-                "over them that need no list. Shown are the sets that lack one component, the first to fail."
+                f"With {law.n:,} components there are {number(3**law.n)} pairs of nested sets, and the signatures are "
+                "summed without a list of them. For the set A that lacks one component, q(A, A) is the probability "
+                "that this one fails first."
             )
             if law.n <= _FIRST_TO_FAIL:
                 _first_to_fail(page, law)

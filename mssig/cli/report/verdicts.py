@@ -63,15 +63,14 @@ def verdicts_section(page: Page, subject: Subject, outcomes: dict[_Pair, Any]) -
     with page.side_by_side():
         _ageing_table(page, classes, preserved, ", ".join(files))
         page.table(_orders_table(iid, under_law))
+        if preserved and not subject.pairs:
+            _figures(page, signatures)
+    if preserved and subject.pairs:
+        with page.side_by_side():
+            _figures(page, signatures)
     for title, reasons in (("under the law", own), ("for i.i.d. components, whose reliability is p", findings)):
         with page.folded(f"The reasons {title}", printed=True):
             page.items((question, str(verdict)) for question, verdict in reasons)
-    if preserved:
-        drawn: Any = dict(list(signatures.items())[:DRAWN])
-        drawn = drawn if len(drawn) > 1 else next(iter(drawn.values()))
-        with page.side_by_side():
-            page.figure("reliability", "Reliability with i.i.d. components", partial(ms.plot.reliability, drawn))
-            page.figure("hazard", "Hazard rate over an i.i.d. component's", partial(ms.plot.hazard, drawn))
     if subject.linked:
         for topic in ["Comparison", "Ageing"] if subject.pairs else ["Ageing"]:
             page.finding(topic, "With the unreliable links taken as perfect:")
@@ -79,6 +78,12 @@ def verdicts_section(page: Page, subject: Subject, outcomes: dict[_Pair, Any]) -
     _state_ageing(page, subject, classes)
     if not classes:
         _state_preservation(page, preserved)
+
+
+def _figures(page: Page, signatures: dict[str, Any]) -> None:
+    drawn = dict(list(signatures.items())[:DRAWN]) if len(signatures) > 1 else next(iter(signatures.values()))
+    page.figure("reliability", "Reliability with i.i.d. components", partial(ms.plot.reliability, drawn))
+    page.figure("hazard", "Hazard rate over an i.i.d. component's", partial(ms.plot.hazard, drawn))
 
 
 def _classes(page: Page, subject: Subject) -> _Classes:

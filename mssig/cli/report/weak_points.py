@@ -14,7 +14,7 @@ from mssig.cli.report.mission import TYPICAL, report_time, shown_time, state_mis
 from mssig.cli.report.page import Page
 from mssig.cli.report.structures import fewest
 from mssig.cli.report.subject import DRAWN, Subject
-from mssig.cli.report.wording import counted, leaders, listed, named, number, ranked
+from mssig.cli.report.wording import leaders, listed, named, number, ranked
 from mssig.errors import InputError
 from mssig.io.model.contents import probabilities_from_law
 from mssig.labels import Label, show_set
@@ -162,10 +162,12 @@ def _cuts(page: Page, subject: Subject, answers: dict[str, dict[str, Any]]) -> N
                     row.append(np.prod([chances[label] for label in cut]))
             counts = answer["cut_counts"]
             sizes = listed([f"{number(count)} of size {size}" for size, count in counts.items()][:3])
-            note = f"There are {counted(sum(counts.values()), 'minimal cut')}: {sizes}"
-            note += ", and larger ones." if len(counts) > 3 else "."
-            table = Table(f"Smallest cuts of {name}", header, rows, note)
-            page.table(table, page.file(f"cuts-{j}", table))
+            sizes = f"all of size {next(iter(counts))}" if len(counts) == 1 else f"among them {sizes}"
+            total = sum(counts.values())
+            note = f"There are {number(total)} minimal cuts, {sizes}." if total > len(rows) else "These are all."
+            table = Table(f"Smallest cuts of {name}", header, rows, f"{note} cuts-{j}.csv")
+            page.file(f"cuts-{j}", table)
+            page.table(table)
 
 
 def _state_leaders(page: Page, subject: Subject, scores: _Scores, *, is_criticality: bool) -> None:
