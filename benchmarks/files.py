@@ -10,7 +10,7 @@ from typing import Any
 import mssig as ms
 from benchmarks.inputs import warm_up
 from benchmarks.measure import GB, Clock, Row, measure
-from benchmarks.release import measure_both
+from benchmarks.release import measure_both, measure_release
 
 __all__ = ["capped", "reading"]
 
@@ -56,12 +56,12 @@ _FILES: dict[str, tuple[Callable[[int], str], str, Callable[[Any], int]]] = {
 
 def reading(inputs: Path) -> Iterator[Row]:
     for name in _FILES:
-        small, large = measure(_read, name, 2000), measure_both(_read, name, 20_000)
+        small, large = measure(_read, name, 2000), measure(_read, name, 20_000)
         time, memory = large.seconds / small.seconds, large.value[1] / small.value[1]
         beside = f"{time:.0f}× the time and {memory:.0f}× the memory of 2,000"
         agrees = (small.value[0], large.value[0]) == (2000, 20_000)
         # The process's own peak would include the cost of tracing.
-        traced = large._replace(peak=0)
+        traced = large._replace(peak=0, release=measure_release(_read, name, 20_000, False))
         yield Row(f"Reading {name}, 20,000 records", traced, agrees, "20×", max(time, memory) <= 20, beside)
 
 
@@ -71,7 +71,8 @@ def capped(inputs: Path) -> Iterator[Row]:
         yield Row(f"Under a 4 GB cap: {name}", ours, True, "60 s", ours.seconds <= 60, ours.value)
 
 
-def _read(clock: Clock, name: str, n: int) -> tuple[int, int]:
+def _read(clock: Clock, name: str, n: int, traced: bool = True) -> tuple[int, int]:
+    """The number of records, and the peak of Python's allocations in a further reading."""
     warm_up()
     text, reader, records = _FILES[name]
     with tempfile.TemporaryDirectory() as folder:
@@ -79,9 +80,11 @@ def _read(clock: Clock, name: str, n: int) -> tuple[int, int]:
         getattr(ms, reader)(path)
         path.write_text(text(n))
         with clock:
+            result = getattr(ms, reader)(path)
+        if traced:
+            tracemalloc.start()
             getattr(ms, reader)(path)
-        tracemalloc.start()
-        return records(getattr(ms, reader)(path)), tracemalloc.get_traced_memory()[1]
+        return records(result), tracemalloc.get_traced_memory()[1]
 
 
 def _capped(clock: Clock, name: str, inputs: Path) -> str:

@@ -7,6 +7,8 @@ from importlib import import_module
 from math import comb
 from typing import Any
 
+from flint import fmpz, fmpz_mat
+
 __all__ = ["grid_edges", "probability", "run_free_tail", "spanning_trees", "warm_up"]
 
 
@@ -22,16 +24,20 @@ def grid_edges(side: int, shuffled: bool = False) -> tuple[list[tuple[int, int]]
 
 
 def probability(tail: list[Fraction], p: Fraction) -> Fraction:
-    """The reliability that a tail signature gives."""
+    """The reliability that a system's tail signature gives."""
     n = len(tail) - 1
-    return sum((comb(n, k) * share * (1 - p) ** k * p ** (n - k) for k, share in enumerate(tail)), Fraction(0))
+    # sum_k C(n, k) tail[k] (1 - p)^k p^(n - k), over the common denominator. Those first two factors count sets.
+    works, fails = fmpz(p.numerator), fmpz(p.denominator - p.numerator)
+    total = sum(int(comb(n, k) * share) * fails**k * works ** (n - k) for k, share in enumerate(tail))
+    return Fraction(int(total), p.denominator**n)
 
 
 def run_free_tail(k: int, n: int) -> list[Fraction]:
     """The tail signature of consecutive-k-out-of-n:F, by inclusion and exclusion over the gaps with a run."""
 
     def ways(f: int) -> int:
-        return sum((-1) ** j * comb(n - f + 1, j) * comb(n - j * k, n - f) for j in range(f // k + 1))
+        choose = fmpz.bin_uiui
+        return int(sum((-1) ** j * choose(n - f + 1, j) * choose(n - j * k, n - f) for j in range(f // k + 1)))
 
     return [Fraction(ways(f), comb(n, f)) for f in range(n + 1)]
 
@@ -39,14 +45,12 @@ def run_free_tail(k: int, n: int) -> list[Fraction]:
 def spanning_trees(graph: Any) -> int:
     """Kirchhoff's determinant."""
     import networkx as nx
-    from flint import fmpz_mat
 
     return int(fmpz_mat(nx.laplacian_matrix(graph, weight=None).toarray()[1:, 1:].tolist()).det())
 
 
 def warm_up() -> None:
     """Do the imports and load the compiled loops, which neither side is charged for."""
-    import flint  # noqa: F401
     import networkx as nx
 
     import mssig as ms

@@ -19,7 +19,7 @@ _Case = TypeVar("_Case")
 GB = 10**9
 #: If this environment variable is set, clocks add up processor time, which other programs disturb less.
 CPU_TIME = "MSSIG_BENCHMARK_CPU_TIME"
-_REPEAT_WITHIN = 6  # seconds
+_SHORT = 8  # seconds; a first run may also have had to compile a loop
 
 
 class Clock:
@@ -61,19 +61,20 @@ def only_when_named(case: _Case) -> _Case:
 
 
 def measure(task: Callable[..., Any], *arguments: Any) -> Measured:
-    """Run ``task(clock, *arguments)``. A short task runs up to three times, and the quickest counts."""
-    runs: list[Measured] = []
-    deadline = time.monotonic() + _REPEAT_WITHIN
-    while len(runs) < 3 and time.monotonic() < deadline:
+    """Run ``task(clock, *arguments)``. A short task runs twice, and the quicker counts."""
+
+    def once() -> Measured:
         with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-            runs.append(pool.submit(_run, task, arguments).result())
-    return min(runs, key=lambda run: run.seconds)
+            return pool.submit(_run, task, arguments).result()
+
+    first = once()
+    return min(first, once(), key=lambda run: run.seconds) if first.seconds < _SHORT else first
 
 
 def time_command(command: Sequence[str | Path], environment: Callable[[], dict[str, str]] | None = None) -> Measured:
     """The quickest of up to five runs of a program, with its output. Its memory is not measured."""
     runs: list[Measured] = []
-    deadline = time.monotonic() + 2 * _REPEAT_WITHIN
+    deadline = time.monotonic() + 1.5 * _SHORT
     while len(runs) < 5 and time.monotonic() < deadline:
         variables = environment() if environment else None
         with (clock := Clock()):
