@@ -55,7 +55,7 @@ class Walk(ABC):
         self.chains = (m + 1) ** n
 
     @property
-    def moves(self) -> float:
+    def moves(self) -> int:
         """There are n stages, and in each a value is reached by about n / 2 moves."""
         return min(self.n * self.n * self.widest // 2, 10**200)  # the cap keeps this within floats
 
