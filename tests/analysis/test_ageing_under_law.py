@@ -144,3 +144,28 @@ def test_a_multistate_system_is_judged_level_by_level():
 def test_what_cannot_be_decided_is_refused_by_its_cause(name, law, message):
     with pytest.raises(ms.InputError, match=message):
         ms.has_ageing(ONE, name, lifetimes=law)
+
+
+def test_each_level_of_a_degrading_component_has_a_lifetime():
+    pump = ms.MultistateSystem.from_capacities({"pump": [0, 60, 100]})
+    law = ms.Degradation({"pump": [1, 2]})
+    # Level 2 lasts an exponential time, and level 1 the sum of two.
+    assert ms.has_ageing(pump, "ILR", lifetimes=law)
+    assert [bool(level) for level in ms.has_ageing(pump, "DFR", lifetimes=law).details["levels"]] == [False, True]
+    low, high = pump.decompose()
+    assert ms.is_smaller(high, low, "lr", lifetimes=law)
+    assert not ms.is_smaller(low, high, "mrl", lifetimes=law)
+
+
+def test_binary_degradation_is_exponential():
+    verdict = ms.has_ageing(ms.parallel(2), lifetimes=ms.Degradation({1: [1], 2: [2]}))
+    assert verdict.exact
+    assert verdict.witness == ms.has_ageing(ms.parallel(2), lifetimes=ms.Exponential([1, 2])).witness
+
+
+@pytest.mark.parametrize(
+    "design", [ms.MultistateSystem.from_capacities({"pump": [0, 60, 100]}), ms.ProbabilisticSystem(ms.bridge(), 0.5)]
+)
+def test_the_theorem_on_ifra_is_not_applied_to_designs_outside_it(design):
+    with pytest.raises(ms.InputError):
+        ms.has_ageing(design, "IFRA")

@@ -153,3 +153,10 @@ def test_a_numerical_verdict_says_so_in_the_summary_and_the_table():
     assert result.summary.endswith("'second' is more reliable at all times, by a numerical test.")
     assert repr(result).count("the given law (numerical)") == 4
     assert "numerical" not in repr(ms.compare(ms.series(2), ms.parallel(2), lifetimes=ms.Exponential([1, 2])))
+
+
+def test_a_signature_has_no_cost_rate_under_a_law_with_ties():
+    law = ms.MarshallOlkin({1: 1, 2: 1, (1, 2): 1})
+    assert "cost_rate" not in ms.compare([1, 0], [0, 1], lifetimes=law).measures
+    with pytest.raises(ms.InputError, match="has ties"):
+        ms.cost_rate([1, 0], law)

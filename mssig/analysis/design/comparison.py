@@ -11,6 +11,7 @@ import xarray as xr
 
 from mssig.analysis.design.comparison_tables import tables_of
 from mssig.analysis.design.conclusion import DOMINANCE, UPPER_ORTHANT, Verdicts, conclusion
+from mssig.analysis.design.cost_rate import has_ties
 from mssig.analysis.design.measures import masses_of, measures_of, structure_of
 from mssig.analysis.lifetime.by_type import is_dominated
 from mssig.analysis.orders.ageing import preservation
@@ -23,12 +24,12 @@ from mssig.analysis.orders.stochastic_orders import ORDERS, USUAL, Order
 from mssig.analysis.orders.under_law import UnderLaw
 from mssig.errors import InputError, TooLargeError
 from mssig.labels import check_known, union_of
-from mssig.lifetimes.laws.given import Lifetimes, as_law
+from mssig.lifetimes.laws.given import Lifetimes
 from mssig.rationals import Number, as_fraction, show_number
 from mssig.signatures.mixed import Signature
 from mssig.signatures.survival import survival_signature
 from mssig.signatures.types import Types, restricted
-from mssig.systems.multistate import MultistateSystem
+from mssig.systems.multistate import MultistateSystem, real_components
 from mssig.systems.probabilistic import ProbabilisticSystem
 from mssig.systems.probability import as_probabilities
 from mssig.systems.system import System
@@ -190,7 +191,7 @@ def _check_types(types: Types, a: Any, b: Any) -> None:
     if not all(hasattr(design, "components") for design in (a, b)):
         raise InputError("A signature has no components to give types to. Compare systems, or leave out types.")
     typed = (component for members in restricted(types, None).values() for component in members)
-    check_known(typed, union_of([a.components, b.components]), "types")
+    check_known(typed, union_of([real_components(a), real_components(b)]), "types")
 
 
 def _of_binary(a: Any, b: Any, settings: _Settings) -> Comparison:
@@ -294,10 +295,10 @@ def _survival_signature(design: System | ProbabilisticSystem, types: Types | Non
 
 
 def _precedence(a: Candidate, b: Candidate, lifetimes: Lifetimes | None, notes: list[str]) -> xr.DataArray | None:
-    if not (isinstance(a, System) and isinstance(b, System)) or set(a.components).isdisjoint(b.components):
-        return None
-    if lifetimes is not None and as_law(lifetimes, a.components).has_ties:
+    if lifetimes is not None and has_ties(lifetimes):
         notes.append("Left out the precedence and the cost rate, which count failures: this law has ties.")
+        return None
+    if not (isinstance(a, System) and isinstance(b, System)) or set(a.components).isdisjoint(b.components):
         return None
     if len({*a.components, *b.components}) ** 2 > _JOINT_ENTRIES:
         notes.append("Left out the precedence, which needs a large joint signature; ms.precedence computes it.")

@@ -10,17 +10,19 @@ from mssig.accuracy import EPSILON, Measured, stacked
 from mssig.analysis.lifetime.designs import in_time
 from mssig.analysis.orders.precedence import precedence
 from mssig.diagrams.diagram import Array
+from mssig.errors import InputError
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.empirical import Empirical
 from mssig.lifetimes.laws.given import Lifetimes, as_law, named_law
 from mssig.lifetimes.laws.independent import Independent
+from mssig.lifetimes.margins import is_distribution
 from mssig.signatures.printed import AnyDesign, Printed, is_printed, signature_masses
 from mssig.signatures.single import signature
 from mssig.systems.families.classical import series
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System
 
-__all__ = ["cost_rate", "cost_rate_alone", "failures_over_life"]
+__all__ = ["cost_rate", "cost_rate_alone", "failures_over_life", "has_ties"]
 
 _METHOD = "mean failures over mean life"
 
@@ -65,6 +67,11 @@ def cost_rate(system: System | MultistateSystem | Printed, lifetimes: Lifetimes)
     180.0
     """
     if not isinstance(system, System | MultistateSystem) and is_printed(system):
+        if has_ties(lifetimes):
+            raise InputError(
+                "This law has ties: several components can fail at one instant, so a signature does not say how many "
+                "have failed with the system. Ask for ms.mean_lifetime."
+            )
         return _rate(system, lifetimes, _mean_failures(signature_masses(system))).as_float()
     masses = Measured.stated_by(signature(cast(System, system), lifetimes=lifetimes))
     rate = _rate(system, lifetimes, _mean_failures(masses))
@@ -92,6 +99,11 @@ def cost_rate_alone(system: System, lifetimes: Lifetimes) -> float:
 def failures_over_life(failures: Any, life: Any) -> Any:
     """The rate from two single numbers, exact if they are."""
     return failures / life if life else inf
+
+
+def has_ties(lifetimes: Lifetimes) -> bool:
+    """Whether components can fail together. The number of failures then does not follow from a signature."""
+    return not is_distribution(lifetimes) and named_law(lifetimes).has_ties
 
 
 def _mean_failures(masses: Measured) -> Measured:

@@ -8,14 +8,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
-from mssig.analysis.design.cost_rate import cost_rate_alone, failures_over_life
+from mssig.analysis.design.cost_rate import cost_rate_alone, failures_over_life, has_ties
 from mssig.analysis.design.optimal import expected_order_statistics
 from mssig.analysis.lifetime.means import mean_lifetime
 from mssig.analysis.reliability.barlow_proschan import barlow_proschan
 from mssig.analysis.reliability.importance import birnbaum
 from mssig.analysis.reliability.paths import minimal_path_count, multivariate_polynomial, path_incidence
 from mssig.analysis.reliability.polynomial import polynomial_of, reliability_polynomial
-from mssig.lifetimes.laws.given import Lifetimes, as_law
+from mssig.lifetimes.laws.given import Lifetimes
 from mssig.signatures.arrays import structure_result
 from mssig.signatures.mixed import Signature, as_signature, tail
 from mssig.signatures.survival import survival_signature
@@ -58,7 +58,7 @@ def measures_of(design: Any, masses: Signature, p: Fraction, lifetimes: Lifetime
     yield "reliability", lambda: polynomial(p)
     if structure and lifetimes is not None:
         yield "mean_lifetime", lambda: mean_lifetime(design, lifetimes)
-        if has_signature and not as_law(lifetimes, structure.components).has_ties:
+        if has_signature and not has_ties(lifetimes):
             yield "cost_rate", lambda: cost_rate_alone(design, lifetimes)
     else:
         # E(T) = sum s_k E(T_{k:n}) for exchangeable components (Samaniego, 1985).
@@ -66,7 +66,7 @@ def measures_of(design: Any, masses: Signature, p: Fraction, lifetimes: Lifetime
         used = weights != 0  # an infinite mean counts only if it has weight
         mean = expected_order_statistics(len(masses), lifetimes).values[used] @ weights[used]
         yield "mean_lifetime", lambda: mean
-        if has_signature:
+        if has_signature and (lifetimes is None or not has_ties(lifetimes)):
             yield "cost_rate", lambda: failures_over_life(sum(k * mass for k, mass in enumerate(masses, 1)), mean)
     if has_signature:
         yield "signature", lambda: _over_k(masses, 1, "signature")

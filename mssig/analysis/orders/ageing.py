@@ -18,6 +18,7 @@ from mssig.analysis.orders.wording import show_ranges, show_witness
 from mssig.errors import InputError, TooLargeError
 from mssig.signatures.generating.rational_function import RationalFunction, in_lowest_terms, ring
 from mssig.signatures.mixed import Signature, as_signature
+from mssig.systems.multistate import real_components
 from mssig.systems.system import System
 from mssig.verdict import Verdict, explained_on_demand
 
@@ -150,7 +151,7 @@ def ageing_under_law(design: System, lifetimes: "Lifetimes") -> tuple[dict[str, 
     from mssig.analysis.orders.under_law import UnderLaw
     from mssig.lifetimes.laws.given import as_law
 
-    if not as_law(lifetimes, design.components).has_times:
+    if not as_law(lifetimes, real_components(design)).has_times:
         return {}, ["Left out every class. The law gives the order of the failures but no times."]
     under_law = UnderLaw([design], lifetimes)
     verdicts = {}

@@ -6,12 +6,14 @@ With ``p = exp(-rate t)``, a system's survival function is the polynomial ``h(p^
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import lcm
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from mssig.accuracy import EPSILON
 from mssig.analysis.orders.on_curves import PolynomialCurve, curves_of, in_odds, time_at, times_within
+from mssig.analysis.orders.on_grid import process_of
 from mssig.analysis.orders.root_isolation import Polynomial, Ranges
 from mssig.diagrams.weights import weigh
 from mssig.labels import Label
@@ -60,11 +62,12 @@ def exponential_rate(margin: Margin) -> float | None:
 
 def exponential_rates(law: Law) -> Mapping[Label, Rate] | None:
     """The rate of each component, if they are independent and exponential."""
-    margins = law.process().independent_margins
+    margins = process_of(law).independent_margins
     if margins is None:
         return None
-    if hasattr(law, "rates"):  # these may be exact, where a margin's scale is rounded
-        return dict(law.rates)
+    given = getattr(law, "rates", {})  # these may be exact, where a margin's scale is rounded
+    if given and all(isinstance(rate, Real) for rate in given.values()):
+        return dict(given)
     rate_of = {margin: rate for margin in set(margins) if (rate := exponential_rate(margin)) is not None}
     if len(rate_of) < len(set(margins)):
         return None

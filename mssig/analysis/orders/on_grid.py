@@ -18,7 +18,7 @@ from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.given import Lifetimes, as_law, named_law
 from mssig.lifetimes.margins import is_distribution
 from mssig.signatures.mixed import as_signature
-from mssig.systems.multistate import as_system
+from mssig.systems.multistate import as_system, has_multistate_components, real_components
 
 __all__ = [
     "FIRST_HAZARDS",
@@ -30,6 +30,7 @@ __all__ = [
     "on_grid_of_law",
     "on_grid_of_margins",
     "on_one_grid",
+    "process_of",
 ]
 
 #: The grid starts where a component's cumulative hazard takes these values: from a probability of failure of 1e-30
@@ -81,7 +82,7 @@ class Lifetime(ABC):
 class LifetimeUnderLaw(Lifetime):
     """The lifetime of a binary design under a law."""
 
-    law: Law
+    process: Process
     design: DesignInTime
     terms_per_value: int
     is_stepped: bool
@@ -99,12 +100,12 @@ class LifetimeUnderLaw(Lifetime):
 
     def density(self, survival: Measured, t: Array) -> Measured:
         density = self._times_survival(self.design.hazard, survival, t)
-        if self.law.process().independent_margins is not None:
+        if self.process.independent_margins is not None:
             return density
         return density.widened(np.where(survival.values > 0, survival.values * _NEGLIGIBLE / t, 0))
 
     def life_beyond(self, survival: Measured, t: Array) -> Measured:
-        is_sampled = survival.samples and not self.law.process().is_table
+        is_sampled = survival.samples and not self.process.is_table
         if is_sampled or self.terms_per_value > _MOST_TERMS_IN_INTEGRALS:
             raise InputError(
                 "This copula has no single common factor, so each value is a sum of very many terms, and the mean "
@@ -142,7 +143,7 @@ def lifetime_of(design: Any, lifetimes: Lifetimes, *, as_sample: bool = False) -
     """The lifetime of a system or a signature. A table is taken as the law itself, or else as a sample of another."""
     if hasattr(design, "components"):
         n = len(design.components)
-        law = as_law(lifetimes, as_system(design).components)
+        law = as_law(lifetimes, real_components(design if has_multistate_components(design) else as_system(design)))
     else:
         design = as_signature(design)
         n = len(design)
@@ -154,8 +155,15 @@ def lifetime_of(design: Any, lifetimes: Lifetimes, *, as_sample: bool = False) -
             )
         if n > law.n:
             raise InputError(f"The signature is of order {n}, but the lifetimes cover only {law.n} components.")
-    is_stepped = law.process().is_table and not as_sample
-    return LifetimeUnderLaw(law, in_time(design, law), law.process().terms_per_value(n), is_stepped)
+    process = process_of(law)
+    return LifetimeUnderLaw(
+        process, in_time(design, law), process.terms_per_value(n), process.is_table and not as_sample
+    )
+
+
+def process_of(law: Law) -> Process:
+    """The components in time, whether each has one lifetime or passes through several states."""
+    return law.state_process() or law.process()
 
 
 @dataclass(frozen=True)
@@ -238,7 +246,7 @@ class LifetimeOnGrid:
 
 def on_grid_of_law(lives: Sequence[LifetimeUnderLaw]) -> list[LifetimeOnGrid]:
     """Lifetimes under one law, at times from 0 far into the tails: a table's own, or else the margins' quantiles."""
-    process = lives[0].law.process()
+    process = lives[0].process
     is_dear = any(life.is_dear for life in lives)
     if process.independent_margins is not None:
         hazards = np.concatenate([_EARLY_HAZARDS, FIRST_HAZARDS, LATE_HAZARDS])
@@ -246,7 +254,7 @@ def on_grid_of_law(lives: Sequence[LifetimeUnderLaw]) -> list[LifetimeOnGrid]:
         hazards = _FEW_HAZARDS if is_dear else FIRST_HAZARDS
     rows = process.landmarks(hazards)
     if rows is None:
-        rows = [hazards * life.design.mean().values[0] for life in lives]
+        rows = [hazards * _mean_life(life) for life in lives]
     if lives[0].is_stepped:
         return [LifetimeOnGrid.of(life, _as_grid(rows[0])) for life in lives]
     if process.is_table:
@@ -284,6 +292,13 @@ def on_one_grid(
             break
         on_grid = [life.with_times(added) for life in on_grid]
     return on_grid
+
+
+def _mean_life(life: LifetimeUnderLaw) -> float:
+    mean = float(life.design.mean().values[0])
+    if mean == np.inf:
+        raise InputError("Under this law the system may never fail, and orders and ageing are of lifetimes that end.")
+    return mean
 
 
 def _where_the_sample_tells(life: Lifetime, observed: Array) -> LifetimeOnGrid:

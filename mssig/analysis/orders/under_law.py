@@ -17,7 +17,7 @@ from mssig.analysis.orders.exponential_rates import (
 )
 from mssig.analysis.orders.in_time import SAFETY, InTime
 from mssig.analysis.orders.on_curves import OnCurves, curves_of
-from mssig.analysis.orders.on_grid import LifetimeOnGrid, LifetimeUnderLaw, lifetime_of, on_grid_of_law
+from mssig.analysis.orders.on_grid import LifetimeOnGrid, LifetimeUnderLaw, lifetime_of, on_grid_of_law, process_of
 from mssig.analysis.orders.stochastic_orders import Order
 from mssig.analysis.orders.wording import show_witness
 from mssig.labels import Label
@@ -33,6 +33,8 @@ __all__ = ["Statement", "UnderLaw", "by_law", "common_margin", "times_at", "with
 #: What a verdict is about.
 Statement: TypeAlias = Order | AgeingClass
 
+_MASS_BEFORE_START = 1e-9  # from here on a reason says that the times before 0 were left out
+
 
 class UnderLaw:
     """Binary designs under one law: one for ageing, or two for orders. All their verdicts share one grid.
@@ -44,8 +46,10 @@ class UnderLaw:
     def __init__(self, designs: Sequence[SystemOrSignature], lifetimes: Lifetimes) -> None:
         self._designs = designs
         self._lifetimes = lifetimes
-        self._margin = common_margin(lifetimes, *designs)
-        self._is_table = not is_distribution(lifetimes) and named_law(lifetimes).process().is_table
+        as_sample = len(designs) == 1
+        self._lives = [lifetime_of(design, lifetimes, as_sample=as_sample) for design in designs]
+        self._margin = self._lives[0].process.common_margin
+        self._is_table = self._lives[0].process.is_table
 
     def can_decide(self, statement: Statement) -> bool:
         """Whether it has a criterion that suits this law."""
@@ -98,11 +102,6 @@ class UnderLaw:
         return None if self._rates is None else exponential_curves(self._designs, self._rates)
 
     @cached_property
-    def _lives(self) -> list[LifetimeUnderLaw]:
-        as_sample = len(self._designs) == 1
-        return [lifetime_of(design, self._lifetimes, as_sample=as_sample) for design in self._designs]
-
-    @cached_property
     def _by_law(self) -> list[LifetimeOnGrid]:
         return on_grid_of_law(self._lives)
 
@@ -112,7 +111,7 @@ class UnderLaw:
 
     def _on_grid(self, criterion: InTime) -> list[LifetimeOnGrid]:
         # Only a copula is ever dear.
-        has_shortcut = self._lives[0].law.exchangeable and any(life.is_dear for life in self._lives)
+        has_shortcut = any(life.is_dear for life in self._lives) and named_law(self._lifetimes).exchangeable
         return self._by_distortions if has_shortcut and not criterion.needs_integral else self._by_law
 
     def _by_grid(self, statement: Statement, places: list[int], yes: str, no: str) -> Verdict:
@@ -127,6 +126,8 @@ class UnderLaw:
                 opening = no if tested is statement else f"{no}, which would imply {tested.name}"
                 return Verdict(False, f"{opening}: {criterion.failure(witness)}.", witness=witness, exact=False)
         grounds = f"at all {len(lives[0].times):,} times checked numerically"
+        if any(life.survival.values[0] < 1 - _MASS_BEFORE_START for life in lives) and not self._is_table:
+            grounds += ", from t = 0 on"
         if any(life.survival.samples and not life.is_stepped for life in lives):
             grounds += f", within {SAFETY} standard errors of the sample"
         return Verdict(True, f"{yes}, {grounds}.", exact=False)
@@ -152,7 +153,7 @@ def common_margin(lifetimes: Any, *designs: Any) -> Margin | None:
     if is_distribution(lifetimes):
         return Margin(lifetimes)
     law = named_law(lifetimes)
-    process = law.process()
+    process = process_of(law)
     for design in designs:
         lifetime_of(design, law)
     return process.common_margin
