@@ -169,3 +169,9 @@ def test_binary_degradation_is_exponential():
 def test_the_theorem_on_ifra_is_not_applied_to_designs_outside_it(design):
     with pytest.raises(ms.InputError):
         ms.has_ageing(design, "IFRA")
+
+
+def test_exponential_lifetimes_in_whole_days_refute_neither_ifr_nor_dfr():
+    days = ms.Empirical(np.ceil(stats.expon(scale=20).rvs((5000, 1), random_state=2)))
+    assert ms.has_ageing(ms.series(1), "IFR", lifetimes=days)
+    assert ms.has_ageing(ms.series(1), "DFR", lifetimes=days)

@@ -1,10 +1,12 @@
-"""What a verdict is asked about: a system or a signature, and a multistate system level by level."""
+"""What a verdict is asked about: a statement, on a system or a signature, or on a multistate system level by level."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import xarray as xr
 
+from mssig.analysis.orders.ageing_classes import AgeingClass
+from mssig.analysis.orders.stochastic_orders import Order
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.rationals import Number
@@ -12,12 +14,22 @@ from mssig.signatures.mixed import Signature, SignatureLike, as_signature
 from mssig.systems.multistate import MultistateSystem
 from mssig.verdict import Verdict
 
-__all__ = ["SystemOrSignature", "Vector", "check_same_levels", "level_by_level", "signature_pair"]
+__all__ = [
+    "Statement",
+    "SystemOrSignature",
+    "Vector",
+    "check_same_levels",
+    "level_by_level",
+    "signature_pair",
+    "with_consequences",
+]
 
 #: Numbers over k = 1..n: an array, a sequence, or text such as ``"1/4, 3/4"``.
 Vector: TypeAlias = xr.DataArray | Iterable[Number]
 #: A system, or the signature that stands for it.
 SystemOrSignature: TypeAlias = SignatureLike | MultistateSystem
+#: What a verdict says of them.
+Statement: TypeAlias = Order | AgeingClass
 
 _LEVELS_SHOWN = 8
 
@@ -25,6 +37,16 @@ _LEVELS_SHOWN = 8
 def signature_pair(a: SystemOrSignature, b: SystemOrSignature) -> tuple[Signature, Signature]:
     """The exact signatures of two binary systems."""
     return as_signature(a, "The first signature"), as_signature(b, "The second signature")
+
+
+def with_consequences(statement: Statement) -> Iterator[Statement]:
+    """The statement, and then all that it implies.
+
+    A weaker criterion can show what the errors hide from a stronger, so a numerical yes must pass them all.
+    """
+    yield statement
+    for weaker in statement.implies:
+        yield from with_consequences(weaker)
 
 
 def level_by_level(decide: Callable[..., Verdict], *systems: SystemOrSignature) -> Verdict:

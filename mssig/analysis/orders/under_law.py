@@ -1,12 +1,12 @@
 """Orders and ageing under one given law: exact where the criterion is a polynomial's sign, and else on a grid."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 from mssig.analysis.orders.ageing_classes import AgeingClass
-from mssig.analysis.orders.arguments import SystemOrSignature, signature_pair
+from mssig.analysis.orders.arguments import Statement, SystemOrSignature, signature_pair, with_consequences
 from mssig.analysis.orders.copulas.with_margin import on_grid_by_distortions
 from mssig.analysis.orders.exponential_rates import (
     ExponentialCurves,
@@ -17,7 +17,7 @@ from mssig.analysis.orders.exponential_rates import (
 )
 from mssig.analysis.orders.in_time import SAFETY, InTime
 from mssig.analysis.orders.on_curves import OnCurves, curves_of
-from mssig.analysis.orders.on_grid import LifetimeOnGrid, LifetimeUnderLaw, lifetime_of, on_grid_of_law, process_of
+from mssig.analysis.orders.on_grid import LifetimeOnGrid, lifetime_of, on_grid_of_law, process_of
 from mssig.analysis.orders.stochastic_orders import Order
 from mssig.analysis.orders.wording import show_witness
 from mssig.labels import Label
@@ -28,10 +28,7 @@ from mssig.lifetimes.margins import Margin, is_distribution
 from mssig.signatures.mixed import as_signature
 from mssig.verdict import Verdict
 
-__all__ = ["Statement", "UnderLaw", "by_law", "common_margin", "times_at", "with_consequences"]
-
-#: What a verdict is about.
-Statement: TypeAlias = Order | AgeingClass
+__all__ = ["UnderLaw", "by_law", "common_margin", "times_at"]
 
 _MASS_BEFORE_START = 1e-9  # from here on a reason says that the times before 0 were left out
 
@@ -136,16 +133,6 @@ class UnderLaw:
 def by_law(a: SystemOrSignature, b: SystemOrSignature, order: Order, lifetimes: Lifetimes) -> Verdict:
     """The verdict on two binary designs under this law."""
     return UnderLaw([a, b], lifetimes).is_smaller(order)
-
-
-def with_consequences(statement: Statement) -> Iterator[Statement]:
-    """The statement, and then all that it implies.
-
-    A weaker criterion can show what the errors hide from a stronger, so a numerical yes must pass them all.
-    """
-    yield statement
-    for weaker in statement.implies:
-        yield from with_consequences(weaker)
 
 
 def common_margin(lifetimes: Any, *designs: Any) -> Margin | None:

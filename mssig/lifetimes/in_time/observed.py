@@ -74,6 +74,9 @@ class ObservedProcess(Process):
         half_window = ceil(self.size**_WINDOW_POWER / 2)
         first = np.maximum(failed - half_window, 0)
         last = np.minimum(failed + half_window, self.size)
+        # A window takes whole groups of ties, since the time at risk before a group belongs to all of it.
+        first = np.searchsorted(lives, lives[first], "left")
+        last = np.searchsorted(lives, lives[last - 1], "right")
         failures = last - first
         with np.errstate(all="ignore"):
             rates = np.where(failed < self.size, failures / (time_on_test[last] - time_on_test[first]), np.nan)

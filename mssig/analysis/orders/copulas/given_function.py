@@ -135,7 +135,7 @@ class LifetimeUnderFunction(Lifetime):
 
 def check_cancellation(terms: Iterable[float | Fraction]) -> None:
     """Refuse a probability that is the sum of these terms, if their rounding swamps it."""
-    size = sum(map(abs, terms))
+    size = sum(abs(term) for term in terms)
     if size > _MOST_ROUNDING / EPSILON:
         raise InputError(
             f"This system's distortion is an alternating sum of terms of the size {show_number(size, digits=2)}, which "

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mssig.analysis.orders.ageing_classes import AgeingClass
-from mssig.analysis.orders.arguments import SystemOrSignature, signature_pair
+from mssig.analysis.orders.arguments import Statement, SystemOrSignature, signature_pair, with_consequences
 from mssig.analysis.orders.copulas.diagonals import Independence
 from mssig.analysis.orders.copulas.distortion import ExchangeableCopula, Parts, as_quotients
 from mssig.analysis.orders.copulas.sign_scan import scanned_stretches
@@ -18,7 +18,6 @@ from mssig.analysis.orders.on_curves import Breach, GivenCurve, OnCurves, in_odd
 from mssig.analysis.orders.on_grid import FIRST_HAZARDS, LATE_HAZARDS, on_one_grid
 from mssig.analysis.orders.root_isolation import Polynomial
 from mssig.analysis.orders.stochastic_orders import Order
-from mssig.analysis.orders.under_law import Statement, with_consequences
 from mssig.analysis.orders.wording import show_ranges, show_witness
 from mssig.signatures.mixed import as_signature
 from mssig.verdict import Verdict
