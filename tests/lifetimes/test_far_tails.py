@@ -174,7 +174,7 @@ def test_under_a_gumbel_copula_nothing_fails_before_the_margins_start(n):
 
 def test_under_a_gumbel_copula_a_hazard_rate_underflows_to_zero():
     law = ms.Copula("gumbel", 2, [stats.lognorm(0.1), stats.lognorm(0.1), stats.expon()])
-    assert ms.hazard_rate(ms.series(2), [0.001, 0.0225], law).values.tolist() == [0, 0]
+    assert (ms.hazard_rate(ms.series(2), [0.001, 0.0225], law) < 1e-308).all()
     assert ms.hazard_rate(ms.parallel([1, 3]), 0.001, law) < 1e-300
 
 

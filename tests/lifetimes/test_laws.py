@@ -10,6 +10,7 @@ import mssig as ms
 from mssig.testing.laws import lifetimes
 from tests.lifetimes import references
 
+NEW_STYLE = hasattr(stats, "make_distribution")
 THREE = [stats.expon(), stats.weibull_min(2), stats.lognorm(1)]
 
 
@@ -21,7 +22,7 @@ def test_a_generated_law_can_be_pasted_back_and_pickled(law):
 @pytest.mark.parametrize(
     "law",
     [
-        ms.IID(stats.make_distribution(stats.gamma)(a=2), ["a", 1]),
+        ms.IID(stats.make_distribution(stats.gamma)(a=2) if NEW_STYLE else stats.gamma(2), ["a", 1]),
         ms.Independent(THREE),
         ms.LoadSharing(lambda c, working: c / len(working), 30),
         ms.FailureOrder({(1, 2): 0.3, (2, 1): 0.7}),

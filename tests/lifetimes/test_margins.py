@@ -48,6 +48,12 @@ def test_time_at_inverts_the_log_survival():
     assert Margin(stats.weibull_min(2)).time_at(-hazards) == pytest.approx(np.sqrt(hazards), rel=1e-13, abs=0)
 
 
+@pytest.mark.parametrize("dist", [stats.gamma(0.3), stats.beta(2, 3), stats.fisk(3)])
+def test_many_quantiles_at_once_are_those_of_scipy(dist):
+    probabilities = np.random.default_rng(0).uniform(1e-4, 1 - 1e-4, 30_000)
+    np.testing.assert_allclose(Margin(dist).ppf(probabilities), dist.ppf(probabilities), rtol=1e-10)
+
+
 def test_log_complement_has_its_digits_at_both_ends():
     logs = [-1e-100, -1e-9, -0.69, -0.7, -50, -200]
     with mp.workdps(150):

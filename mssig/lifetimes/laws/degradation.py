@@ -165,9 +165,10 @@ def _checked_row(given: list[Any], i: int, label: Label) -> tuple[Any, ...]:
     for k, rate in enumerate(row):
         if k != i and rate:
             as_rate(given[k], f"The rate of component {label!r} from state {i} to state {k}")
-    total = sum(map(Fraction, row))
+    total = sum(map(Fraction, row), Fraction(0))
     rounded = any(isinstance(rate, float) for rate in row)
-    if abs(total) > (_ROW_TOLERANCE * abs(row[i]) if rounded else 0):
+    allowed: float = _ROW_TOLERANCE * abs(row[i]) if rounded else 0.0
+    if abs(total) > allowed:
         raise InputError(
             f"Row {i} of the generator of component {label!r} sums to {show_number(total)}, not to 0. Entry [i][k] is "
             "the rate from state i to state k, and the diagonal holds minus the sum of the rest of its row."

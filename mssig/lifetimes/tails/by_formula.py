@@ -29,6 +29,8 @@ _CONVERGED = 1e-3  # the relative error of differences below which they can over
 _STEEPEST = 1e3  # bounds x r(x) / |log S(x)| there: it is x for a Gompertz law, whose log S overflows at x = 710
 _SOLVED = 1e-12  # relative, in the log probability of a quantile
 _MOST_ITERATIONS = 60
+_MANY = 10_000  # quantiles, as for a sample
+_THINNING = 16
 
 
 class Tails:
@@ -144,18 +146,26 @@ class Tails:
 
     @cached_property
     def _at_rungs(self) -> list[Array]:
-        """``log(-log P)`` for the mass P beyond each rung of each side."""
-        return [np.maximum.accumulate(np.log(-self.log_tail(side, side.rungs)[0])) for side in self.sides]
+        return [self._levels(side, side.rungs) for side in self.sides]
+
+    def _levels(self, side: Side, rungs: Array) -> Array:
+        """``log(-log P)`` for the mass P beyond each rung."""
+        return np.maximum.accumulate(np.log(-self.log_tail(side, rungs)[0]))
 
     def _solve(self, side: Side, logs: Array) -> Array:
         """Quantiles by the Illinois method (Dowell and Jarratt, 1971), on ``log(-log P)`` between two rungs."""
         targets = np.log(-logs)
+        rungs = side.rungs
         at_rungs = self._at_rungs[side.upper]
+        if len(logs) > _MANY:  # some of the quantiles bracket the others closely
+            some = self._solve(side, logs[::_THINNING])
+            rungs = side.sign * np.union1d(side.sign * rungs, side.sign * some[some != side.end])
+            at_rungs = self._levels(side, rungs)
         outer = np.clip(np.searchsorted(at_rungs, targets), 1, len(at_rungs) - 1)
-        start = side.rungs[outer - 1]
+        start = rungs[outer - 1]
         # Two steps from the start that bracket the root, and by how much each misses. `b` is the later guess.
         a = np.zeros(len(logs))
-        b = side.steps(start, side.rungs[outer])
+        b = side.steps(start, rungs[outer])
         miss_a = at_rungs[outer - 1] - targets
         miss_b = at_rungs[outer] - targets
         past_floats = miss_b < 0
