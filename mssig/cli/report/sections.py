@@ -55,10 +55,13 @@ def report_page(source: Inputs, laws: Laws, time: float | None) -> Page:
         with warnings.catch_warnings(record=True, action="always", category=MssigWarning) as caught:
             page = _page(source, laws, time)
     finally:
-        distinct = {str(warning.message): warning.category for warning in caught}
-        for message, category in distinct.items():
-            warnings.warn(message, category, stacklevel=2)
-    page.warnings = [message for message, category in distinct.items() if issubclass(category, MssigWarning)]
+        ours = list(dict.fromkeys(str(x.message) for x in caught if issubclass(x.category, MssigWarning)))
+        for message in ours:
+            warn(message)
+        for other in caught:
+            if not issubclass(other.category, MssigWarning):
+                warnings.showwarning(other.message, other.category, other.filename, other.lineno)
+    page.warnings = ours
     return page
 
 

@@ -177,7 +177,7 @@ def _state_ageing(page: Page, subject: Subject, classes: _Classes) -> None:
         if len(subject.levels) == 1:
             who = "The system"
         elif len(names) == len(subject.levels):
-            who = "Each"
+            who = "Each level" if len(subject.study.systems) == 1 else "Each system"
         else:
             who = f"{'Each of ' if names[1:] else ''}{listed(map(named, names))}"
         page.finding("Ageing", f"{who[0].upper()}{who[1:]} {text}.")
@@ -207,7 +207,7 @@ def _state_comparison(
         if together := [
             f"{a} and {b} in {_percent(outcomes[a, b][1])} of cases" for a, b in neighbours if (a, b) in outcomes
         ]:
-            page.finding("Comparison", f"A single failure ends {', and '.join(together[:2])}.")
+            page.finding("Comparison", f"The same failure ends {', and '.join(together[:2])}.")
         return
     setting = "" if is_under_law else "With i.i.d. components of any law, "
     for pair in neighbours[:3]:

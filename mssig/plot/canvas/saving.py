@@ -34,10 +34,8 @@ def save(drawing: Axes | Figure, path: FilePath, *, dpi: int = 300) -> None:
 
     Examples
     --------
-    >>> import tempfile
     >>> figure, ax = ms.plot.figure(pyplot=False)
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     ms.plot.save(ms.plot.signature(ms.bridge(), ax=ax), f"{folder}/bridge.pdf")
+    >>> ms.plot.save(ms.plot.signature(ms.bridge(), ax=ax), "bridge.pdf")
     """
     whole = drawing.get_figure(root=True) if isinstance(drawing, Axes | Figure | SubFigure) else None
     if whole is None:
