@@ -133,7 +133,7 @@ class LifetimeUnderFunction(Lifetime):
             return self._coefficients @ middle, error, -self._coefficients @ diagonals @ _SLOPE / step, error / step
 
 
-def check_cancellation(terms: Iterable[float | Fraction]) -> None:
+def check_cancellation(terms: Iterable[Any]) -> None:
     """Refuse a probability that is the sum of these terms, if their rounding swamps it."""
     size = sum(abs(term) for term in terms)
     if size > _MOST_ROUNDING / EPSILON:
