@@ -113,7 +113,7 @@ def test_the_gaussian_copula_gives_orthant_probabilities(correlation, sampled):
     matrix = np.where(np.eye(3), 1, correlation) if np.ndim(correlation) == 0 else correlation
     law = ms.Copula("gaussian", correlation, MIXED[: len(matrix)])
     scores = [stats.norm.ppf(dist.sf(0.6)) for dist in law.dists.values()]
-    expected = stats.multivariate_normal.cdf(scores, cov=matrix, rng=1)
+    expected = stats.multivariate_normal(cov=matrix, seed=1).cdf(scores)
     found = ms.survival_function(ms.series(law.n), 0.6, law)
     assert found.item() == pytest.approx(expected, abs=3e-5 + 5 * found.attrs.get("standard_error", 0))
     assert ("samples" in found.attrs) == sampled

@@ -66,7 +66,7 @@ def catalogue_signatures(n: int) -> tuple[list[Signature], Array]:
     distinct, rows = np.unique(catalogue_counts(n), axis=0, return_inverse=True)
     # Boland's formula: the tail at k is r_{n-k} / C(n, k), with r_i path sets of size i.
     tails = (map(Fraction, counts[::-1], binomials(int(n))) for counts in distinct.tolist())
-    return [tuple(before - after for before, after in pairwise(tail)) for tail in tails], rows
+    return [tuple(before - after for before, after in pairwise(tail)) for tail in tails], rows.ravel()
 
 
 def _in_braces(path: Iterable[object]) -> str:

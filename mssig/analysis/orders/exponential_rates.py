@@ -20,7 +20,7 @@ from mssig.labels import Label
 from mssig.lifetimes.law import Law
 from mssig.lifetimes.laws.rates import Rate
 from mssig.lifetimes.margins import Margin
-from mssig.rationals import as_fraction
+from mssig.rationals import as_fraction, from_flint
 from mssig.signatures.mixed import as_signature
 from mssig.systems.system import System, diagram_of
 
@@ -47,7 +47,7 @@ class ExponentialCurves:
     def witness(self, ranges: Sequence[tuple[float, float]], size: int) -> tuple[float, ...]:
         """So many times in one of the ranges, near the mean life."""
         # The mean life is H(1) / rate, and at p = 1 only the highest power of the odds is left.
-        mean = min(float(curve.integral[curve.n]) for curve in self.curves) / float(self.rate)
+        mean = float(min(from_flint(curve.integral[curve.n]) for curve in self.curves)) / float(self.rate)
         return times_within(ranges, mean, size)
 
 

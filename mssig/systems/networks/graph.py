@@ -137,7 +137,7 @@ def as_graph(graph: Any) -> "nx.Graph":
                 "For a list of edges, pass nx.from_pandas_edgelist(table)."
             )
     kind = nx.Graph if (matrix == matrix.T).all() else nx.DiGraph
-    return nx.from_numpy_array(matrix, create_using=kind, nodelist=nodes)
+    return nx.relabel_nodes(nx.from_numpy_array(matrix, create_using=kind), dict(enumerate(nodes)))
 
 
 def node_label(node: Hashable) -> Label:
