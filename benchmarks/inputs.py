@@ -1,5 +1,6 @@
 """Inputs that both sides share, and answers that are known by other means."""
 
+import gc
 import random
 from contextlib import suppress
 from fractions import Fraction
@@ -63,3 +64,4 @@ def warm_up() -> None:
             getattr(ms, name)
     ms.signature(ms.System.from_graph(nx.grid_2d_graph(6, 6)))
     ms.path_counts(ms.k_out_of_n(100, 200))  # too large to be counted in Python's integers
+    gc.collect()  # which the imports have made due

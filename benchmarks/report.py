@@ -10,7 +10,7 @@ from benchmarks.release import release_folder, share_of_release, time_both_comma
 
 __all__ = ["report"]
 
-_EXACT_TABLES = ("signatures.csv", "joint-signature-1-2.csv")
+_EXACT_TABLES = ("signatures", "joint-signature")  # how the names of their files begin
 
 
 def report(inputs: Path) -> Iterator[Row]:
@@ -24,10 +24,12 @@ def _report(title: str, source: list[str | Path]) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         ours = time_both_commands(lambda side: ["report", *source, "--out", Path(folder, side)])
         files, of_release = ({path.name for path in Path(folder, side).iterdir()} for side in ("ours", "release"))
-        same = all(_rows(Path(folder, "ours", name)) == _rows(Path(folder, "release", name)) for name in _EXACT_TABLES)
+        tables = [name for name in files & of_release if name.startswith(_EXACT_TABLES) and name.endswith(".csv")]
+        same = all(_rows(Path(folder, "ours", name)) == _rows(Path(folder, "release", name)) for name in tables)
+    agrees = same and "signatures.csv" in tables and files >= of_release
     beside = f"{len(files)} files for the release's {len(of_release)}"
     met = share_of_release(ours) <= 0.5
-    return Row(f"`mssig report`, {title}", ours, same and files >= of_release, "0.5× the release", met, beside)
+    return Row(f"`mssig report`, {title}", ours, agrees, "0.5× the release", met, beside)
 
 
 def _rows(path: Path) -> list[list[str]]:

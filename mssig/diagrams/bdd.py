@@ -21,7 +21,7 @@ from mssig.diagrams.bdd_managers import (
     on_deep_stack,
     stack_for,
 )
-from mssig.diagrams.builder import ACCEPT, OPEN, REJECT, OverBudget, build, build_in_bulk
+from mssig.diagrams.builder import ACCEPT, REJECT, OverBudget, build, layered
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
 
 __all__ = ["BDDFunction", "BDDManager", "imported", "minimal_solutions", "reordered", "run"]
@@ -150,11 +150,7 @@ def _from_table(order: Order, table: Array) -> Diagram:
     if variable[-1] < 0:
         return Diagram((), (), int(children[0, -1])).padded(order)
 
-    def step(layer: int, nodes: Array, value: int) -> tuple[Array, Array]:
-        moved = np.where(variable[nodes] == layer, children[value][nodes], nodes)
-        return moved, np.minimum(moved[0], OPEN)
-
-    return build_in_bulk(order, np.array([len(table) - 1], dtype=np.int32), step, reduce=False)
+    return layered(order, children, variable)
 
 
 def _from_function(order: Order, function: BDDFunction) -> Diagram:

@@ -21,9 +21,9 @@ __all__ = ["BYTES_PER_NODE", "MODEST_CAPACITY", "SMALL_CAPACITY", "managed", "on
 
 _Result = TypeVar("_Result")
 
-#: The nodes of the managers that are used again. Work that needs more outlasts the ending of the previous threads.
+#: The nodes of a manager that is used again. Work that needs more outlasts the ending of the previous threads.
 SMALL_CAPACITY = 2**15
-MODEST_CAPACITY = 2**18  # within it, a computation also ends before anyone reaches for Ctrl-C
+MODEST_CAPACITY = 2**18  # within it, a computation ends before anyone reaches for Ctrl-C
 BYTES_PER_NODE = 64  # the node, its unique table with room to grow, and its share of the operation cache
 _SMALL_CACHE = 2**14  # entries, which every reuse of a manager has to clear
 _MOST_KEPT_VARIABLES = 2000  # a manager never loses a variable, and each slows down its reuse
@@ -32,8 +32,8 @@ _MEBIBYTE = 2**20  # a multiple of every system's page, as the size of a stack m
 
 _settings = threading.Lock()
 # Each manager starts two threads, which end some time after it. A loop of small problems would pile them up,
-# so small managers are used again. They are listed by capacity and by process, since a fork copies no threads.
-_idle: dict[tuple[int, int], list[BDDManager]] = {}
+# so small managers are used again. They are listed by process, since a fork does not copy their threads.
+_idle: dict[int, list[BDDManager]] = {}
 _abandoned: list[threading.Thread] = []
 
 
@@ -45,8 +45,8 @@ def stack_for(variables: int) -> int:
 @contextmanager
 def managed(capacity: int, variables: int) -> Iterator[BDDManager]:
     """An empty manager with at least so many variables. None of its functions may outlast the block."""
-    reusable = capacity in (SMALL_CAPACITY, MODEST_CAPACITY) and variables <= _MOST_KEPT_VARIABLES
-    idle = _idle.setdefault((capacity, os.getpid()), []) if reusable else []
+    reusable = capacity == SMALL_CAPACITY and variables <= _MOST_KEPT_VARIABLES
+    idle = _idle.setdefault(os.getpid(), []) if reusable else []
     try:
         manager = idle.pop()
         manager.gc()

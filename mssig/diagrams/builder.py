@@ -10,7 +10,7 @@ from mssig import limits
 from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram, Order
 from mssig.progress import Progress
 
-__all__ = ["ACCEPT", "OPEN", "REJECT", "OverBudget", "build", "build_in_bulk", "distinct_columns", "reduced"]
+__all__ = ["ACCEPT", "OPEN", "REJECT", "OverBudget", "build", "build_in_bulk", "distinct_columns", "layered", "reduced"]
 
 
 class _Decided(Enum):
@@ -82,6 +82,23 @@ def build_in_bulk(
         return children, following.take(still_open[kept], axis=1)
 
     return _descend(order, start.reshape(-1, 1), expand, budget, reduce)
+
+
+def layered(order: Order, children: Array, read_in: Array) -> Diagram:
+    """The diagram of a reduced BDD, whose node u is read in the layer ``read_in[u]`` and has ``children[:, u]``.
+
+    The constants are its first two nodes, and the root is its last. A node passes unchanged through other layers.
+    """
+    constants = np.array([FALSE, TRUE], dtype=np.int32)
+
+    def expand(layer: int, states: Array) -> tuple[Array, Array]:
+        limits.check_memory(128 * states.size, "A layer of the decision diagram")
+        nodes = np.concatenate([constants, states[0]])
+        moved = np.where(read_in[nodes] == layer, children[:, nodes], nodes).ravel()
+        kept, classes = _classes(moved)
+        return classes.reshape(2, -1), moved[None, kept[2:]]
+
+    return _descend(order, np.array([[len(read_in) - 1]], dtype=np.int32), expand, None, reduce=False)
 
 
 def reduced(order: Order, layers: list[Array], root: int) -> Diagram:

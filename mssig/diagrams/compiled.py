@@ -53,6 +53,9 @@ def in_parts(function: Callable[..., object], arguments: Sequence[object], items
     Ctrl-C is heard between parts, and no thread outlives the call.
     """
     count = max(1, min(items, int(work // _WORK_OF_A_PART)))
+    if count == 1:
+        function(*arguments, 0, items)
+        return
     waiting = deque(pairwise(items * part // count for part in range(count + 1)))
 
     def take_parts() -> None:

@@ -36,13 +36,14 @@ _WIDENING = 1.2  # Widening the rows costs as much as a layer, so it leaves room
 class _Layer(NamedTuple):
     """The value b leads from node u to ``children[b, u]``, and moves terms by ``shifts[b]`` rows and columns.
 
-    Node u has ``heights[u]`` rows, from the row ``lowest[u]`` on. All nodes together have `rows`.
+    Node u has the rows of its table from ``lowest[u]`` on. In a buffer, they lie from the row ``starts[u]`` to
+    ``starts[u + 1]``. All nodes together have `rows`.
     """
 
     children: Array
     shifts: Array
     lowest: Array
-    heights: Array
+    starts: Array
     rows: int
     columns: int
 
@@ -70,25 +71,22 @@ class _Sweep:
         filled, spare = np.empty((2, self.words_of_a_buffer), dtype=modulus.dtype)
         filled[0] = 1
         below = self.layers[0]
-        starts_below = _starts(below)
         for layer in self.layers[1:]:
             if layer.columns > below.columns:
                 in_parts(
                     _widen, (filled, below.columns, spare, layer.columns), below.rows, work=below.rows * layer.columns
                 )
                 filled, spare = spare, filled
-            starts = _starts(layer)
             branches = layer.children, layer.shifts, layer.columns, modulus
-            sides = layer.lowest, starts, spare, below.lowest, starts_below, filled
+            sides = layer.lowest, layer.starts, spare, below.lowest, below.starts, filled
             words = layer.rows * layer.columns
             in_parts(_add_layer, (*branches, *sides), len(layer.lowest), work=words)
             filled, spare = spare, filled
             below = layer
-            starts_below = starts
             if advance:
                 advance(words)
-        start, stop = starts_below[self.root : self.root + 2] * below.columns
-        return filled[start:stop].copy()
+        start, stop = below.starts[self.root : self.root + 2].tolist()
+        return filled[start * below.columns : stop * below.columns].copy()
 
 
 def count_by_residues(
@@ -127,7 +125,8 @@ def count_by_residues(
 def _survey(diagram: Diagram, shifts: list[list[int]], most_columns: int) -> tuple[_Sweep, int]:
     """The windows of every layer, and a bound on the bits of the root's coefficients."""
     nothing = np.empty((0, 2), dtype=np.int32)
-    below = _Layer(nothing, nothing, np.zeros(2, np.int32), np.array([FALSE, TRUE], np.int32), rows=1, columns=1)
+    heights_below = np.array([FALSE, TRUE], np.int32)
+    below = _Layer(nothing, nothing, np.zeros(2, np.int32), _starts(heights_below), rows=1, columns=1)
     layers = [below]
     # Totals are kept as shares of all assignments; the floor in the kernel keeps them upper bounds.
     shares_below = np.array([0.0, 1.0])
@@ -135,13 +134,16 @@ def _survey(diagram: Diagram, shifts: list[list[int]], most_columns: int) -> tup
     for of_layer, shifts_of_layer in zip(reversed(diagram.layers), reversed(shifts), strict=True):
         children = np.array(of_layer, dtype=np.int32, order="C", copy=None)
         moves = np.array([divmod(shift, most_columns) for shift in shifts_of_layer], dtype=np.int64)
-        lowest, heights = np.zeros((2, children.shape[1]), dtype=np.int32)
+        lowest = np.zeros(children.shape[1], dtype=np.int32)
+        heights = np.zeros_like(lowest)
         shares = np.zeros(children.shape[1])
-        _survey_layer(children, moves, lowest, heights, shares, below.lowest, below.heights, shares_below)
+        _survey_layer(children, moves, lowest, heights, shares, below.lowest, heights_below, shares_below)
         reached += int(moves[:, 1].max())
         columns = below.columns if reached <= below.columns else min(int(_WIDENING * reached), most_columns)
-        below = _Layer(children, moves, lowest, heights, int(heights.sum(dtype=np.int64)), columns)
+        starts = _starts(heights)
+        below = _Layer(children, moves, lowest, starts, int(starts[-1]), columns)
         layers.append(below)
+        heights_below = heights
         shares_below = shares
     bits_of_all = sum(log2(len(of_layer)) for of_layer in shifts)
     return _Sweep(layers, diagram.root), int(log2(shares_below[diagram.root]) + bits_of_all) + 2
@@ -175,11 +177,11 @@ def _moduli(bits: int, word: type[np.unsignedinteger]) -> list[np.unsignedintege
     return moduli
 
 
-def _starts(layer: _Layer) -> Array:
+def _starts(heights: Array) -> Array:
     """The row of the buffer at which each node's window starts, and that at which the last ends."""
-    starts = np.zeros(len(layer.heights) + 1, dtype=np.int64)
-    np.cumsum(layer.heights, out=starts[1:])
-    return starts
+    starts = np.zeros(len(heights) + 1, dtype=np.int64)
+    np.add.accumulate(heights, dtype=np.int64, out=starts[1:])
+    return starts.astype(np.int32) if starts[-1] < 2**31 else starts
 
 
 @kernel

@@ -153,6 +153,7 @@ def _depth_first(start: int, neighbours: Sequence[Sequence[int]]) -> list[int]:
 def _beam_search(start: int, neighbours: list[list[int]], beam: int) -> list[int]:
     """Grow the placed set one vertex at a time, and keep the `beam` most promising sets of each size."""
     around = [sum(1 << other for other in row) for row in neighbours]
+    with_itself = [mask | 1 << vertex for vertex, mask in enumerate(around)]
     everything = (1 << len(neighbours)) - 1
     # A state: its rank, its cost so far, the unplaced vertices, those of them that touch a placed one,
     # the size of the frontier, and the order as a linked list.
@@ -166,7 +167,7 @@ def _beam_search(start: int, neighbours: list[list[int]], beam: int) -> list[int
                     rest = unplaced ^ (1 << vertex)
                     new_size = size + 1 if around[vertex] & rest else size
                     for other in neighbours[vertex]:
-                        if not around[other] & rest and not rest >> other & 1:  # placed, with all its neighbours
+                        if not with_itself[other] & rest:  # placed, with all its neighbours
                             new_size -= 1
                     move = (vertex, rest, new_size)
                     if new_size <= size:  # a move that does not widen the frontier is never regretted
