@@ -79,7 +79,10 @@ def test_ties_are_broken_evenly_and_keep_their_times():
         (lambda: ms.Empirical([[1, 2], [3]]), "rows of one length"),
         (lambda: ms.Empirical([[1, 2]], components=3), "2 columns for 3"),
         (lambda: ms.IID(stats.poisson(2), 3), "discrete"),
-        (lambda: ms.Independent({"a": stats.Binomial(n=3, p=0.5)}), "component 'a' is discrete"),
+        (
+            lambda: ms.Independent({"a": getattr(stats, "Binomial", stats.binom)(n=3, p=0.5)}),
+            "component 'a' is discrete",
+        ),
         (lambda: ms.IID(stats.weibull_min, 2), "lacks its parameters"),
         (lambda: ms.IID(stats.expon(scale=-1), 2), "outside its range"),
         (lambda: ms.IID(stats.expon(scale=[1, 2]), 2), "arrays as parameters"),

@@ -36,7 +36,7 @@ class Copula(Coupled):
 
         - ``"clayton"``: ``(sum u_i^-θ - n + 1)^(-1/θ)``, for θ >= -1/(n - 1).
         - ``"gumbel"``: ``exp(-(sum (-log u_i)^θ)^(1/θ))``, for θ >= 1.
-        - ``"frank"``: any θ for two components, and θ >= 0 for more.
+        - ``"frank"``: -300 <= θ <= 300 for two components, and 0 <= θ <= 300 for more.
         - ``"fgm"``: ``prod u_i (1 + θ prod (1 - u_i))``, for -1 <= θ <= 1.
         - ``"gaussian"``: one correlation, between -1/(n - 1) and 1, or a positive definite correlation matrix in
           component order. A labelled DataFrame or DataArray is read by label.

@@ -169,7 +169,7 @@ class Tails:
         miss_a = at_rungs[outer - 1] - targets
         miss_b = at_rungs[outer] - targets
         past_floats = miss_b < 0
-        unsolved = np.flatnonzero(~past_floats)
+        unsolved = np.flatnonzero(miss_b > 0)  # a rung can be the quantile itself
         for _ in range(_MOST_ITERATIONS):
             if not len(unsolved):
                 break
