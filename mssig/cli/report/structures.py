@@ -1,6 +1,7 @@
 """The section on what the systems are: their drawings, their paths and cuts, and the data of their components."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -13,6 +14,7 @@ from mssig.cli.loading import Study
 from mssig.cli.report.page import OPEN_ROWS, Page
 from mssig.cli.report.subject import DRAWN, Subject
 from mssig.cli.report.wording import counted, listed, named
+from mssig.errors import InputError
 from mssig.labels import Label, show_set
 from mssig.lifetimes.law import in_words
 from mssig.systems.display import shortest_first
@@ -56,8 +58,14 @@ def structures_section(page: Page, subject: Subject) -> None:
 
 def _drawings(page: Page, subject: Subject) -> None:
     for j, (name, level) in enumerate(list(subject.levels.items())[:DRAWN], 1):
-        places = subject.study.graph if isinstance(source_of(level), Connectivity) else None
-        page.figure(f"system-{j}", name, partial(ms.plot.system, level, pos=places), columns=2)
+        page.figure(f"system-{j}", name, partial(_drawing, level, subject.study.graph), columns=2)
+
+
+def _drawing(level: ms.System, graph: Any) -> Any:
+    """A network lies where its file places the nodes, if those places can be read."""
+    with suppress(InputError):
+        return ms.plot.system(level, pos=graph)
+    return ms.plot.system(level)
 
 
 def components_table(

@@ -13,7 +13,7 @@ from mssig.plot.canvas.style import JournalFigure, figure, size_of, style
 __all__ = ["fixed_frames", "new_axes"]
 
 # Left, bottom, right and top, in points: room for an axis label and ticks as long as 0.00025.
-_AROUND_AXES = 47, 29, 13, 6
+_AROUND_AXES = 47, 29, 17, 6
 _AROUND_A_DRAWING = 2, 2, 2, 2
 
 _most_columns: ContextVar[int | None] = ContextVar("most_columns", default=None)
