@@ -14,13 +14,15 @@ from mssig.labels import ByComponent, Label, by_component
 from mssig.rationals import Number
 from mssig.signatures.printed import by_type
 from mssig.systems.probabilistic import ProbabilisticSystem
-from mssig.systems.probability import ModelProbabilities, as_probabilities
+from mssig.systems.probability import ModelProbabilities, ModelStateProbabilities, as_probabilities
 
 __all__ = ["GivenProbabilities", "Probabilities", "swept", "through_links"]
 
 _Common: TypeAlias = Number | np.number | Iterable[Any]
 #: One probability or an array of them, for all components or for each.
 Probabilities: TypeAlias = _Common | ByComponent[_Common]
+
+_STATE_OF = {"q": 0, "p": 1}  # the state whose probability an argument is
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class GivenProbabilities:
     def read(cls, given: Any, components: tuple[Label, ...], name: str) -> "GivenProbabilities":
         """The argument called `name`, as `reliability` reads it."""
         what = f"The probability {name}"
+        if isinstance(given, ModelStateProbabilities):  # its lists run over the states, and are no cases
+            given = given.of_binary(components, _STATE_OF[name])
         if _is_by_component(given, len(components)):
             rows = _rows(given, components, what)
             return cls(rows, None, _unnamed(rows.ndim - 1), {})
@@ -110,7 +114,7 @@ def _rows(given: Any, components: tuple[Label, ...], what: str) -> Array:
         table = given.transpose("component", ...)
         given = dict(zip(table["component"].values.tolist(), table.values, strict=True))
     elif isinstance(given, ModelProbabilities):
-        given = {label: given[label] for label in components if label in given}
+        given = given.of(components)
     listed = zip(components, by_component(given, components, what), strict=True)
     rows = [as_probabilities(value, f"{what} of component {label!r}") for label, value in listed]
     try:

@@ -1,6 +1,6 @@
 """The distribution of a system's state, when its components are independent and have any number of states."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm, prod
@@ -14,11 +14,11 @@ from mssig.diagrams.diagram import Array
 from mssig.diagrams.valued_weights import rounding_of, step_gains, terminal_weights
 from mssig.errors import InputError
 from mssig.labels import ByComponent, Label, by_component
-from mssig.rationals import Number, is_exact, show_number
+from mssig.rationals import Number, is_exact
 from mssig.systems.amounts import as_amount, in_state_order, is_listed
 from mssig.systems.multistate import structure_of
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
-from mssig.systems.probability import as_probabilities, over
+from mssig.systems.probability import ModelStateProbabilities, as_probabilities, over, state_row
 from mssig.systems.states.structure import Structure
 
 __all__ = [
@@ -32,8 +32,6 @@ __all__ = [
 
 #: For each component, the probability of each state from 0 up; or one number, that a binary component works.
 StateProbabilities: TypeAlias = Number | ByComponent[Number | Iterable[Number]]
-
-_SUM_TOLERANCE = 1e-9  # for floats: far above their rounding, and far below a slip of the pen
 
 
 def state_distribution(system: AnySystem, p: StateProbabilities) -> xr.DataArray:
@@ -228,6 +226,8 @@ def _read(p: Any, structure: Structure) -> dict[Label, Array]:
     if isinstance(p, xr.DataArray) and "component" in p.dims:
         rows = p.transpose("component", ...)
         p = dict(zip(p["component"].values.tolist(), rows if p.ndim > 1 else rows.values, strict=True))
+    if isinstance(p, ModelStateProbabilities):
+        p = p.of(states)
     if hasattr(p, "keys"):
         listed = by_component(p, tuple(states), "p")
     elif not is_listed(p):
@@ -238,22 +238,4 @@ def _read(p: Any, structure: Structure) -> dict[Label, Array]:
         if is_common and isinstance(p, xr.DataArray):
             items = in_state_order(p)
         listed = [items] * len(states) if is_common else by_component(items, tuple(states), "p")
-    return {label: _row(given, label, states[label]) for label, given in zip(states, listed, strict=True)}
-
-
-def _row(given: Any, label: Label, top: int) -> Array:
-    if isinstance(given, Mapping):
-        raise InputError(f"Give the probabilities of component {label!r} as a list, from state 0 up, not {given!r}.")
-    listed = in_state_order(given) if is_listed(given) else [given]
-    row = as_probabilities(listed, f"A probability of component {label!r}")
-    if top == 1 and not is_listed(given):
-        return np.concatenate([1 - row, row])
-    if row.shape != (top + 1,):
-        raise InputError(
-            f"The component {label!r} has the states 0..{top}, so it needs a list of {top + 1} probabilities, from "
-            f"state 0 up, not {given!r}."
-        )
-    total = row.sum()
-    if abs(total - 1) > (0 if row.dtype == object else _SUM_TOLERANCE):
-        raise InputError(f"The probabilities of component {label!r} sum to {show_number(total, digits=12)}, not to 1.")
-    return row / total
+    return {label: state_row(given, label, states[label]) for label, given in zip(states, listed, strict=True)}

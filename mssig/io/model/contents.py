@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mssig.errors import InputError
-from mssig.labels import Label
-from mssig.rationals import as_fraction
-from mssig.systems.probability import ModelProbabilities
+from mssig.labels import Label, as_label
+from mssig.rationals import as_fraction, as_number
+from mssig.systems.amounts import in_state_order, is_listed
+from mssig.systems.probability import ModelProbabilities, ModelStateProbabilities
 
 if TYPE_CHECKING:
     from mssig.lifetimes.law import Law
@@ -37,6 +38,10 @@ class Model:
         For each component that has one, the probability that it is failed at the mission time. `unreliability`
         and `importance` take them with any one of the systems. Under a copula they are only the margins, which those
         two would take for independent.
+    state_probabilities : mapping, optional
+        For every component, the probability of each state from 0 up; or for a binary one, the probability that it
+        works. They stand in place of `lifetimes` and `failure_probabilities`. `state_distribution`,
+        `expected_performance`, `unmet_demand` and `birnbaum` take them with any one of the systems.
     mission_time : float, optional
         The time at which they hold. It is None if nothing depends on it.
 
@@ -56,17 +61,21 @@ class Model:
     lifetimes: "Law | Any" = None
     _: KW_ONLY
     failure_probabilities: "Mapping[Label, Any] | Any" = field(default=None, repr=False)
+    state_probabilities: "Mapping[Label, Any] | Any" = field(default=None, repr=False, metadata={"saved_if_set": True})
     mission_time: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.failure_probabilities, Mapping):
             vars(self)["failure_probabilities"] = ModelProbabilities(self.failure_probabilities)
+        if self.state_probabilities is not None:
+            vars(self)["state_probabilities"] = _as_state_probabilities(self.state_probabilities)
 
     def __eq__(self, other: object) -> bool:
         """What follows from the law is no difference, so a model equals the one that is read from its file."""
         if not isinstance(other, Model):
             return NotImplemented
         alike = (self.systems, self.types, self.lifetimes) == (other.systems, other.types, other.lifetimes)
+        alike = alike and self.state_probabilities == other.state_probabilities
         return alike and _time_of(self) == _time_of(other) and stated_probabilities(self) == stated_probabilities(other)
 
 
@@ -93,6 +102,18 @@ def stated_probabilities(model: Model) -> dict[Label, Any]:
         return {}
     implied = probabilities_from_law(model.lifetimes, _time_of(model))
     return {label: value for label, value in model.failure_probabilities.items() if implied.get(label) != value}
+
+
+def _as_state_probabilities(given: object) -> ModelStateProbabilities:
+    """Plain numbers and lists of them, which can be compared and written."""
+    if not isinstance(given, Mapping):
+        raise InputError("The state probabilities of a model must be a mapping by component.")
+    rows = ModelStateProbabilities()
+    for label, row in given.items():
+        what = f"A probability of component {label!r}"
+        numbers = [as_number(x, what) for x in in_state_order(row)] if is_listed(row) else as_number(row, what)
+        rows[as_label(label)] = numbers
+    return rows
 
 
 def _time_of(model: Model) -> float:

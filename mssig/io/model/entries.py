@@ -204,14 +204,16 @@ class Names:
     def many(self, entry: Entry) -> list[Label]:
         return [self.one(member) for member in entry.listed(f"a list of {self._kind}s")]
 
-    def keyed(self, entry: Entry, *, of_lists: bool = False) -> dict[Label, Entry]:
-        """Values by label: from a table, a list of [label, value] pairs, or a list in order."""
+    def keyed(self, entry: Entry, *, of_lists: bool | None = False) -> dict[Label, Entry]:
+        """Values by label: from a table, a list of [label, value] pairs, or a list in order.
+
+        `of_lists` says whether the values are lists, and is None if each may be a list or not.
+        """
         if isinstance(entry.value, dict):  # The keys of a table are always text.
             written = entry.named().items()
             pairs = [(self.find(k if self.declared else label_from_text(k), value), value) for k, value in written]
         elif (items := entry.listed(f"a table by {self._kind}, or a list")) and all(
-            isinstance(item.value, list) and len(item.value) == 2 and isinstance(item.value[1], list) == of_lists
-            for item in items
+            self._is_pair(item.value, of_lists) for item in items
         ):
             pairs = [(self.one(label), value) for label, value in map(Entry.listed, items)]
         else:
@@ -224,3 +226,12 @@ class Names:
             if values.setdefault(label, value) is not value:
                 raise value.fault(f"the {self._kind} {label!r} is given twice.")
         return values
+
+    def _is_pair(self, item: Any, of_lists: bool | None) -> bool:
+        """Whether it is [label, value], and not itself a value."""
+        if not isinstance(item, list) or len(item) != 2:
+            return False
+        label, value = item
+        if of_lists is None:
+            return isinstance(value, list) or (type(label) in (int, str) and trimmed(str(label)) in self._by_text)
+        return isinstance(value, list) == of_lists

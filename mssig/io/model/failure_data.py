@@ -1,7 +1,8 @@
-"""A model's law and failure probabilities, from its own tables or from its fault trees."""
+"""A model's law and the probabilities of its components, from its own tables or from its fault trees."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -13,9 +14,12 @@ from mssig.io.files import FilePath
 from mssig.io.model.contents import Model, probabilities_from_law
 from mssig.io.model.entries import Entry, Names
 from mssig.labels import Label, show_set, union_of
-from mssig.systems.multistate import real_components
+from mssig.systems.multistate import real_components, structure_of
+from mssig.systems.probabilistic import AnySystem, without_links
+from mssig.systems.probability import state_row
+from mssig.systems.states.structure import joint_states
 
-__all__ = ["Reading", "probabilities_from_entry", "tree_reading", "with_data"]
+__all__ = ["Reading", "probabilities_from_entry", "state_probabilities_from_entry", "tree_reading", "with_data"]
 
 
 class Reading(NamedTuple):
@@ -64,9 +68,32 @@ def with_data(
 
 def probabilities_from_entry(table: Entry, components: tuple[Label, ...]) -> dict[Label, Any]:
     """The table ``failure_probabilities``: by component, for all or for some."""
-    probabilities = {}
-    for label, entry in Names(components).keyed(table).items():
-        probabilities[label] = entry.real()
-        if not 0 <= probabilities[label] <= 1:
-            raise entry.expected("a probability between 0 and 1")
-    return probabilities
+    return {label: _probability(entry) for label, entry in Names(components).keyed(table).items()}
+
+
+def state_probabilities_from_entry(document: Entry, systems: Iterable[AnySystem]) -> dict[Label, Any] | None:
+    """The table ``state_probabilities`` of a model, if it has one. It covers every component, and stands alone."""
+    table = document.get("state_probabilities")
+    if table is None:
+        return None
+    for other in ("lifetimes", "failure_probabilities"):
+        if document.get(other):
+            raise table.fault(f"these and the model's {other!r} both say how its components fail. Give one of them.")
+    with table.blamed():
+        states = joint_states([structure_of(without_links(system)) for system in systems])
+    rows: dict[Label, Any] = {}
+    for label, entry in Names(tuple(states)).keyed(table, of_lists=None).items():
+        is_list = isinstance(entry.value, list)
+        rows[label] = list(map(_probability, entry.listed())) if is_list else _probability(entry)
+        with entry.blamed():
+            state_row(rows[label], label, states[label])
+    if missing := [label for label in states if label not in rows]:
+        raise table.fault(f"the components {show_set(missing, 12)} have no probabilities. Give those of every one.")
+    return rows
+
+
+def _probability(entry: Entry) -> Fraction | float:
+    probability = entry.real()
+    if not 0 <= probability <= 1:
+        raise entry.expected("a probability between 0 and 1")
+    return probability

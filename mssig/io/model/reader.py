@@ -1,4 +1,4 @@
-"""Model files: systems, component types, lifetimes and failure probabilities in TOML."""
+"""Model files: systems, component types, lifetimes and probabilities in TOML."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -13,7 +13,13 @@ from mssig.io.files import FilePath, as_path, first_bytes, read_text
 from mssig.io.formats import Format, by_suffix
 from mssig.io.model.contents import MISSION_TIME, Model, as_mission_time
 from mssig.io.model.entries import Entry, Fault, Names
-from mssig.io.model.failure_data import Reading, probabilities_from_entry, tree_reading, with_data
+from mssig.io.model.failure_data import (
+    Reading,
+    probabilities_from_entry,
+    state_probabilities_from_entry,
+    tree_reading,
+    with_data,
+)
 from mssig.io.model.systems import references, system_from_entry
 from mssig.io.model.toml_text import line_of, parse_toml
 from mssig.io.model.trees import Gathered, gathering
@@ -39,6 +45,7 @@ _KEYS = (
     "types",
     "lifetimes",
     "failure_probabilities",
+    "state_probabilities",
     "mission_time",
 )
 _TOML_START = re.compile(rb"(\xef\xbb\xbf)?\s*([#\[]|[\w.-]+\s*=)")
@@ -46,7 +53,7 @@ _BYTES_PER_BYTE = 60
 
 
 def read_model(path: FilePath, *, mission_time: Number | None = None) -> Model:
-    """The systems, types, lifetimes and failure probabilities in a TOML model file or a fault-tree file.
+    """The systems, types, lifetimes and probabilities in a TOML model file or a fault-tree file.
 
     In a model file, decimals are exact, and the files that it names are found relative to it. A fault tree gives a
     system for each top gate, in which the members of a common-cause group are replaced by its shocks. A model file
@@ -63,8 +70,9 @@ def read_model(path: FilePath, *, mission_time: Number | None = None) -> Model:
     Returns
     -------
     Model
-        Its `types`, `lifetimes` and `failure_probabilities` are None if the file gives none. The events of a fault
-        tree give `lifetimes` only if every one has a law; a probability alone, or a repair, is none.
+        Its `types`, `lifetimes`, `failure_probabilities` and `state_probabilities` are None if the file gives none.
+        The events of a fault tree give `lifetimes` only if every one has a law; a probability alone, or a repair, is
+        none.
 
     Raises
     ------
@@ -156,14 +164,15 @@ def _reading(document: Entry, file: Path, asked: float | None, gathered: Gathere
     given = document.table(_KEYS)
     written_time = _written_time(given, asked)
     time = next(time for time in (asked, written_time, MISSION_TIME) if time is not None)
-    if event_data and "lifetimes" not in given:
+    replaces_event_data = "lifetimes" in given or "state_probabilities" in given
+    if event_data and not replaces_event_data:
         gathered.mission_time = time
     model = replace(_model(document, given), mission_time=None if written_time is None else time)
     stated = {}
     if table := given.get("failure_probabilities"):
         groups = [real_components(system) for system in model.systems.values()]
         stated = probabilities_from_entry(table, union_of([*groups, getattr(model.lifetimes, "components", ())]))
-    reading = Reading(model, gathered.has_data and "lifetimes" not in given)
+    reading = Reading(model, gathered.has_data and not replaces_event_data)
     return with_data(reading, gathered.probabilities, stated, time, file)
 
 
@@ -174,11 +183,12 @@ def _written_time(given: dict[str, Entry], asked: float | None) -> float | None:
     entry = given["mission_time"]
     with entry.blamed():
         time = as_mission_time(entry.real())
-    if "failure_probabilities" in given and asked not in (None, time):
-        raise entry.fault(
-            f"the failure probabilities hold at the time {time:g}, not at {asked:g}. "
-            "If they hold at all times, remove this key."
-        )
+    for kind in ("failure", "state"):
+        if f"{kind}_probabilities" in given and asked not in (None, time):
+            raise entry.fault(
+                f"the {kind} probabilities hold at the time {time:g}, not at {asked:g}. "
+                "If they hold at all times, remove this key."
+            )
     return time
 
 
@@ -195,12 +205,13 @@ def _model(document: Entry, given: dict[str, Entry]) -> Model:
     if not any(table.get("components") for table in [document, *tables.values()]):
         _check_spelling(document, components)
     types = types_from_entry(given["types"], components) if "types" in given else None
+    state_probabilities = state_probabilities_from_entry(document, systems.values())
     lifetimes = None
     if "lifetimes" in given:
         from mssig.io.model.laws import law_from_entry
 
         lifetimes = law_from_entry(given["lifetimes"], components, types)
-    return Model(systems, types, lifetimes)
+    return Model(systems, types, lifetimes, state_probabilities=state_probabilities)
 
 
 def _systems(tables: dict[str, Entry], components: Names) -> dict[str, AnySystem]:

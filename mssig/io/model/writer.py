@@ -8,7 +8,7 @@ from mssig.errors import InputError
 from mssig.io.files import FilePath, atomic_path, located
 from mssig.io.model.contents import MISSION_TIME, Model, as_mission_time, stated_probabilities
 from mssig.io.model.entries import Entry, placed_faults
-from mssig.io.model.failure_data import probabilities_from_entry
+from mssig.io.model.failure_data import probabilities_from_entry, state_probabilities_from_entry
 from mssig.io.model.reader import FORMAT, types_from_entry
 from mssig.io.model.system_tables import keyed_value, number_value, system_to_table
 from mssig.io.model.toml_text import toml_text
@@ -86,6 +86,9 @@ def _document(model: Model) -> dict[str, Any]:
 
             document["lifetimes"] = law_to_table(as_law(model.lifetimes, components))
         document |= _failure_data(model, union_of([components, getattr(model.lifetimes, "components", ())]))
+        if model.state_probabilities is not None:
+            document["state_probabilities"] = _state_table(model.state_probabilities)
+            state_probabilities_from_entry(Entry(document), model.systems.values())
     return document
 
 
@@ -104,6 +107,13 @@ def _failure_data(model: Model, components: tuple[Label, ...]) -> dict[str, Any]
         probabilities_from_entry(Entry(table, ("failure_probabilities",)), components)
         data["failure_probabilities"] = table
     return data
+
+
+def _state_table(rows: Mapping[Label, Any]) -> Any:
+    def written(row: Any) -> Any:
+        return list(map(number_value, row)) if isinstance(row, list) else number_value(row)
+
+    return keyed_value({label: written(row) for label, row in rows.items()})
 
 
 def _by_name(values: Any, kind: str) -> dict[str, Any]:

@@ -117,7 +117,7 @@ class Codec:
                 return "dict", {"fields": {key: self.encode(item) for key, item in value.items()}}
             return "dict", {"items": self.encode(list(map(list, value.items())))}
         if _RECORDS.get(name) is kind:
-            return name, {"fields": {field.name: self.encode(getattr(value, field.name)) for field in fields(kind)}}
+            return name, {"fields": {key: self.encode(item) for key, item in _saved_fields(value).items()}}
         if kind is np.ndarray:
             return name, array_record(value, self.encode, self._shelf)
         if kind in (xr.DataArray, xr.Dataset):
@@ -137,3 +137,9 @@ class Codec:
 
     def _decoded(self, named: dict[str, Any]) -> dict[str, Any]:
         return {key: self.decode(item) for key, item in named.items()}
+
+
+def _saved_fields(record: Any) -> dict[str, Any]:
+    """A field marked ``saved_if_set`` is left out while it is None, so that a release that lacks it reads the file."""
+    values = {field: getattr(record, field.name) for field in fields(record)}
+    return {field.name: x for field, x in values.items() if x is not None or "saved_if_set" not in field.metadata}
