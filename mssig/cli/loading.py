@@ -40,6 +40,7 @@ class Study:
     law: Any = None
     graph: Any = None
     failure_probabilities: Mapping[Label, Any] | None = None
+    state_probabilities: Mapping[Label, Any] | None = None
     mission_time: float | None = None
     without_law: Mapping[Label, str] = field(default_factory=dict)  # what each component has in place of a law
     sets: Sequence[frozenset[Label]] = ()
@@ -110,7 +111,7 @@ def load_study(
         )
     study = _INPUTS[kind].load(paths, source, use_of(laws, always=with_data, time=time))
     if laws.iid or laws.lifetimes is not None:
-        study = replace(study, failure_probabilities=None, mission_time=None, without_law={})
+        study = replace(study, failure_probabilities=None, state_probabilities=None, mission_time=None, without_law={})
     if type_attribute is not None:
         with located(paths[0]):
             study = replace(study, types=_types(study, type_attribute))
@@ -153,6 +154,7 @@ def _study_of(reading: Reading, path: Path, use: Use) -> Study:
         model.types,
         model.lifetimes,
         failure_probabilities=model.failure_probabilities,
+        state_probabilities=model.state_probabilities,
         mission_time=model.mission_time,
         without_law=reading.without_law,
     )

@@ -14,7 +14,7 @@ from mssig.analysis.reliability.given import through_links
 from mssig.analysis.reliability.risk_importance import MEASURES, importance_of
 from mssig.cli.answer import Answer
 from mssig.cli.loading import Study
-from mssig.cli.states import goes_by_state, states_answer
+from mssig.cli.states import fixed_time, goes_by_state, states_answer
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, TooLargeError, warn
 from mssig.io.model.contents import MISSION_TIME, probabilities_from_law
@@ -92,9 +92,7 @@ def _time_used(study: Study, asked: float | None) -> float | None:
     """The mission time, or None if nothing depends on it."""
     if study.law is not None:
         return next(time for time in (asked, study.mission_time, MISSION_TIME) if time is not None)
-    if study.mission_time is None and asked is not None:
-        warn(f"--time has no effect, since no probability in {study.title} depends on time.")
-    return study.mission_time
+    return fixed_time(study, asked)
 
 
 def _levels(study: Study) -> list[_Level]:

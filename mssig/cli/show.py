@@ -104,13 +104,18 @@ def _study(study: Study) -> Iterator[tuple[str, str]]:
     for name, members in (study.types or {}).items():
         yield f"type {name}", _counted(members)
     binary = not any(map(has_multistate_components, study.systems.values()))
-    without = "none, so the components count as i.i.d." if binary else "none"
+    without = "none, so the components count as i.i.d." if binary and not study.state_probabilities else "none"
     law = without if study.law is None else repr(study.law)
     yield "law", law if len(law) <= 200 else f"{law[:200]} ..."
     if study.law is not None:  # Its probabilities at a time follow from it.
         return
     if study.failure_probabilities:
         yield "failure probabilities", _counted([f"{c} {float(q):.3g}" for c, q in study.failure_probabilities.items()])
+    if study.state_probabilities:
+        rows = {c: np.array(row, dtype=float, ndmin=1) for c, row in study.state_probabilities.items()}
+        from_zero = {c: row if len(row) > 1 else [1 - row[0], row[0]] for c, row in rows.items()}
+        listed = [f"{c} [{', '.join(f'{p:.6g}' for p in row)}]" for c, row in from_zero.items()]
+        yield "state probabilities", _counted(listed)
     if study.mission_time is not None:
         yield "mission time", f"{float(study.mission_time):g}"
     if study.without_law:

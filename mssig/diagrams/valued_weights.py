@@ -10,10 +10,10 @@ import numpy as np
 
 from mssig import limits
 from mssig.accuracy import EPSILON
-from mssig.diagrams.diagram import FALSE, TRUE, Array, Diagram
+from mssig.diagrams.diagram import Array, Diagram
 from mssig.diagrams.valued import ValuedDiagram
 
-__all__ = ["rounding_of", "step_gains", "terminal_weights"]
+__all__ = ["rounding_of", "step_gains", "terminal_weights", "worth_gains"]
 
 _BLOCK = 2**20  # numbers on the branches of one layer in one pass
 _MANY_CASES = 8
@@ -42,26 +42,36 @@ def step_gains(diagram: Diagram, weights: Sequence[Array]) -> list[Array]:
     That is the sum over the layer's nodes of R(node) * (W(child b) - W(child b - 1)), where W weighs the paths from a
     node to TRUE and R those from the root to it. The layer's own weights are left out.
     """
+    return _gains(diagram.layers, diagram.root, np.array([0, 1]), weights)
+
+
+def worth_gains(diagram: ValuedDiagram, worths: Array, weights: Sequence[Array]) -> list[Array]:
+    """`step_gains` where a path counts with the worth of its terminal. No variable may lower the worth by rising."""
+    return _gains(diagram.layers, 0, worths, weights)
+
+
+def _gains(layers: Sequence[Array], root: int, worths: Array, weights: Sequence[Array]) -> list[Array]:
     exact = weights[0].dtype == object
-    branches = sum(layer.size for layer in diagram.layers)
+    branches = sum(layer.size for layer in layers)
     limits.check_memory(branches * (64 + len(weights) if exact else 8), "Importance", None)
-    below = np.zeros((2, 2, weights[0].shape[1]), dtype=weights[0].dtype)  # axes: target, node, case
-    below[FALSE, FALSE] = below[TRUE, TRUE] = 1
+    # What a node falls short of the highest worth, and what it has above the lowest. Axes: which, node, case.
+    below = np.zeros((2, len(worths), weights[0].shape[1]), dtype=weights[0].dtype)
+    below[:] = np.stack([worths.max() - worths, worths - worths.min()])[..., None]
     rises = []
-    for layer, factors in zip(diagram.layers[::-1], weights[::-1], strict=True):
-        children = below[:, layer]  # axes: target, value, node, case
-        to_false, to_true = children
-        rise = to_true[1:] - to_true[:-1]
+    for layer, factors in zip(layers[::-1], weights[::-1], strict=True):
+        children = below[:, layer]  # axes: which, value, node, case
+        lacking, having = children
+        rise = having[1:] - having[:-1]
         if not exact:  # the difference is taken between the smaller of the two complementary weights
-            rise = np.maximum(np.where(to_true[1:] < to_false[:-1], rise, to_false[:-1] - to_false[1:]), 0)
+            rise = np.maximum(np.where(having[1:] < lacking[:-1], rise, lacking[:-1] - lacking[1:]), 0)
         rises.append(rise)
         below = (children * factors[:, None]).sum(axis=1)
-    reaching = np.zeros_like(below[TRUE])
-    reaching[diagram.root] = 1
+    reaching = np.zeros_like(below[0])
+    reaching[root] = 1
     gains = []
-    for layer, factors in zip(diagram.layers, weights, strict=True):
+    for layer, factors in zip(layers, weights, strict=True):
         gains.append((reaching * rises.pop()).sum(axis=1))
-        reaching = _passed_down(reaching, layer, factors, rises[-1].shape[1] if rises else 2)
+        reaching = _passed_down(reaching, layer, factors, rises[-1].shape[1] if rises else len(worths))
     return gains
 
 

@@ -11,11 +11,12 @@ from mssig.analysis.lifetime.times import at_times, of_levels
 from mssig.analysis.lifetime.type_laws import LifetimesByType
 from mssig.diagrams.diagram import Array
 from mssig.diagrams.products import difference
+from mssig.lifetimes.in_time.independent_values import value_probabilities
 from mssig.lifetimes.law import diagrams_on
 from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.lifetimes.working_sets import rows_of, system_lifetimes
 from mssig.signatures.printed import AnyDesign, SurvivalTable, is_printed
-from mssig.systems.multistate import MultistateSystem, binary_systems
+from mssig.systems.multistate import MultistateSystem, binary_systems, structure_of
 from mssig.systems.probabilistic import AnySystem, without_links
 
 __all__ = ["DesignInTime", "SystemInTime", "in_time"]
@@ -81,6 +82,21 @@ class SystemInTime:
 
     def mean(self) -> Measured:
         return of_levels(self.system, self.lifetimes, lambda process, diagram, links: process.mean(diagram, links))
+
+    def in_each_state(self, times: Array) -> Measured | None:
+        """Over (state, time) from one sweep, if the components are independent and the state has its diagram already.
+
+        A system without demands has, since that diagram tells which performances occur.
+        """
+        if self.levels is None or (structure := structure_of(self.system)).demands is not None:
+            return None
+        law = as_law(self.lifetimes, tuple(structure.states))
+        margins = law.process().independent_margins
+        if margins is None:
+            return None
+        margin_of = dict(zip(law.components, margins, strict=True))
+        diagram = structure.diagram
+        return value_probabilities(diagram, [margin_of[label] for label in diagram.variables], times)
 
     def in_state(self, state: int, times: Array) -> Measured | None:
         """The sum over the sets with which this level works and the next does not."""

@@ -8,7 +8,7 @@ import xarray as xr
 
 from mssig.accuracy import EPSILON, Measured, stacked, standard_error_of_mean, standard_errors
 from mssig.analysis.lifetime.by_state import ChainsInTime
-from mssig.analysis.lifetime.designs import DesignInTime, in_time
+from mssig.analysis.lifetime.designs import DesignInTime, SystemInTime, in_time
 from mssig.analysis.lifetime.times import Times, as_times, time_axes
 from mssig.analysis.lifetime.type_laws import LifetimesByType
 from mssig.analysis.reliability.of_states import state_coordinates
@@ -47,9 +47,11 @@ def state_probabilities(system: AnyDesign, t: Times, lifetimes: LifetimesByType)
 
     Notes
     -----
-    It costs two sweeps for each level. A difference is taken between the survival or the failure probabilities,
-    whichever are smaller, and a state that is rare beside both its neighbours gets a sweep of its own. So a small
-    probability keeps its digits, as far as ``attrs["relative_error"]`` says.
+    One sweep gives all the states under `Degradation`, and for independent components of a system whose states are
+    all the performances that occur. Otherwise it costs two sweeps for each level. A difference is then taken between
+    the survival or the failure probabilities, whichever are smaller, and a state that is rare beside both its
+    neighbours gets a sweep of its own. So a small probability keeps its digits, as far as ``attrs["relative_error"]``
+    says.
 
     References
     ----------
@@ -189,8 +191,8 @@ def mean_time_in_state(system: AnyDesign, lifetimes: LifetimesByType) -> xr.Data
 
 def _in_each_state(design: DesignInTime, times: Array) -> Measured:
     """The probabilities over (state, time), each by the route that leaves it the least error."""
-    if isinstance(design, ChainsInTime):
-        return design.in_each_state(times)
+    if isinstance(design, ChainsInTime | SystemInTime) and (at_once := design.in_each_state(times)) is not None:
+        return at_once
     survival = design.survival(times)
     failure = design.failure(times)
     m = len(survival.values)

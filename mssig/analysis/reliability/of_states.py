@@ -11,7 +11,7 @@ import xarray as xr
 
 from mssig.accuracy import EPSILON, Measured
 from mssig.diagrams.diagram import Array
-from mssig.diagrams.valued_weights import rounding_of, step_gains, terminal_weights
+from mssig.diagrams.valued_weights import rounding_of, step_gains, terminal_weights, worth_gains
 from mssig.errors import InputError
 from mssig.labels import ByComponent, Label, by_component
 from mssig.rationals import Number, is_exact
@@ -25,6 +25,7 @@ __all__ = [
     "StateProbabilities",
     "expected_performance",
     "gains_by_state",
+    "mean_gains",
     "state_coordinates",
     "state_distribution",
     "unmet_demand",
@@ -178,6 +179,27 @@ def gains_by_state(structure: Structure, p: StateProbabilities) -> Measured:
     return given.measured(totals, error)
 
 
+def mean_gains(system: AnySystem, p: StateProbabilities) -> dict[Label, Array]:
+    """``E(W | x_c = s) - E(W | x_c = s - 1)`` by component c, over the states s >= 1, from one pass up and one down.
+
+    It is the sum over the levels j of the Birnbaum importance, each times the step ``w_j - w_{j-1}`` in performance.
+    """
+    structure, given = _weights(system, p)
+    diagram = structure.diagram
+    worths = np.array(structure.performances, dtype=object)[diagram.values]
+    if given.exact:
+        whole = lcm(*(worth.denominator for worth in worths))
+        unit: Fraction | float = Fraction(1, whole * prod(given.scales))
+        worths = np.array([int(worth * whole) for worth in worths], dtype=object)
+    else:
+        unit, worths = 1.0, worths.astype(float)
+    links = system.links if isinstance(system, ProbabilisticSystem) else {}
+    by_layer = zip(diagram.variables, worth_gains(diagram, worths, given.by_layer), given.scales, strict=True)
+    # A gain lacks the scale of its own layer, and a component gains only while its link works.
+    gains = {label: steps[:, 0] * (unit * scale * links.get(label, 1)) for label, steps, scale in by_layer}
+    return {label: gains[label] for label in structure.states}
+
+
 @dataclass(frozen=True)
 class _Weights:
     """The probabilities of each layer's branches, times its scale. Fractions become integers, which spares a gcd."""
@@ -194,6 +216,10 @@ class _Weights:
         pairs = zip(ordered, scales, strict=True)
         return cls([np.array([[int(x * scale)] for x in row], dtype=object) for row, scale in pairs], scales)
 
+    @property
+    def exact(self) -> bool:
+        return bool(self.by_layer[0].dtype == object)
+
     def measured(self, totals: Array, error: float) -> Measured:
         values = over(totals, prod(self.scales))
         if values.dtype == object:
@@ -201,14 +227,18 @@ class _Weights:
         return Measured(values, error, "diagram sweep in floats")
 
 
-def _distribution(system: AnySystem, p: StateProbabilities) -> tuple[Structure, Measured]:
+def _weights(system: AnySystem, p: StateProbabilities) -> tuple[Structure, _Weights]:
     structure = structure_of(without_links(system))
     rows = _read(p, structure)
     if isinstance(system, ProbabilisticSystem):  # a component counts if it works and so does its link
         for label, link in system.links.items():
             failed, working = rows[label].tolist()
             rows[label] = as_probabilities([min(failed + working * (1 - link), 1), working * link], "A probability")
-    given = _Weights.of(rows, structure)
+    return structure, _Weights.of(rows, structure)
+
+
+def _distribution(system: AnySystem, p: StateProbabilities) -> tuple[Structure, Measured]:
+    structure, given = _weights(system, p)
     diagram = structure.diagram
     totals = np.zeros(structure.m + 1, dtype=given.by_layer[0].dtype)
     totals[diagram.values] = terminal_weights(diagram, given.by_layer)[:, 0]  # a demand may be no state's highest

@@ -1,5 +1,6 @@
 """The report on components that have several states, or are repaired."""
 
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -8,10 +9,9 @@ from typing import Any
 import numpy as np
 
 import mssig as ms
-from mssig import limits
 from mssig.accuracy import Measured
 from mssig.analysis.lifetime.horizon import horizon
-from mssig.analysis.reliability.of_states import gains_by_state
+from mssig.analysis.reliability.of_states import mean_gains
 from mssig.cli.loading import Study
 from mssig.cli.report.cells import Bar, Figures
 from mssig.cli.report.lives import CURVE_POINTS
@@ -23,10 +23,13 @@ from mssig.cli.report.subject import DRAWN
 from mssig.cli.report.weak_points import ranking_table
 from mssig.cli.report.wording import chance, counted, leaders, listed, named, number
 from mssig.cli.signatures import possible_rows
+from mssig.cli.states import fixed_time
 from mssig.labels import Label
 from mssig.plot.states import mean_performance
 from mssig.signatures.types import restricted
 from mssig.systems.multistate import structure_of
+from mssig.systems.probabilistic import without_links
+from mssig.systems.probability import state_row
 from mssig.tabular import Table, method_note, table_of
 
 __all__ = ["sections_by_state"]
@@ -34,14 +37,15 @@ __all__ = ["sections_by_state"]
 _NO_SIGNATURE = "These components have several states or are repaired, so they have no Samaniego signature."
 _HAZARDS = 4  # levels whose hazard rates are drawn
 _ROUNDING = 1e-9
-_OPERATIONS_PER_NODE = 1000  # for the gains of one level, in the unit of the limit on operations
 
 
 def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
     """For each system its states, its weak points, its course in time under a law, and its survival signature."""
     reports = [_Report(page, study, j, name) for j, name in enumerate(study.systems, 1)]
-    if study.law is None:
-        page.assumed("No rates are given, so all the states of a component count as equally likely.")
+    if study.state_probabilities is not None:
+        page.assumed("The components are independent, and are in their states with the probabilities in the input.")
+    elif study.law is None:
+        page.assumed("No probabilities or rates of the states are given, so all of them count as equally likely.")
     if study.law is None and study.failure_probabilities:
         page.assumed("The failure probabilities in the input are not used, since they do not give those of the states.")
     time = None
@@ -51,7 +55,7 @@ def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
     clauses = []
     for report in reports:
         of = f" of {report.name}" if len(reports) > 1 else ""
-        with page.section(f"States{of}", _NO_SIGNATURE):
+        with page.section(f"States{of}", "" if report.structure.is_binary and time is None else _NO_SIGNATURE):
             clauses.append(report.states(time))
         with page.section(f"Weak points{of}"), page.side_by_side():
             with page.attempt("the importance"):
@@ -63,7 +67,11 @@ def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
         if study.types or len(set(report.structure.states.values())) == 1:
             with page.section(f"Survival signature{of}"):
                 report.survival()
-    opening = "With all component states equally likely" if time is None else f"At time {shown_time(time)}"
+    opening = "With all component states equally likely"
+    if study.state_probabilities is not None:
+        opening, time = "With the given probabilities", fixed_time(study, asked)
+    if time is not None:
+        opening = f"At time {shown_time(time)}"
     page.headline = f"{opening}, {'; '.join(clauses[:3])}." if clauses else ""
 
 
@@ -73,7 +81,7 @@ class _Report:
     def __init__(self, page: Page, study: Study, number: int, name: str) -> None:
         self.page, self.study, self.number, self.name = page, study, number, name
         self.system: Any = study.systems[name]
-        self.structure = structure_of(self.system)
+        self.structure = structure_of(without_links(self.system))
         self.chains = None if study.law is None else study.law.state_process()
         self.is_repaired = self.chains is not None and bool(self.chains.repaired(self.structure.order))
         self.horizon = 0.0 if study.law is None else horizon(self.system, study.law)
@@ -97,7 +105,9 @@ class _Report:
         performances = Table("", ["state", "performance"], list(enumerate(structure.performances)))
         page.file(f"performances-{self.number}", performances)
         if time is None:
-            shares = ms.state_distribution(self.system, self._chances(None)).values
+            distribution = ms.state_distribution(self.system, self._chances(None))
+            page.file(f"states-{self.number}", table_of(distribution, long=True))
+            shares = distribution.values.astype(float)
         else:
             shares = ms.state_probabilities(self.system, time, self.study.law).values
         means = self._means() if time is not None and not self.is_repaired else []
@@ -179,28 +189,29 @@ class _Report:
 
     def components(self) -> None:
         alone = replace(self.study, systems={self.name: self.system}, failure_probabilities=None)
-        components_table(self.page, alone, {"highest state": self.structure.states}, f"components-{self.number}")
+        columns: dict[str, Mapping[Label, Any]] = {"highest state": self.structure.states}
+        if self.study.state_probabilities is not None:
+            rows = self._chances(None)
+            for state in range(max(map(len, rows.values()))):
+                columns[f"Pr({state})"] = {label: float(row[state]) for label, row in rows.items() if state < len(row)}
+        components_table(self.page, alone, columns, f"components-{self.number}")
 
     def _chances(self, time: float | None) -> dict[Label, Any]:
         """The probability of each state of each component."""
         states = self.structure.states
+        if (given := self.study.state_probabilities) is not None:
+            return {label: state_row(given[label], label, top) for label, top in states.items()}
         if time is None or self.chains is None:
             return {label: np.full(top + 1, 1 / (top + 1)) for label, top in states.items()}
         generators = {label: self.chains.generators[label] for label in states}
         return {label: np.exp(x.log_transitions(np.array([time]))[-1, :, 0]) for label, x in generators.items()}
 
     def importance(self, time: float | None) -> None:
-        structure = self.structure
-        operations = _OPERATIONS_PER_NODE * structure.diagram.size * structure.m
-        limits.check("operations", operations, "The importance would take about {} operations", None)
         chances = self._chances(time)
         # Held in its highest state, component c takes the step to state s whenever it was below s:
-        #     gain(c) = sum_j (performance_j - performance_{j-1}) sum_s gains[j, c, s] Pr(x_c < s).
-        by_step = np.tensordot(np.diff(self.amounts), gains_by_state(structure, chances).values, axes=1)
-        scores = {
-            label: float(steps[: len(row) - 1] @ row.cumsum()[:-1])
-            for (label, row), steps in zip(chances.items(), by_step, strict=True)
-        }
+        #     gain(c) = sum_s (E(W | x_c = s) - E(W | x_c = s - 1)) Pr(x_c < s).
+        by_step = mean_gains(self.system, chances)
+        scores = {label: float(by_step[label] @ row.cumsum()[:-1]) for label, row in chances.items()}
         file = self.page.file(f"importance-{self.number}", Table("", ["component", "gain"], list(scores.items())))
         at = "" if time is None else f" at time {shown_time(time)}"
         note = f"The rise in the mean {self.quantity} if the component stayed in its highest state."
