@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from mssig import limits
 from mssig.errors import InputError, one_of
-from mssig.executors import check_executor, results_of
+from mssig.executors import check_sendable, results_of
 from mssig.progress import Progress
 from mssig.rationals import as_whole
 from mssig.testing.cases import SEARCHES, Case, Cases
@@ -77,7 +77,7 @@ def find_counterexample(
     """
     cases = SEARCHES[one_of(over, SEARCHES, "over")](_arity(claim))
     most = as_whole(max_components, f"max_components over {over!r}", 1, cases.largest_order)
-    check_executor(executor)
+    check_sendable(claim, executor, "The claim")
     if tried is None:
         tried = {}
     elif not isinstance(tried, MutableMapping):

@@ -176,6 +176,11 @@ def test_an_executor_changes_nothing(pool):
     assert spread == alone
 
 
+def test_a_lambda_cannot_go_to_a_pool_of_processes():
+    with ProcessPoolExecutor(1) as pool, pytest.raises(ms.InputError, match="The claim cannot be sent"):
+        find_counterexample(lambda system: system.n < 3, executor=pool)
+
+
 def test_threads_find_the_first_counterexample_of_many_batches():
     alone, spread = {}, {}
     expected = find_counterexample(has_a_small_cut, over="signatures", max_components=6, tried=alone)
