@@ -66,7 +66,7 @@ class MultistateSystem(Immutable):
     Block, H. W. and Savits, T. H. (1982). A decomposition for multistate monotone systems. *Journal of Applied
     Probability* 19, 391–402.
 
-    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate systems
+    Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate systems
     made up of two-state components. Proposition 3.
 
     Examples
@@ -402,7 +402,7 @@ class MultistateSystem(Immutable):
         Block, H. W. and Savits, T. H. (1982). A decomposition for multistate monotone systems. *Journal of Applied
         Probability* 19, 391–402.
 
-        Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. (2017). Probability signatures of multistate
+        Marichal, J.-L., Mathonet, P., Navarro, J. and Paroissin, C. Probability signatures of multistate
         systems made up of two-state components. Proposition 3.
 
         Examples
