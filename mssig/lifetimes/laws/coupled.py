@@ -41,11 +41,9 @@ class Coupled(Law):
         return MappingProxyType({label: margin.dist for label, margin in self._by_label().items()})
 
     def process(self) -> Process:
-        """The component states in time."""
         return ConditionalProcess(self._joined)
 
     def failure_orders(self) -> FailureOrders:
-        """The law of the order in which the components fail."""
         if self.exchangeable:
             return super().failure_orders()
         return MarginsGivenFactor(self._joined, self._draw)

@@ -93,15 +93,15 @@ class Degradation(Law):
         return self._exponential is not None
 
     def process(self) -> Process:
-        """The component states in time, if each component has one lifetime."""
+        # The component states in time, if each component has one lifetime.
         return self._as_lifetimes().process()
 
     def failure_orders(self) -> FailureOrders:
-        """The law of the order in which the components fail, if each has one lifetime."""
+        # The law of the order in which the components fail, if each has one lifetime.
         return self._as_lifetimes().failure_orders()
 
     def state_process(self) -> Degrading | None:
-        """The chains of the components, unless each has one lifetime."""
+        # The chains of the components, unless each has one lifetime.
         return Degrading(self._generators) if self._exponential is None else None
 
     def __repr__(self) -> str:

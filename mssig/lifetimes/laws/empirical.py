@@ -95,11 +95,9 @@ class Empirical(Law):
         return f"ms.Empirical({self.samples.tolist()}, components={list(self.components)})"
 
     def process(self) -> Process:
-        """The component states in time."""
         return ObservedProcess(self.components, self.samples)
 
     def failure_orders(self) -> FailureOrders:
-        """The law of the order in which the components fail."""
         return ListedOrders.of_sample(self.components, self._ranks)
 
     @cached_property

@@ -63,7 +63,6 @@ class Exponential(Coupled):
         return MappingProxyType(self._rates)
 
     def failure_orders(self) -> FailureOrders:
-        """The law of the order in which the components fail."""
         if self.exchangeable:
             return super().failure_orders()
         jumps = MarkovJumps(self.components, self._rates_in)

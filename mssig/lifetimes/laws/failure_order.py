@@ -76,7 +76,6 @@ class FailureOrder(Law):
         return MappingProxyType(self._orders)
 
     def failure_orders(self) -> FailureOrders:
-        """The law of the order in which the components fail."""
         return ListedOrders.with_probabilities(self.components, self._ranks, self._probabilities)
 
     def __repr__(self) -> str:

@@ -114,11 +114,9 @@ class LoadSharing(Law):
         return f"ms.LoadSharing({table}, {list(self.components)})"
 
     def process(self) -> Process:
-        """The component states in time."""
         return ChainProcess(self.components, partial(self._rates_in, exact=False))
 
     def failure_orders(self) -> FailureOrders:
-        """The law of the order in which the components fail."""
         if self.exchangeable:
             return super().failure_orders()
         return MarkovJumps(self.components, self._rates_in)

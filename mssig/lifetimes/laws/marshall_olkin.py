@@ -96,13 +96,12 @@ class MarshallOlkin(Law):
         return not self.has_ties
 
     def process(self) -> Process:
-        """The component states in time."""
         from mssig.lifetimes.in_time.shocks.processes import process_of  # it loads FLINT
 
         return process_of(self._shocks) if self._independent is None else self._independent.process()
 
     def failure_orders(self) -> FailureOrders:
-        """The law of the order in which the components fail, which is refused if there are ties."""
+        # The law of the order in which the components fail, which is refused if there are ties.
         return super().failure_orders() if self._independent is None else self._independent.failure_orders()
 
     def __repr__(self) -> str:
