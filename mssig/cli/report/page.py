@@ -60,8 +60,9 @@ class Page:
         """If the part is past a limit or is not defined for this input, the page says so and goes on."""
         try:
             yield
-        except (InputError, TooLargeError) as error:
-            self._left_out.setdefault(str(error), []).append(part)
+        except (InputError, TooLargeError, MemoryError) as error:
+            reason = "It ran out of memory." if isinstance(error, MemoryError) else str(error)
+            self._left_out.setdefault(reason, []).append(part)
             self._parts.append(f'<p class="note">Left out: {escape(part)}. <a href="#notes">Why</a></p>')
 
     @contextmanager
