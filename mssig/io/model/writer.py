@@ -48,11 +48,9 @@ def write_model(model: Model | AnySystem | Mapping[str, AnySystem], path: FilePa
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "bridge.toml")
-    ...     ms.write_model({"bridge": ms.bridge()}, path)
-    ...     print(path.read_text())
+    >>> from pathlib import Path
+    >>> ms.write_model({"bridge": ms.bridge()}, "bridge.toml")
+    >>> print(Path("bridge.toml").read_text())
     format = 1
     <BLANKLINE>
     [systems.bridge]
