@@ -111,6 +111,12 @@ def test_each_public_function_is_right_or_refuses(function, same_level):
         if not is_figure and function.__name__ in RIGHT:
             found = np.asarray(call(function, system, THIRDS, LAW), dtype=float).ravel()
             assert found == pytest.approx(np.ravel(RIGHT[function.__name__]).astype(float), rel=1e-12, nan_ok=True)
+        elif function is ms.is_smaller:  # the upper level survives with e^-2t
+            assert ms.is_smaller(HIGH, system, lifetimes=LAW)
+            assert not ms.is_smaller(system, HIGH, lifetimes=LAW)
+        elif function is ms.has_ageing:  # the hazard rate rises from 0, passes 1, and falls back to it
+            assert not ms.has_ageing(system, "IFR", lifetimes=LAW)
+            assert not ms.has_ageing(system, "DFR", lifetimes=LAW)
         elif function in (ms.plot.reliability, ms.plot.hazard, ms.plot.state_probabilities):
             line = call(function, system, THIRDS, LAW).lines[-1]
             t = line.get_xdata()
