@@ -14,7 +14,8 @@ from nbclient import NotebookClient
 FOLDER = Path(__file__).parents[1] / "notebooks"
 # Whether a progress bar appears depends on the speed of the machine.
 NO_BARS = "import mssig.progress; mssig.progress._DELAY_SECONDS = 1e9"
-each_notebook = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
+NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
+ATLAS = FOLDER / "atlas.ipynb"  # it takes minutes
 
 
 def shown(cell):
@@ -54,15 +55,30 @@ def kernel(tmp_path, monkeypatch):
     return lambda: AsyncKernelManager(kernel_name="here", kernel_spec_manager=specs)
 
 
-@each_notebook
-def test_a_notebook_gives_the_outputs_that_it_stores(path, kernel):
+def stored_and_fresh_cells(path, kernel, edit=str):
     stored, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
+    for cell in code_cells(fresh):
+        cell.source = edit(cell.source)
     NotebookClient(fresh, km=kernel(), resources={"metadata": {"path": FOLDER}}).execute(cleanup_kc=True)
-    for old, new in zip(code_cells(stored), code_cells(fresh), strict=True):
+    return zip(code_cells(stored), code_cells(fresh), strict=True)
+
+
+@pytest.mark.parametrize("path", [path for path in NOTEBOOKS if path != ATLAS], ids=lambda path: path.stem)
+def test_a_notebook_gives_the_outputs_that_it_stores(path, kernel):
+    for old, new in stored_and_fresh_cells(path, kernel):
         assert shown(new) == shown(old), f"Run {path.name} again and save it. This cell has changed:\n{old.source}"
 
 
-@each_notebook
+def test_the_atlas_gives_the_rows_that_it_stores_for_the_smaller_orders(kernel):
+    def rows(cell):
+        return {tuple(line.split()) for line in shown(cell).splitlines()}
+
+    for old, new in stored_and_fresh_cells(ATLAS, kernel, lambda code: code.replace("LARGEST = 8", "LARGEST = 6")):
+        assert rows(new) <= rows(old)
+        assert bool(rows(new)) == bool(rows(old))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_is_stored_small_and_tidy(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
