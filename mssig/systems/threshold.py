@@ -65,7 +65,7 @@ def rounding_of(weights: Any, threshold: object) -> Fraction:
 
     It is 0 if every float stands for a short decimal or a simple fraction.
     """
-    values = [*(dict(weights.items()).values() if hasattr(weights, "keys") else weights), threshold]
+    values: list[Any] = [*(dict(weights.items()).values() if hasattr(weights, "keys") else weights), threshold]
     precisions = [float(np.finfo(type(value)).eps) for value in values if _needs_all_digits(value)]
     return (_ROUNDINGS + len(values)) * Fraction(max(precisions, default=0))
 

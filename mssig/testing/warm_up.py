@@ -13,7 +13,7 @@ def warm_up() -> None:
 
     Public names load on first use, and they load FLINT, OxiDD and parts of scipy and xarray as they first compute.
     """
-    for name in mssig.__all__:
+    for name in dir(mssig):
         if name != "plot":  # drawing a figure passes the deadline anyway
             getattr(mssig, name)
     pair = mssig.System.from_expression("1 & 2 | 3"), mssig.series(2)
