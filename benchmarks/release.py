@@ -1,5 +1,6 @@
 """The release that speed and memory are compared with, measured in the same run."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -65,6 +66,7 @@ def time_both_commands(
     """The whole command ``mssig``, with ``arguments("ours")`` here and ``arguments("release")`` in the release."""
 
     def timed(side: str, folder: Path) -> Measured:
+        compileall.compile_dir(folder / "mssig", quiet=1)  # as installing does
         command = [sys.executable, "-P", "-m", "mssig", *arguments(side)]
         return time_command(command, lambda: os.environ | variables() | {"PYTHONPATH": str(folder)})
 
