@@ -122,11 +122,12 @@ def compare(source: Inputs, laws: Laws, output: Output) -> None:
 def ageing(source: Inputs, laws: Laws, output: Output) -> None:
     """Whether each system preserves IFR and DFR, and its ageing classes under the model's law.
 
-    The input may also be a signature, such as 1/4,3/4.
+    The input may also be a signature, such as 1/4,3/4. CSV and LaTeX hold the first of these
+    alone, unless --lifetimes or --event-data asks for a law.
     """
     from mssig.cli.verdicts import ageing_answer
 
-    ageing_answer(source, laws).show(output)
+    ageing_answer(source, laws, output.format).show(output)
 
 
 @app.command()

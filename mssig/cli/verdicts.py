@@ -12,7 +12,7 @@ from mssig.analysis.orders.ageing_classes import preservable_classes
 from mssig.cli.answer import Answer
 from mssig.cli.event_data import common_law
 from mssig.cli.loading import KINDS, Study, kind_of, load_study, with_law
-from mssig.cli.options import Inputs, Laws
+from mssig.cli.options import Format, Inputs, Laws
 from mssig.errors import InputError
 from mssig.labels import show_set
 from mssig.signatures.mixed import as_signature
@@ -25,7 +25,7 @@ _WRITTEN_OUT = 12  # components, up to which Samaniego's function is printed
 _EXPLAINED = ("st", "hr")  # the orders whose verdicts are printed with their reasons
 
 
-def ageing_answer(source: Inputs, laws: Laws) -> Answer:
+def ageing_answer(source: Inputs, laws: Laws, output: Format) -> Answer:
     """For several systems, each value is a list with an item for each."""
     designs: dict[str, Any]
     law = None
@@ -37,7 +37,9 @@ def ageing_answer(source: Inputs, laws: Laws) -> Answer:
     else:
         study = load_study(source, laws)
         designs = dict(replace(study, law=None).levels())
-        law = study.law
+        # Programs read CSV and LaTeX as one table, and would take a second one for more rows of the first.
+        if output in (Format.table, Format.json) or laws.lifetimes is not None or laws.event_data:
+            law = study.law
     items, rows, rows_under_law, paragraphs = [], [], [], []
     for name, design in designs.items():
         verdicts = {kind: preservation(design, ageing) for kind, ageing in preservable_classes().items()}

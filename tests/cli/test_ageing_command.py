@@ -28,5 +28,16 @@ def test_iid_sets_the_law_aside(ageing):
     assert ageing(ms.Exponential([1, 2])).startswith(iid)
 
 
+@pytest.mark.parametrize("form", ["csv", "latex"])
+def test_a_law_in_the_model_adds_no_second_table_for_programs(ageing, form):
+    assert ageing(ms.Exponential([1, 2]), "--format", form) == ageing(None, "--format", form)
+
+
+def test_a_law_that_an_option_names_has_its_own_table(ageing, tmp_path):
+    ms.Exponential([1, 2]).sample(200, seed=0).to_pandas().to_csv(tmp_path / "times.csv", index=False)
+    _, under_law = ageing(None, "--format", "csv", "--lifetimes", str(tmp_path / "times.csv")).split("\n\n")
+    assert under_law.startswith("system,class,holds,reason")
+
+
 def test_a_law_without_times_leaves_a_note(ageing):
     assert "no times" in ageing(ms.FailureOrder({(1, 2): 1}))
