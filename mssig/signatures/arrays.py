@@ -12,9 +12,18 @@ from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.labels import Label
 from mssig.systems.multistate import MultistateSystem, as_system
-from mssig.systems.system import System
+from mssig.systems.system import System, diagram_of
 
-__all__ = ["along_levels", "by_level", "component_index", "failure_dims", "indexed", "labelled", "structure_result"]
+__all__ = [
+    "along_levels",
+    "by_level",
+    "component_index",
+    "failure_dims",
+    "in_component_order",
+    "indexed",
+    "labelled",
+    "structure_result",
+]
 
 
 def failure_dims(count: int) -> tuple[str, ...]:
@@ -26,6 +35,12 @@ def component_index(components: Sequence[Label]) -> Array:
     """The labels as a coordinate. Numpy would turn integers that stand among strings into text."""
     plain = all(isinstance(label, int) and abs(label) < 2**63 for label in components)
     return np.array(components, dtype=int if plain else object)
+
+
+def in_component_order(system: System, by_layer: Array) -> Array:
+    """Rows that follow the layers of the system's diagram, put in the order of its components."""
+    layer = {label: depth for depth, label in enumerate(diagram_of(system).variables)}
+    return by_layer[[layer[label] for label in system.components]]
 
 
 def indexed(values: Array, dims: Sequence[str], first: int, name: str, **attrs: Any) -> xr.DataArray:

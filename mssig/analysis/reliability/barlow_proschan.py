@@ -17,7 +17,7 @@ from mssig.lifetimes.law import diagrams_on, route_of
 from mssig.lifetimes.laws.given import Lifetimes, as_law
 from mssig.progress import Progress
 from mssig.remainders import from_remainders
-from mssig.signatures.arrays import component_index
+from mssig.signatures.arrays import component_index, in_component_order
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System, diagram_of
 
@@ -108,7 +108,7 @@ def _gauss_integrals(system: System) -> Measured:
     operations = _OPERATIONS_PER_NODE * diagram.size * len(nodes)
     limits.check("operations", operations, "The indices take {} operations", None)
     integrands = slopes(diagram, _common_weights(diagram, (1 - nodes) / 2, (1 + nodes) / 2))
-    integrals = _in_component_order(system, integrands @ weights / 2)
+    integrals = in_component_order(system, integrands @ weights / 2)
     return Measured(integrals, _INTEGRAL_ROUNDINGS_PER_LAYER * system.n * EPSILON, "Gauss–Legendre quadrature")
 
 
@@ -136,7 +136,7 @@ def _exact_integrals(system: System) -> Measured:
             remainders.append(integrals * (denominator % prime))
             progress.advance()
     indices = [Fraction(numerator, denominator) for numerator in from_remainders(remainders, primes)]
-    return Measured(_in_component_order(system, np.array(indices, dtype=object)), None, "exact integral")
+    return Measured(in_component_order(system, np.array(indices, dtype=object)), None, "exact integral")
 
 
 def _primes() -> Iterator[int]:
@@ -163,8 +163,3 @@ def _rule(n: int, prime: int) -> Array:
 def _common_weights(diagram: Diagram, failed: Array, working: Array) -> Array:
     """The same two weights in every layer, over (layer, value, case)."""
     return np.broadcast_to(np.stack([failed, working]), (len(diagram.layers), 2, len(working)))
-
-
-def _in_component_order(system: System, by_layer: Array) -> Array:
-    layer = {label: i for i, label in enumerate(diagram_of(system).variables)}
-    return by_layer[[layer[label] for label in system.components]]

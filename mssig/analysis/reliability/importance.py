@@ -12,7 +12,7 @@ from mssig.analysis.reliability.given import GivenProbabilities, Probabilities, 
 from mssig.analysis.reliability.of_states import gains_by_state
 from mssig.diagrams.diagram import Array
 from mssig.diagrams.weights import slopes
-from mssig.signatures.arrays import component_index
+from mssig.signatures.arrays import component_index, in_component_order
 from mssig.systems.multistate import binary_systems, has_multistate_components, structure_of
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem, without_links
 from mssig.systems.probability import layer_weights, over
@@ -129,9 +129,4 @@ def _gains(system: System, failed: Array, working: Array) -> Array:
     weights, scales = layer_weights(system, failed, working)
     # A slope leaves out the weights of its layer, so it lacks that layer's scale.
     scaled = slopes(diagram_of(system), weights) * scales.reshape(len(scales), -1)
-    return _in_component_order(system, over(scaled, prod(scales)))
-
-
-def _in_component_order(system: System, by_layer: Array) -> Array:
-    layer = {label: i for i, label in enumerate(diagram_of(system).variables)}
-    return by_layer[[layer[label] for label in system.components]]
+    return in_component_order(system, over(scaled, prod(scales)))

@@ -19,7 +19,7 @@ from mssig.diagrams.weights import node_weights, slopes, weigh
 from mssig.errors import InputError, TooLargeError, warn
 from mssig.labels import Label, show_set
 from mssig.progress import Progress
-from mssig.signatures.arrays import component_index
+from mssig.signatures.arrays import component_index, in_component_order
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System, diagram_of
 
@@ -130,9 +130,8 @@ def importance_of(system: System, q: Array, budget: int | None = None) -> dict[s
             ratio(spared + gain, top),
             ratio(top, spared),
         ]
-    layer = {label: depth for depth, label in enumerate(failure.variables)}
-    rows = [layer[label] for label in system.components]
-    return {name: values[rows].astype(q.dtype) for name, values in zip(MEASURES, measures, strict=True)}
+    by_component = [in_component_order(system, values).astype(q.dtype) for values in measures]
+    return dict(zip(MEASURES, by_component, strict=True))
 
 
 def _stated(values: Array, n: int) -> Measured:

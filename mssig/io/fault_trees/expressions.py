@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import TypeAlias
 
 from mssig.errors import InputError, suggestion
-from mssig.io.dependencies import in_dependency_order, show_cycle
-from mssig.io.fault_trees.names import Definition, Namespace, Placed
+from mssig.io.dependencies import in_dependency_order
+from mssig.io.fault_trees.names import Definition, Namespace, Placed, cycle_error
 from mssig.io.fault_trees.open_psa import contents
 from mssig.io.fault_trees.operations import ANY_NUMBER, OPERATIONS, weighted_midpoint
 from mssig.io.fault_trees.quantities import Quantity, quantity_of
@@ -67,7 +68,7 @@ class Expressions:
             )
 
     def _evaluate(self, roots: list[_Node]) -> None:
-        for node in in_dependency_order(roots, self._needs, _cycle_error):
+        for node in in_dependency_order(roots, self._needs, partial(cycle_error, "parameter")):
             if node not in self._results:
                 try:
                     self._results[node] = self._computed(node, self._inputs[node])
@@ -180,11 +181,3 @@ def _arguments(element: Element) -> list[Element]:
         raise InputError(f"{element.where}: <{element.tag}> needs <{tag}> elements of two expressions each, {lone}.")
     paired = [part for pair in pairs for part in pair.children]
     return paired + single if is_switch else single + paired
-
-
-def _cycle_error(cycle: list[_Node]) -> InputError:
-    parameters = [node for node in cycle if isinstance(node, Definition)]
-    return InputError(
-        f"{parameters[0].element.where}: the parameters form a cycle, {show_cycle([p.name for p in parameters])}. "
-        "No parameter may depend on itself."
-    )

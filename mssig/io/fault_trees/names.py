@@ -1,15 +1,16 @@
 """Open-PSA's scoping: which definition a name means within a container."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from mssig.errors import InputError, suggestion
+from mssig.io.dependencies import show_cycle
 from mssig.io.files import trimmed
 from mssig.io.xml_tree import Element
 
-__all__ = ["Definition", "Namespace", "Placed"]
+__all__ = ["Definition", "Namespace", "Placed", "cycle_error"]
 
 
 class Placed(NamedTuple):
@@ -28,6 +29,15 @@ class Definition:
     name: str
     scope: str
     element: Element
+
+
+def cycle_error(kind: str, cycle: Iterable[object]) -> InputError:
+    """The error for gates, or parameters, that depend on themselves. The nameless parts between them are left out."""
+    definitions = [node for node in cycle if isinstance(node, Definition)]
+    names = show_cycle([definition.name for definition in definitions])
+    return InputError(
+        f"{definitions[0].element.where}: the {kind}s form a cycle, {names}. No {kind} may depend on itself."
+    )
 
 
 class Namespace:

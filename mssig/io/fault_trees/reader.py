@@ -1,13 +1,14 @@
 """Fault trees as systems, with or without the numbers of their events."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from mssig.diagrams.formula import Circuit, Formula, dual_of
 from mssig.errors import InputError, suggestion, warn
-from mssig.io.dependencies import in_dependency_order, show_cycle
+from mssig.io.dependencies import in_dependency_order
 from mssig.io.fault_trees.event_data import EventData
-from mssig.io.fault_trees.names import Definition
+from mssig.io.fault_trees.names import Definition, cycle_error
 from mssig.io.fault_trees.open_psa import REFERENCES, Events, contents
 from mssig.io.fault_trees.quantities import Quantity
 from mssig.io.fault_trees.schema_values import as_boolean, as_integer
@@ -184,7 +185,7 @@ class _Tree:
         return self._causes[event]
 
     def _below(self, gates: Iterable[_Node]) -> Iterator[_Node]:
-        return in_dependency_order(gates, self._needs, _cycle_error)
+        return in_dependency_order(gates, self._needs, partial(cycle_error, "gate"))
 
     def _needs(self, node: _Node) -> list[_Node]:
         if node not in self._inputs:
@@ -264,14 +265,6 @@ _CONNECTIVES: dict[str, Callable[[Circuit, list[int], Element], int]] = {
     "imply": lambda circuit, inputs, _: circuit.any_of([circuit.negation(inputs[0]), inputs[1]]),
     "cardinality": _cardinality,
 }
-
-
-def _cycle_error(cycle: list[_Node]) -> InputError:
-    gates = [node for node in cycle if isinstance(node, Definition)]
-    return InputError(
-        f"{gates[0].element.where}: the gates form a cycle, {show_cycle([gate.name for gate in gates])}. "
-        "No gate may depend on itself."
-    )
 
 
 def _check_monotone(failure: Formula) -> None:
