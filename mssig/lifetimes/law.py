@@ -10,7 +10,7 @@ import xarray as xr
 from mssig import limits
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.errors import InputError
-from mssig.labels import Label
+from mssig.labels import Label, show_set
 from mssig.lifetimes.failure_orders.exchangeable import ExchangeableOrders
 from mssig.lifetimes.failure_orders.route import FailureOrders
 from mssig.lifetimes.in_time.process import Process
@@ -173,6 +173,9 @@ class Law(Immutable, ABC):
 
     def __hash__(self) -> int:
         return hash((type(self), frozenset(self.components)))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} law of the components {show_set(self.components, 12)}>"
 
     def _in_words(self) -> Words:
         """What a report calls this law."""
