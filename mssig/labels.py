@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from numbers import Integral
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from mssig import limits
 from mssig.errors import InputError, suggestion
@@ -28,8 +28,19 @@ __all__ = [
 Label: TypeAlias = int | str
 Components: TypeAlias = int | Iterable[Label]
 _Value = TypeVar("_Value")
-#: One value for each component: a mapping by label, or a sequence or array in component order.
-ByComponent: TypeAlias = Mapping[Any, _Value] | Iterable[_Value]
+
+
+class _Array(Protocol):
+    """An array of numpy, pandas or xarray."""
+
+    def __array__(self) -> Any: ...
+
+    def __iter__(self) -> Iterator[Any]: ...
+
+
+#: One value for each component: a mapping by label, or a sequence or array in component order. It is not `Iterable`,
+#: as which a mapping of wrong values would pass by its keys.
+ByComponent: TypeAlias = Mapping[Any, _Value] | Sequence[_Value] | Iterator[_Value] | ValuesView[_Value] | _Array
 
 _DIGITS = re.compile(r"([0-9]{1,100})")
 

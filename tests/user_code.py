@@ -34,6 +34,11 @@ def laws() -> None:
     assert_type(ms.signature(pair, lifetimes=ms.Exponential([1, "1/2"]), exact=True), xr.DataArray)
     assert_type(ms.Exponential(named_rates).sample(10, seed=np.random.default_rng(1)), xr.DataArray)
     assert_type(ms.Exponential(np.array([1.0, 2.0])), ms.Exponential)
+    assert_type(ms.Exponential(named_rates.values()), ms.Exponential)
+    assert_type(ms.Exponential(2 * rate for rate in rates.values()), ms.Exponential)
+    assert_type(ms.Degradation({"pump": [1, 2], "valve": 0.5}), ms.Degradation)
+    assert_type(ms.MarshallOlkin({(1,): 1, (1, 2): 0.5}), ms.MarshallOlkin)
+    assert_type(ms.Model({"pair": pair}, lifetimes=stats.expon()), ms.Model)
     assert_type(ms.Independent({1: stats.expon(), 2: stats.weibull_min(2)}), ms.Independent)
     assert_type(ms.IID(stats.expon(), 2), ms.IID)
     assert_type(ms.relative_quality(ms.Exponential(rates)), xr.DataArray)
@@ -112,6 +117,15 @@ def mistakes(system: ms.System, plant: ms.MultistateSystem, linked: ms.Probabili
     ms.is_smaller(system, system, criterion="signatures")  # rejected: arg-type
     ms.preserves(system, "IRF")  # rejected: arg-type
     ms.Exponential([law, law])  # rejected: list-item
+    ms.Exponential({"pump": law})  # rejected: dict-item
+    ms.Degradation({"pump": law})  # rejected: dict-item
+    ms.weighted({"pump": law}, 2)  # rejected: dict-item
+    ms.state_distribution(plant, {1: law})  # rejected: dict-item
+    ms.Model({"a": law})  # rejected: dict-item
+    ms.Model({"a": system}, lifetimes=3)  # rejected: arg-type
+    ms.importance({1: 0.1}, system)  # rejected: arg-type
+    ms.has_ageing(system, "NUB", lifetimes=law)  # rejected: arg-type
+    ms.distortion(system, copula=("claytn", 2))  # rejected: arg-type
     ms.Independent([0.5, 2.0])  # rejected: list-item
     ms.k_out_of_n(2.5, 3)  # rejected: arg-type
     ms.read_model(system)  # rejected: arg-type

@@ -14,6 +14,8 @@ from mssig.systems.probability import ModelProbabilities, ModelStateProbabilitie
 
 if TYPE_CHECKING:
     from mssig.lifetimes.law import Law
+    from mssig.lifetimes.laws.given import Lifetimes
+    from mssig.systems.probabilistic import AnySystem
 
 __all__ = ["MISSION_TIME", "Model", "as_mission_time", "probabilities_from_law", "stated_probabilities"]
 
@@ -63,6 +65,19 @@ class Model:
     failure_probabilities: "Mapping[Label, Any] | Any" = field(default=None, repr=False)
     state_probabilities: "Mapping[Label, Any] | Any" = field(default=None, repr=False, metadata={"saved_if_set": True})
     mission_time: float | None = field(default=None, repr=False)
+
+    if TYPE_CHECKING:  # What goes in can be checked, though what comes out cannot.
+
+        def __init__(
+            self,
+            systems: Mapping[str, AnySystem],
+            types: Mapping[str, Sequence[Label]] | None = None,
+            lifetimes: Lifetimes | None = None,
+            *,
+            failure_probabilities: Mapping[Any, Any] | None = None,
+            mission_time: float | None = None,
+            state_probabilities: Mapping[Any, Any] | None = None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         if isinstance(self.failure_probabilities, Mapping):
