@@ -54,7 +54,7 @@ def in_time() -> None:
     assert_type(ms.hazard_rate(bridge, np.float32(0.5), law), xr.DataArray)
     assert_type(ms.state_probabilities(counter, [0, 0.5, "3/4"], law), xr.DataArray)
     assert_type(ms.expected_state(counter, xr.DataArray([0.5], dims="hour"), law), xr.DataArray)
-    assert_type(ms.mean_lifetime(bridge, stats.expon()), float)
+    assert_type(ms.mean_lifetime(bridge, stats.expon()), ms.Estimate)
     assert_type(ms.mean_lifetime(counter, law), xr.DataArray)
     assert_type(ms.joint_reliability(bridge, ms.series(5), times=(0.5, times), lifetimes=law), xr.DataArray)
     assert_type(ms.decompose_reliability(bridge, times=0.5, lifetimes=law), xr.Dataset)

@@ -248,6 +248,15 @@ def test_a_model_has_probabilities_from_its_law_or_its_table(file):
         ms.read_model(CASES / "own_rates.xml", mission_time=-1)
 
 
+def test_a_model_takes_the_law_of_its_tree_only_with_a_mission_time(file):
+    of_tree = ms.read_model(file("t.xml", WEIBULL))
+    named = '[systems.s]\nfault_tree = "t.xml"'
+    plain = ms.read_model(file("m.toml", named))
+    assert (plain.lifetimes, plain.failure_probabilities) == (None, of_tree.failure_probabilities)
+    assert ms.read_model(file("m.toml", named), mission_time=5).lifetimes == of_tree.lifetimes is not None
+    assert ms.read_model(file("m.toml", f"mission_time = 5\n{named}")).lifetimes == of_tree.lifetimes
+
+
 def test_a_models_own_law_comes_before_that_of_its_tree(file):
     file("t.xml", WEIBULL)
     model = ms.read_model(file("m.toml", '[systems.s]\nfault_tree = "t.xml"\n[lifetimes]\nrate = 2'))

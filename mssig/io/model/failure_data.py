@@ -28,6 +28,7 @@ class Reading(NamedTuple):
     model: Model
     has_event_data: bool = False  # whether its trees hold numbers that the model's own law does not replace
     without_law: Mapping[Label, str] = MappingProxyType({})  # what each event has that keeps those from making a law
+    has_mission_time: bool = False  # whether the caller or the model file named one
 
 
 def tree_reading(

@@ -72,7 +72,7 @@ def read_model(path: FilePath, *, mission_time: Number | None = None) -> Model:
     Model
         Its `types`, `lifetimes`, `failure_probabilities` and `state_probabilities` are None if the file gives none.
         The events of a fault tree give `lifetimes` only if every one has a law; a probability alone, or a repair, is
-        none.
+        none. A model file that names the tree takes this law only with a mission time, given here or in the file.
 
     Raises
     ------
@@ -99,7 +99,11 @@ def read_model(path: FilePath, *, mission_time: Number | None = None) -> Model:
     time = None if mission_time is None else as_mission_time(mission_time)
     if by_suffix(FAULT_TREE_FORMATS, file) and not _is_toml(file):
         return tree_reading([file], None, MISSION_TIME if time is None else time, every_top=True).model
-    return model_reading(file, time, event_data=True, shocks=False).model
+    reading = model_reading(file, time, event_data=True, shocks=False)
+    if reading.has_event_data and not reading.has_mission_time:
+        # Programs pass on ``lifetimes=model.lifetimes``, and a model without [lifetimes] stands for i.i.d. components.
+        return replace(reading.model, lifetimes=None)
+    return reading.model
 
 
 def model_reading(file: Path, time: float | None, *, event_data: bool, shocks: bool = True) -> Reading:
@@ -172,7 +176,8 @@ def _reading(document: Entry, file: Path, asked: float | None, gathered: Gathere
     if table := given.get("failure_probabilities"):
         groups = [real_components(system) for system in model.systems.values()]
         stated = probabilities_from_entry(table, union_of([*groups, getattr(model.lifetimes, "components", ())]))
-    reading = Reading(model, gathered.has_data and not replaces_event_data)
+    has_time = asked is not None or written_time is not None
+    reading = Reading(model, gathered.has_data and not replaces_event_data, has_mission_time=has_time)
     return with_data(reading, gathered.probabilities, stated, time, file)
 
 
