@@ -170,7 +170,7 @@ def test_a_part_past_a_limit_is_named_and_the_rest_is_written(tmp_path):
 @pytest.mark.parametrize(
     ("value", "text"),
     [
-        (0.99996, "1.00"),
+        (9.9996, "10.0"),
         (17849.0, "17,800"),
         (-3.14e-7, "−3.14×10⁻⁷"),
         (Fraction(1, 10**400), "1.00×10⁻⁴⁰⁰"),
@@ -193,7 +193,7 @@ def test_a_reliability_is_never_rounded_to_one():
             ms.Independent([stats.expon(1), stats.gamma(2)]),
             "are independent and exponential or gamma, in 2 different laws",
         ),
-        (ms.Copula("frank", 2, [stats.expon()] * 2), "all exponential with rate 1, and are joined by a Frank copula"),
+        (ms.Copula("frank", 2, [stats.expon()] * 2), "rate 1, and their survival functions are joined by a Frank"),
         (ms.FailureOrder({(1, 2): 1}), "one given order"),
     ],
 )

@@ -37,6 +37,7 @@ __all__ = ["sections_by_state"]
 _NO_SIGNATURE = "These components have several states or are repaired, so they have no Samaniego signature."
 _HAZARDS = 4  # levels whose hazard rates are drawn
 _ROUNDING = 1e-9
+_ROUNDS_AWAY = 0.005  # the share of a number that three digits may not show
 
 
 def sections_by_state(page: Page, study: Study, asked: float | None) -> None:
@@ -96,10 +97,11 @@ class _Report:
         page, structure = self.page, self.structure
         tops = sorted({top + 1 for top in structure.states.values()})
         sizes = f"{tops[0]} to {tops[-1]}" if tops[1:] else tops[0]
-        span = f", for a performance from {self.amounts[0]:g} to {self.amounts[-1]:g}"
+        each = " each" if len(structure.states) > 1 else ""
+        span = f", for a performance from {self._amount(0)} to {self._amount(-1)}"
         page.finding(
             "System",
-            f"{named(self.name)} has {counted(len(structure.states), 'component')} of {sizes} states each. It has "
+            f"{named(self.name)} has {counted(len(structure.states), 'component')} of {sizes} states{each}. It has "
             f"{structure.m + 1:,} states itself{span if self.quantity == 'performance' else ''}.",
         )
         performances = Table("", ["state", "performance"], list(enumerate(structure.performances)))
@@ -116,13 +118,18 @@ class _Report:
             self._in_time()
         if time is None or structure.m > DRAWN:
             page.table(self._state_table(shares, means, range(structure.m + 1)))
+        lowest = f"{'in its lowest state' if self.amounts[0] else 'down'} with probability {_share(shares, 0)}"
         if self.amounts.tolist() == [0, 1]:
-            return f"{named(self.name)} is down with probability {number(shares[0])}"
-        mean = number(self.amounts @ shares)
-        return (
-            f"{named(self.name)} has a mean {self.quantity} of {mean} out of {self.amounts[-1]:g}, and is "
-            f"{'down' if not self.amounts[0] else 'in its lowest state'} with probability {number(shares[0])}"
-        )
+            return f"{named(self.name)} is {lowest}"
+        shortfall = (self.amounts[-1] - self.amounts) @ shares
+        if 0 < shortfall < _ROUNDS_AWAY * abs(self.amounts[-1]):
+            mean = f"that is {number(shortfall)} short of the full {self._amount(-1)}"
+        else:
+            mean = f"of {number(self.amounts @ shares)} out of {self._amount(-1)}"
+        return f"{named(self.name)} has a mean {self.quantity} {mean}, and is {lowest}"
+
+    def _amount(self, state: int) -> str:
+        return f"{self.amounts[state]:,.12g}"
 
     def _means(self) -> list[float]:
         with self.page.attempt("the mean lifetimes"):
@@ -133,9 +140,14 @@ class _Report:
 
     def _state_table(self, shares: Any, means: list[float], states: Any) -> Table:
         at_least, below = shares[::-1].cumsum()[::-1], np.append(0, shares.cumsum()[:-1])
+        largest = shares.max()
         header = [self.quantity, "probability", "at least this"]
         rows: list[list[Any]] = [
-            [Figures(f"{self.amounts[j]:g}"), Bar(shares[j], shares.max()), Figures(chance(at_least[j], below[j]))]
+            [
+                Figures(self._amount(j)),
+                Bar(shares[j], largest, _share(shares, j)),
+                Figures(chance(at_least[j], below[j])),
+            ]
             for j in states
         ]
         note = ""
@@ -233,8 +245,7 @@ class _Report:
         times = np.linspace(0, self.horizon, CURVE_POINTS)
         picked = np.unique(np.linspace(1, m, min(m, _HAZARDS)).round().astype(int))
         rates = {
-            f"{self.quantity} ≥ {self.amounts[j]:g}": ms.hazard_rate(levels[j - 1], times, self.study.law)
-            for j in picked
+            f"{self.quantity} ≥ {self._amount(j)}": ms.hazard_rate(levels[j - 1], times, self.study.law) for j in picked
         }
         rows = np.column_stack([times, *rates.values()]).tolist()
         file = page.file(f"hazard-{self.number}", Table("", ["t", *rates], rows))
@@ -257,6 +268,13 @@ class _Report:
         result = ms.survival_signature(self.system, types=types)
         file = self.page.file(f"survival-signature-{self.number}", possible_rows(table_of(result, long=True)))
         show_survival(self.page, self.name, result, types, file)
+
+
+def _share(shares: Any, state: int) -> str:
+    """The probability of the state. If that is near 1, its digits are those of all the other states."""
+    if shares[state] < 0.5:
+        return number(shares[state])
+    return chance(shares[state], np.delete(shares, state).sum())
 
 
 def _falls(rate: Any) -> bool:

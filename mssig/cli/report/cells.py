@@ -15,10 +15,11 @@ _UNBROKEN = 8  # characters of a heading that stays on one line
 
 
 class Bar(NamedTuple):
-    """A number, in front of a bar that fills the cell at `full`."""
+    """A number, in front of a bar that fills the cell at `full`. It may come with its own `text`."""
 
     value: Any
     full: Any
+    text: str = ""
 
 
 class Figures(str):
@@ -64,12 +65,14 @@ def _cell(cell: Any, kind: str, as_fractions: bool) -> str:
     if isinstance(cell, Verdict):
         answer = "yes" if cell else "no"
         return f'<td><span class="{answer}">{answer}</span>{"" if cell.exact else " <small>numerical</small>"}</td>'
-    style = ""
+    style, written = "", ""
     if isinstance(cell, Bar):
-        cell, full = cell
+        cell, full, written = cell
         if full and isfinite(share := float(cell / full)):
             kind, style = f"{kind} bar", f' style="--share:{share:.1%}"'
-    if not is_number(cell):
+    if written:
+        text = written
+    elif not is_number(cell):
         text = "" if cell is None else str(cell)
     elif as_fractions and cell.denominator > 1:
         text = str(cell)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from numbers import Rational
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from mssig.cli.loading import Study
 from mssig.cli.report.cells import Figures
 from mssig.cli.report.lives import CURVE_POINTS
 from mssig.cli.report.page import Page
-from mssig.cli.report.subject import DRAWN, Subject
+from mssig.cli.report.subject import DRAWN, PERFECT_LINKS, Subject
 from mssig.cli.report.wording import chance, listed, named, number
 from mssig.io.model.contents import MISSION_TIME
 from mssig.tabular import Table, method_note
@@ -46,8 +47,14 @@ def report_time(
     return early
 
 
-def state_mission(page: Page, subject: Subject, failures: dict[str, Any], time: float | None) -> None:
-    """The headline and the first key figures, from each level's probability of failure."""
+def state_mission(
+    page: Page, subject: Subject, failures: dict[str, Any], reliabilities: dict[str, Any], time: float | None
+) -> None:
+    """The headline and the first key figures. Each level has both probabilities, as the smaller holds the digits."""
+    # A float may be 0 only for want of range, unless it counts observations or no time has passed.
+    is_literal = subject.has_table or time == 0
+    failed = {name: _told(q, reliabilities[name], is_literal) for name, q in failures.items()}
+    working = {name: _told(reliabilities[name], q, is_literal) for name, q in failures.items()}
     if time is not None:
         opening, works, fails = (
             f"By time {shown_time(time)}, ",
@@ -59,23 +66,24 @@ def state_mission(page: Page, subject: Subject, failures: dict[str, Any], time: 
     else:
         opening = f"If each component works with probability {TYPICAL}, "
         works, fails = "Works", "Fails"
-    least, most = min(failures, key=failures.__getitem__), max(reversed(failures), key=failures.__getitem__)
-    first, *others = list(failures) if len(failures) <= 3 else [least, most]
-    clauses = [
-        f"{'the system' if len(failures) == 1 else named(first)} fails with probability {_told(failures[first])}"
-    ]
-    clauses += [f"{named(name)} with {_told(failures[name])}" for name in others]
+    best_first = sorted(failures, key=lambda name: (failures[name], -reliabilities[name]))
+    first, *others = list(failures) if len(failures) <= 3 else [best_first[0], best_first[-1]]
+    clauses = [f"{'the system' if len(failures) == 1 else named(first)} fails with probability {failed[first]}"]
+    clauses += [f"{named(name)} with {failed[name]}" for name in others]
     between = "" if len(clauses) == len(failures) else " The others lie between."
     page.headline = f"{opening}{listed(clauses)}.{between}"
     figures = {
-        works: {name: Figures(chance(float(1 - q), float(q))) for name, q in failures.items()},
-        fails: {name: Figures(_told(q)) for name, q in failures.items()},
+        works: {name: Figures(text) for name, text in working.items()},
+        fails: {name: Figures(text) for name, text in failed.items()},
     }
     subject.key_figures = figures | subject.key_figures
 
 
-def _told(probability: Any) -> str:
-    return chance(float(probability), float(1 - probability)) if 0.9 < probability < 1 else number(probability)
+def _told(probability: Any, complement: Any, is_literal: bool) -> str:
+    if probability and complement:
+        return chance(probability, complement)
+    bound = "1" if probability else "0"
+    return bound if is_literal or isinstance(probability, Rational) else f"practically {bound}"
 
 
 def time_section(page: Page, subject: Subject) -> None:
@@ -125,7 +133,10 @@ def _means(page: Page, subject: Subject, is_meant: bool) -> None:
         return
     measure = "Mean lifetime" if subject.has_own_times else "Mean lifetime, over a component's"
     subject.key_figures[measure] = {name: Figures(number(mean)) for name, mean in means.items()}
-    lives = [f"{number(mean)} for {named(name)}" if len(means) > 1 else number(mean) for name, mean in means.items()]
-    told = listed(lives) if len(lives) <= 4 else f"{lives[0]} and {lives[-1]}"
+    lives = {name: number(mean) + (f" for {named(name)}" if len(means) > 1 else "") for name, mean in means.items()}
+    by_length = sorted(means, key=means.__getitem__)
+    told = listed(lives.values()) if len(lives) <= 4 else f"between {lives[by_length[0]]} and {lives[by_length[-1]]}"
     unit = "" if subject.has_own_times else ", if that of a component is 1"
     page.finding("Lifetime", f"The mean lifetime is {told}{unit}.")
+    if subject.linked and subject.has_table:
+        page.proviso("Lifetime", PERFECT_LINKS)

@@ -52,6 +52,11 @@ class Page:
     def finding(self, topic: str, sentence: str) -> None:
         self._findings[topic].append(sentence)
 
+    def proviso(self, topic: str, sentence: str) -> None:
+        """Put the sentence before the findings on the topic, if there are any."""
+        if self._findings[topic]:
+            self._findings[topic].insert(0, sentence)
+
     def assumed(self, sentence: str) -> None:
         self._assumed.append(sentence)
 

@@ -4,6 +4,7 @@ import os
 import warnings
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from math import comb
 from textwrap import shorten
 
 import mssig as ms
@@ -84,7 +85,11 @@ def _page(source: Inputs, laws: Laws, time: float | None) -> Page:
             plain = load_study(source, Laws(iid=True))
         if plain.components != study.components:
             of_structure = Subject(replace(study, systems=plain.systems, types=plain.types))
-            page.assumed("Common causes count in the probability of failure and the weak points, and nowhere else.")
+            causes = listed([label for label in study.components if label not in plain.components], 3)
+            page.assumed(
+                f"Each common cause ({causes}) counts as one more component in the probability of failure and the "
+                "weak points, and nowhere else."
+            )
     for level in [*of_data.levels.values(), *of_structure.levels.values()]:
         diagram_of(level)  # Nothing can be said without it.
     _assumptions(page, of_data, time)
@@ -149,7 +154,10 @@ def _assumptions(page: Page, subject: Subject, time: float | None) -> None:
     if subject.has_stated_probabilities:
         page.assumed("At the mission time, a probability that the input states comes before that of the law.")
     if subject.linked:
-        page.assumed("Unreliable links count in the reliabilities and the survival signatures, and nowhere else.")
+        measures = "" if subject.has_table else "the reliabilities, the mean lifetimes, the criticalities and "
+        page.assumed(f"Unreliable links count in {measures}the survival signatures, and nowhere else.")
+    if len(subject.study.systems) > 1 and len(subject.pairs) < comb(len(subject.levels), 2):
+        page.assumed("Each system is compared only with the next.")
 
 
 def _key_figures(page: Page, subject: Subject) -> None:

@@ -91,7 +91,8 @@ def _what_it_is(subject: Subject) -> str:
     sources = {name: source_of(subject.levels[name]) for name in systems if name in subject.levels}
     networks = {name: source for name, source in sources.items() if isinstance(source, Connectivity)}
     size = counted(subject.n, "component")
-    if len(networks) == len(systems) <= _DESCRIBED and len({_parts(source) for source in networks.values()}) == 1:
+    layouts = {(_parts(source), _links(source)) for source in networks.values()}
+    if len(networks) == len(systems) <= _DESCRIBED and len(layouts) == 1:
         tasks = [f"{named(name) if len(systems) > 1 else 'It'} works while {_task(x)}." for name, x in networks.items()]
         return " ".join([_parts(next(iter(networks.values()))), *tasks])
     multistate = {name: x for name, x in systems.items() if isinstance(x, ms.MultistateSystem)}
@@ -107,6 +108,13 @@ def _parts(source: Connectivity) -> str:
     failing = " and ".join(name for name, labels in parts.items() if set(labels) - {None})
     size = f"{counted(len(source.network.nodes), 'node')} and {counted(len(source.network.links), 'link')}"
     return f"A network of {size}, whose {failing} can fail."
+
+
+def _links(source: Connectivity) -> frozenset[Any]:
+    """What tells two networks of one size apart."""
+    network = source.network
+    ends = tuple if network.directed else frozenset
+    return frozenset(ends(network.nodes[vertex] for vertex in link) for link in network.links)
 
 
 def _task(source: Connectivity) -> str:

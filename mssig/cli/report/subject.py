@@ -15,9 +15,10 @@ from mssig.cli.signatures import under_law
 from mssig.io.model.contents import probabilities_from_law
 from mssig.lifetimes.laws.given import Lifetimes
 
-__all__ = ["DRAWN", "Subject"]
+__all__ = ["DRAWN", "PERFECT_LINKS", "Subject"]
 
 DRAWN = 6  # systems in one figure, or columns of a table
+PERFECT_LINKS = "The unreliable links are taken as perfect here."
 _ALL_PAIRS = 4  # systems; with more, only neighbours are compared
 
 
@@ -65,6 +66,11 @@ class Subject:
         return study.failure_probabilities != probabilities_from_law(study.law, study.mission_time or 0.0)
 
     @property
+    def has_table(self) -> bool:
+        """Whether the lifetimes are a table of observations, which says nothing of links."""
+        return self.has_own_times and self.study.law.process().is_table
+
+    @property
     def has_ties(self) -> bool:
         return self.study.law is not None and self.study.law.has_ties
 
@@ -87,9 +93,7 @@ class Subject:
         if self.study.law is None and not self.linked:
             return BySignature({name: self.of_structure(ms.signature, name) for name in self.levels})
         assert self.lifetimes is not None
-        # A table of lifetimes says nothing of links.
-        is_table = self.has_own_times and self.study.law.process().is_table
-        return ByLaw(self.levels if is_table else self.designs, self.lifetimes)
+        return ByLaw(self.levels if self.has_table else self.designs, self.lifetimes)
 
     @cached_property
     def horizons(self) -> dict[str, float]:

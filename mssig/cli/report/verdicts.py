@@ -10,8 +10,8 @@ from mssig.analysis.orders.stochastic_orders import ORDERS, OrderName
 from mssig.analysis.orders.under_law import UnderLaw
 from mssig.cli.report.lives import check_sweeps
 from mssig.cli.report.page import Page
-from mssig.cli.report.subject import DRAWN, Subject
-from mssig.cli.report.wording import listed, named, number
+from mssig.cli.report.subject import DRAWN, PERFECT_LINKS, Subject
+from mssig.cli.report.wording import counted, listed, named, percent
 from mssig.errors import InputError
 from mssig.tabular import Table
 
@@ -23,6 +23,7 @@ _Classes = dict[str, dict[str, ms.Verdict]]  # by level and class
 
 _ORDERS_ASKED: dict[OrderName, str] = {"st": "is never more reliable than", "hr": "never has a lower hazard rate than"}
 _GRID_SWEEPS = 30_000  # sweeps that the verdicts on a grid of times take, roughly
+_STATED_PAIRS = 3
 _NEGLIGIBLE = 1e-9  # a probability that may be no more than the error of a quadrature
 _MEANINGS = {
     "IFR": "the hazard rate never falls",
@@ -71,13 +72,13 @@ def verdicts_section(page: Page, subject: Subject, outcomes: dict[_Pair, Any]) -
     for title, reasons in (("under the law", own), ("for i.i.d. components, whose reliability is p", findings)):
         with page.folded(f"The reasons {title}", printed=True):
             page.items((question, str(verdict)) for question, verdict in reasons)
-    if subject.linked:
-        for topic in ["Comparison", "Ageing"] if subject.pairs else ["Ageing"]:
-            page.finding(topic, "With the unreliable links taken as perfect:")
     _state_comparison(page, subject, under_law or iid, bool(under_law), outcomes)
     _state_ageing(page, subject, classes)
     if not classes:
         _state_preservation(page, preserved)
+    if subject.linked:
+        page.proviso("Comparison", PERFECT_LINKS)
+        page.proviso("Ageing", PERFECT_LINKS)
 
 
 def _figures(page: Page, signatures: dict[str, Any]) -> None:
@@ -104,9 +105,11 @@ def _orders_under_law(subject: Subject) -> _Orders:
         for level in pair:
             check_sweeps(level, _GRID_SWEEPS, "A verdict under the law")
         both = UnderLaw(pair, subject.study.law)
-        backwards = bool(both.is_smaller(ORDERS["st"], backwards=True))
-        verdicts = {order: both.is_smaller(ORDERS[order], backwards=backwards) for order in _ORDERS_ASKED}
-        orders[(b, a) if backwards else (a, b)] = verdicts
+        usual = {backwards: both.is_smaller(ORDERS["st"], backwards=backwards) for backwards in (False, True)}
+        # Both directions stand if the two are equally reliable, and the first alone if their curves cross.
+        for backwards in [backwards for backwards, holds in usual.items() if holds] or [False]:
+            hazard = both.is_smaller(ORDERS["hr"], backwards=backwards)
+            orders[(b, a) if backwards else (a, b)] = {"st": usual[backwards], "hr": hazard}
     return orders
 
 
@@ -205,12 +208,12 @@ def _state_comparison(
     if len(subject.study.systems) == 1 and neighbours:
         page.finding("Comparison", "Each level lasts at least as long as the one above it.")
         if together := [
-            f"{a} and {b} in {_percent(outcomes[a, b][1])} of cases" for a, b in neighbours if (a, b) in outcomes
+            f"{a} and {b} in {percent(outcomes[a, b][1])} of cases" for a, b in neighbours if (a, b) in outcomes
         ]:
             page.finding("Comparison", f"The same failure ends {', and '.join(together[:2])}.")
         return
     setting = "" if is_under_law else "With i.i.d. components of any law, "
-    for pair in neighbours[:3]:
+    for pair in neighbours[:_STATED_PAIRS]:
         found = pair if pair in orders else pair[::-1]
         if found not in orders:
             continue
@@ -218,7 +221,11 @@ def _state_comparison(
         verdict = orders[found]["st"]
         check = "" if verdict.exact else ", by a numerical check"
         lower, upper = (subject.levels[name] for name in found)
-        if lower <= upper:
+        if lower <= upper and upper <= lower:
+            sentence = f"{worse} and {better} are the same system"
+        elif found[::-1] in orders:
+            sentence = f"{worse} and {better} are equally reliable at all times{check}"
+        elif lower <= upper:
             sentence = f"{better} works whenever {worse} does, so it is at least as reliable under any law"
         elif not is_under_law and subject.have_one_signature(*pair):
             sentence = f"{setting}{worse} and {better} are equally reliable"
@@ -229,9 +236,8 @@ def _state_comparison(
         page.finding("Comparison", f"{sentence[0].upper()}{sentence[1:]}.")
         if pair in outcomes:
             first = zip(pair, outcomes[pair][::2], strict=True)
-            if clauses := [f"{named(name)} in {_percent(share)}" for name, share in first if share > _NEGLIGIBLE]:
-                page.finding("Comparison", f"The first to fail is {' and '.join(clauses)} of cases.")
-
-
-def _percent(share: Any) -> str:
-    return f"{number(100 * float(share))}%" if share > _NEGLIGIBLE else "0%"
+            if clauses := [f"{named(name)} in {percent(share)}" for name, share in first if share > _NEGLIGIBLE]:
+                opening = "Under the given law, the" if subject.study.dependent and not is_under_law else "The"
+                page.finding("Comparison", f"{opening} first to fail is {' and '.join(clauses)} of cases.")
+    if orders and (further := len(subject.pairs) - len(neighbours[:_STATED_PAIRS])):
+        page.finding("Comparison", f"The verdicts below compare {counted(further, 'more pair')}.")

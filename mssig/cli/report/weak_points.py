@@ -1,6 +1,7 @@
 """The section on the probability of failure, and on the components and cuts that bring it about."""
 
 from dataclasses import replace
+from numbers import Rational
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from mssig.cli.report.lives import check_sweeps
 from mssig.cli.report.mission import TYPICAL, report_time, shown_time, state_mission
 from mssig.cli.report.page import Page
 from mssig.cli.report.structures import fewest
-from mssig.cli.report.subject import DRAWN, Subject
-from mssig.cli.report.wording import leaders, listed, named, number, ranked
+from mssig.cli.report.subject import DRAWN, PERFECT_LINKS, Subject
+from mssig.cli.report.wording import leaders, listed, named, number, percent, ranked, tiers
 from mssig.errors import InputError
 from mssig.io.model.contents import probabilities_from_law
 from mssig.labels import Label, show_set
@@ -27,6 +28,7 @@ _Scores = dict[str, dict[Label, Any]]  # by level and component
 
 _TOP = 10  # components that are shown unfolded
 _CUTS = 8
+_NEARLY_SURE = 0.999
 _EXACT_WORK = 10**8  # n² times the nodes, up to which the index of i.i.d. components is found in fractions
 _CUT_SWEEPS = 1000  # sweeps that take as long as building the diagram of the minimal cuts, roughly
 _FATAL_POINTS = 2000  # times at which the index under a law takes the slopes, roughly
@@ -40,12 +42,15 @@ def weak_points_section(page: Page, subject: Subject, asked: float | None) -> No
         with page.attempt("the probability of failure"):
             study, time = _at_mission(page, subject, asked)
             answers = {name: _answer(study, name, design, time) for name, design in subject.designs.items()}
-            state_mission(page, subject, {name: answer["unreliability"] for name, answer in answers.items()}, time)
+            failures = {name: answer["unreliability"] for name, answer in answers.items()}
+            reliabilities = {name: _reliability(subject, name, answer) for name, answer in answers.items()}
+            state_mission(page, subject, failures, reliabilities, time)
             rows = [[name, time, answer["unreliability"]] for name, answer in answers.items()]
             page.file("unreliability", Table("", ["system", "time", "unreliability"], rows))
     elif subject.study.law is None:
         failures = {name: ms.unreliability(design, 1 - TYPICAL) for name, design in subject.designs.items()}
-        state_mission(page, subject, failures, None)
+        reliabilities = {name: ms.reliability(design, TYPICAL) for name, design in subject.designs.items()}
+        state_mission(page, subject, failures, reliabilities, None)
     subject.key_figures["Fewest failures that fail it"] = {name: fewest(x, 0) for name, x in subject.levels.items()}
     if errors := [answer["standard_error"] for answer in answers.values() if "standard_error" in answer]:
         page.assumed(f"The probabilities are estimates, with a standard error of up to {number(max(errors), 2)}.")
@@ -70,7 +75,11 @@ def weak_points_section(page: Page, subject: Subject, asked: float | None) -> No
         header = ["component", "probability", *_MEASURES.values()]
         rows = [[str(label), *cells] for _, label, *cells in table.rows]
         page.table(Table(f"Five measures of importance for {name}", header, rows), "importance.csv", fold=True)
-    _state_leaders(page, subject, critical or fatal, is_criticality=bool(critical))
+    # No component is critical for a system that surely works, or has surely failed.
+    is_criticality = any(map(leaders, critical.values()))
+    _state_leaders(page, subject, critical if is_criticality else fatal, is_criticality=is_criticality)
+    if subject.linked and not is_criticality:
+        page.proviso("Weak points", PERFECT_LINKS)
 
 
 def ranking_table(page: Page, title: str, scores: _Scores, note: str, file: str) -> None:
@@ -109,6 +118,18 @@ def _answer(study: Study, name: str, design: Any, time: float | None) -> dict[st
     """What ``mssig reliability`` says of one level."""
     alone = replace(study, systems={name: design}, mission_time=time)
     return dict(reliability_answer(alone, None, None, _CUTS).data)
+
+
+def _reliability(subject: Subject, name: str, answer: dict[str, Any]) -> Any:
+    """One less the probability of failure, by a sum of its own where the difference would lose digits."""
+    failure = answer["unreliability"]
+    if failure < _NEARLY_SURE or isinstance(failure, Rational):
+        return 1 - failure
+    if subject.has_own_times and not subject.has_stated_probabilities:
+        return subject.lives.survival(name, np.array([answer["time"]])).item()
+    working = dict.fromkeys(subject.levels[name].components, 1.0)
+    working |= _by_label(answer, 1 - answer["failure_probabilities"])
+    return ms.reliability(subject.levels[name], working)
 
 
 def _by_label(answer: dict[str, Any], values: Any) -> dict[Label, Any]:
@@ -175,25 +196,37 @@ def _state_leaders(page: Page, subject: Subject, scores: _Scores, *, is_critical
     first = {name: labels for name, labels in first.items() if labels}
     if not first:
         return
-    subject.key_figures["Weakest point"] = {name: listed(labels, 2) for name, labels in first.items()}
+    subject.key_figures["Weakest point"] = {
+        name: "all equally" if len(labels) == len(scores[name]) > 1 else listed(labels, 3)
+        for name, labels in first.items()
+    }
     name, *others = first
     column, top = scores[name], first[name]
-    share = f"{100 * float(column[top[0]]):.3g}%"
-    whom = "" if len(scores) == 1 else f"For {named(name)}, "
-    if len(top) == len(column) > 1:
-        sentence = f"{whom}all components matter equally." if whom else "All components matter equally."
-    else:
+    share = percent(column[top[0]])
+    if is_criticality:
         one = "it" if len(top) == 1 else "any one of them"
-        if is_criticality:
-            one += ", with its link," if name in subject.linked else ""
-            reason = f"if {one} never failed, the probability of failure would fall by {share}"
-        else:
-            reason = f"{'it' if len(top) == 1 else 'each'} is the last straw in {share} of the failures"
-            reason += " of i.i.d. components" if subject.has_ties or subject.has_probabilities_alone else ""
-        who = f"component {top[0]} matters" if len(top) == 1 else f"components {listed(top, 4)} matter"
-        sentence = f"{whom}{'the' if whom else 'The'} {who} most: {reason}."
-        if following := [label for label in ranked(column)[len(top) : len(top) + 2] if column[label] > 0]:
-            sentence += f" Next {'comes' if len(following) == 1 else 'come'} {listed(following)}."
+        one += ", with its link," if name in subject.linked else ""
+        reason = f"if {one} never failed, the probability of failure would fall by {share}"
+    else:
+        reason = f"{'it' if len(top) == 1 else 'each'} is the last straw in {share} of the failures"
+        reason += " of i.i.d. components" if subject.has_ties or subject.has_probabilities_alone else ""
+    if len(top) == 1:
+        claim = f"the component {top[0]} matters most"
+    elif len(top) == len(column):
+        claim = "all components matter equally"
+    else:
+        claim = f"the components {listed(top, 4)} matter most"
+    opening = claim[0].upper() + claim[1:] if len(scores) == 1 else f"For {named(name)}, {claim}"
+    sentence = f"{opening}: {reason}.{_runners_up(column)}"
     page.finding("Weak points", sentence)
     if 0 < len(others) < DRAWN:
         page.finding("Weak points", f"For {'; for '.join(f'{named(x)}: {listed(first[x], 3)}' for x in others)}.")
+
+
+def _runners_up(column: dict[Label, Any]) -> str:
+    """The next two components, with all that tie with them."""
+    following: list[Label] = []
+    for tier in tiers(column)[1:]:
+        if len(following) < 2 and column[tier[0]] > 0:
+            following += tier
+    return f" Next {'comes' if len(following) == 1 else 'come'} {listed(following, 4)}." if following else ""

@@ -3,18 +3,21 @@
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from math import floor, isinf, isnan, log10
+from math import floor, isclose, isinf, isnan, log10
 from numbers import Integral, Rational
 from typing import Any
 
 from mssig.labels import Label
 from mssig.rationals import show_number
 
-__all__ = ["chance", "counted", "is_short", "leaders", "listed", "named", "number", "ranked"]
+__all__ = ["chance", "counted", "is_short", "leaders", "listed", "named", "number", "percent", "ranked", "tiers"]
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SHORT = 7  # digits of a fraction that is read more easily than its decimal
-_MOST_DECIMALS = 10
+_LEAST_IN_DECIMALS = 1e-9  # a complement that ten decimals still show
+_ROUNDS_TO_ONE = 0.9995  # at three digits
+_ROUNDING = 1e-14  # by which a float may miss 1
+_NOISE = 1e-7  # the relative difference that a quadrature may leave between equal numbers
 
 
 def is_short(value: Any) -> bool:
@@ -28,6 +31,8 @@ def number(value: Any, digits: int = 3) -> str:
         return f"{int(value):,}"
     if not isinstance(value, Rational) and (isnan(value) or isinf(value)):
         return "–" if isnan(value) else "∞"
+    if _ROUNDS_TO_ONE <= value < 1 - _NOISE:
+        return chance(value, 1 - value)
     mantissa, _, power = show_number(value, 0, 17).partition("e")  # A fraction may be past the range of floats.
     if not float(mantissa):
         return "0"
@@ -40,14 +45,26 @@ def number(value: Any, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
-def chance(value: float, complement: float) -> str:
+def chance(value: Any, complement: Any) -> str:
     """A probability, with enough digits to tell it from 1. Its `complement` holds those that the float has lost."""
     if not complement:
         return "1"
     if complement > 0.1:
         return number(value)
-    decimals = 1 - floor(log10(complement))
-    return f"{1 - complement:.{decimals}f}" if decimals <= _MOST_DECIMALS else f"1 − {number(complement)}"
+    if complement < _LEAST_IN_DECIMALS:
+        return f"1 − {number(complement)}"
+    decimals = max(3, 1 - floor(log10(complement)))
+    return f"{1 - float(complement):.{decimals}f}"
+
+
+def percent(share: Any) -> str:
+    """``33.3%``. Rounding turns no share into 0% or 100%."""
+    if share >= _ROUNDS_TO_ONE:
+        rounding = 0 if isinstance(share, Rational) else _ROUNDING
+        return "100%" if 1 - share <= rounding else "over 99.9%"
+    if 0 < share < _NOISE:
+        return "under 0.0001%"
+    return f"{number(100 * float(max(share, 0)))}%"
 
 
 def counted(count: int, noun: str) -> str:
@@ -69,15 +86,24 @@ def named(name: str) -> str:
 
 
 def ranked(scores: Mapping[Label, Any]) -> list[Label]:
-    """The largest first. Scores that agree to 9 digits keep their order."""
-    return sorted(scores, key=lambda label: -_rounded(scores[label]))
+    """The largest first. Tied scores keep their order."""
+    return [label for tier in tiers(scores) for label in tier]
 
 
 def leaders(scores: Mapping[Label, Any]) -> list[Label]:
     """All that share the largest score, if that is above 0."""
-    highest = max(map(_rounded, scores.values()))
-    return [label for label, score in scores.items() if _rounded(score) == highest > 0]
+    first = tiers(scores)[0]
+    return first if scores[first[0]] > 0 else []
 
 
-def _rounded(score: Any) -> float:
-    return 0.0 if isnan(score) else float(f"{float(score):.9g}")
+def tiers(scores: Mapping[Label, Any]) -> list[list[Label]]:
+    """The labels in groups of tied scores, the largest first. Within a group they keep their order."""
+    values = {label: 0.0 if isnan(score) else float(score) for label, score in scores.items()}
+    places = {label: place for place, label in enumerate(scores)}
+    groups: list[list[Label]] = []
+    for label in sorted(values, key=values.__getitem__, reverse=True):
+        if groups and isclose(values[label], values[groups[-1][0]], rel_tol=_NOISE):
+            groups[-1].append(label)
+        else:
+            groups.append([label])
+    return [sorted(group, key=places.__getitem__) for group in groups]

@@ -94,7 +94,8 @@ class Copula(Coupled):
         margins = margins_in_words(self._by_label())
         family = "Farlie–Gumbel–Morgenstern" if self.family == "fgm" else self.family.capitalize()
         strength = "a matrix of correlations" if np.ndim(self.parameter) else f"parameter {self.parameter:g}"
-        return margins._replace(whole=f"are {margins.whole}, and are joined by a {family} copula with {strength}")
+        joined = f"their survival functions are joined by a {family} copula with {strength}"
+        return margins._replace(whole=f"are {margins.whole}, and {joined}")
 
     def _content(self) -> object:
         # A matrix is read in component order.
