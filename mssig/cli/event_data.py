@@ -67,6 +67,7 @@ def use_of(laws: Laws, *, always: bool, time: float | None) -> Use:
 
 def common_law(first: Any, second: Any) -> Any:
     """One law for two designs whose components are independent, if they agree on those that both have."""
+    from mssig.lifetimes.law import given_rates
     from mssig.lifetimes.laws.exponential import Exponential
     from mssig.lifetimes.laws.independent import Independent
 
@@ -79,8 +80,8 @@ def common_law(first: Any, second: Any) -> Any:
             f"The two inputs have different laws for the components {show_set(differing, 12)}. Give them other "
             "names in one of the two, or compare the structures alone, with --iid."
         )
-    if all(hasattr(law, "rates") for law in (first, second)):
-        return Exponential({**first.rates, **second.rates})
+    if given_rates(first) and given_rates(second):
+        return Exponential({**given_rates(first), **given_rates(second)})
     return Independent({label: margin.dist for label, margin in (margins[0] | margins[1]).items()})
 
 

@@ -1,8 +1,8 @@
 """What all joint laws of the component lifetimes share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -22,7 +22,7 @@ from mssig.systems.system import Immutable, System, common_diagrams
 if TYPE_CHECKING:
     from mssig.lifetimes.in_time.degrading import Degrading
 
-__all__ = ["Law", "diagrams_on", "in_words", "route_of"]
+__all__ = ["Law", "diagrams_on", "given_margins", "given_rates", "in_words", "route_of"]
 
 _BYTES_PER_DRAWN_NUMBER = 48  # a float, and five temporary ones
 
@@ -177,6 +177,14 @@ class Law(Immutable, ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} law of the components {show_set(self.components, 12)}>"
 
+    def _given_margins(self) -> Mapping[Label, Any]:
+        """The scipy.stats distribution of each component, if the law is given by them."""
+        return {}
+
+    def _given_rates(self) -> Mapping[Label, Any]:
+        """The rate of each component, if the law is that of independent exponentials and is given by them."""
+        return {}
+
     def _in_words(self) -> Words:
         """What a report calls this law."""
         return Words(f"follow a law of the kind {type(self).__name__}")
@@ -209,6 +217,16 @@ def diagrams_on(law: Law, systems: Sequence[System]) -> list[Diagram]:
     only_in_law = [label for label in law.components if label not in in_systems]
     order = (*diagrams[0].variables, *only_in_law)
     return [diagram.padded(order) for diagram in diagrams]
+
+
+def given_margins(law: object) -> Mapping[Label, Any]:
+    """The distribution of each component, if this is a law that is given by them; else nothing."""
+    return law._given_margins() if isinstance(law, Law) else {}
+
+
+def given_rates(law: object) -> Mapping[Label, Any]:
+    """The rates as they were written, if this is a law of independent exponentials that is given by them."""
+    return law._given_rates() if isinstance(law, Law) else {}
 
 
 def in_words(law: Law) -> Words:

@@ -2,6 +2,7 @@
 
 import inspect
 from fractions import Fraction
+from types import MappingProxyType
 
 import numpy as np
 import pytest
@@ -154,6 +155,23 @@ def test_an_exchangeable_law_needs_no_route():
 def test_fractions_are_refused_unless_the_law_says_that_it_is_rational():
     with pytest.raises(ms.InputError, match="Whole law gives no exact fractions"):
         ms.signature(A, lifetimes=Whole(), exact=True)
+
+
+class Namesake(Bare):
+    """Its attributes have the names of those of other laws, and mean something else."""
+
+    rates = dists = MappingProxyType({1: 1, 2: 1, 3: 1})
+
+    def process(self):
+        return TWIN.process()
+
+
+def test_a_law_is_not_known_by_the_names_of_its_attributes():
+    first, third = ms.series([1]), ms.series([3])
+    assert ms.is_smaller(third, first, lifetimes=Namesake())
+    assert not ms.is_smaller(first, third, lifetimes=Namesake())
+    model = ms.Model({"a": A}, lifetimes=Namesake(), failure_probabilities={1: 0.5})
+    assert model != ms.Model({"a": A}, lifetimes=Namesake())
 
 
 class Altered(ms.Exponential):

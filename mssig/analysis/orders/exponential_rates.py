@@ -6,7 +6,6 @@ With ``p = exp(-rate t)``, a system's survival function is the polynomial ``h(p^
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import lcm
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from mssig.analysis.orders.on_grid import process_of
 from mssig.analysis.orders.root_isolation import Polynomial, Ranges
 from mssig.diagrams.weights import weigh
 from mssig.labels import Label
-from mssig.lifetimes.law import Law
+from mssig.lifetimes.law import Law, given_rates
 from mssig.lifetimes.laws.rates import Rate
 from mssig.lifetimes.margins import Margin
 from mssig.rationals import as_fraction, from_flint
@@ -65,8 +64,7 @@ def exponential_rates(law: Law) -> Mapping[Label, Rate] | None:
     margins = process_of(law).independent_margins
     if margins is None:
         return None
-    given = getattr(law, "rates", {})  # these may be exact, where a margin's scale is rounded
-    if given and all(isinstance(rate, Real) for rate in given.values()):
+    if given := given_rates(law):  # these may be exact, where a margin's scale is rounded
         return dict(given)
     rate_of = {margin: rate for margin in set(margins) if (rate := exponential_rate(margin)) is not None}
     if len(rate_of) < len(set(margins)):

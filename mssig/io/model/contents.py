@@ -104,7 +104,11 @@ def as_mission_time(value: object) -> float:
 
 def probabilities_from_law(law: object, time: float) -> dict[Label, Any]:
     """``Pr(T_i <= time)`` by component, if the law is given by its margins; else nothing."""
-    dists = getattr(law, "dists", {})
+    if law is None:
+        return {}
+    from mssig.lifetimes.law import given_margins  # loaded only when there is a law
+
+    dists = given_margins(law)
     distinct = {id(dist): dist for dist in dists.values()}
     with np.errstate(all="ignore"):
         values = {key: np.asarray(dist.cdf(time)).item() for key, dist in distinct.items()}

@@ -58,6 +58,9 @@ class Coupled(Law):
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return np.column_stack([margin.sample(size, rng) for margin in self._margins])
 
+    def _given_margins(self) -> Mapping[Label, Any]:
+        return self.dists
+
     def _in_words(self) -> Words:
         margins = margins_in_words(self._by_label())
         return margins._replace(whole=f"are independent and {margins.whole}")

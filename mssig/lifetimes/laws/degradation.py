@@ -114,6 +114,9 @@ class Degradation(Law):
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return self._as_lifetimes()._draw(size, rng)
 
+    def _given_margins(self) -> Mapping[Label, Any]:
+        return self.dists
+
     def _in_words(self) -> Words:
         if self._exponential is not None:
             return self._exponential._in_words()

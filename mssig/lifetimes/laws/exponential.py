@@ -68,6 +68,9 @@ class Exponential(Coupled):
         jumps = MarkovJumps(self.components, self._rates_in)
         return JumpsOrMargins(jumps, MarginsGivenFactor(self._joined, self._draw))
 
+    def _given_rates(self) -> Mapping[Label, Rate]:
+        return self.rates
+
     def __repr__(self) -> str:
         rates = {label: written(rate) for label, rate in self._rates.items()}
         return f"ms.Exponential({rates})"
