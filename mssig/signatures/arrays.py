@@ -18,6 +18,7 @@ __all__ = [
     "along_levels",
     "by_level",
     "component_index",
+    "counted",
     "failure_dims",
     "in_component_order",
     "indexed",
@@ -58,18 +59,23 @@ def labelled(measured: Measured, dims: Sequence[str], first: int, name: str) -> 
     return array
 
 
-def structure_result(values: Any, dims: Sequence[str], first: int, name: str, exact: bool | None) -> xr.DataArray:
+def counted(values: Any, name: str, exact: bool | None) -> Measured:
     """Exact values of a structure quantity: as they are, or each rounded once if `exact` is False."""
     table = np.asarray(values, dtype=object)
     if exact is None or exact:
-        return labelled(Measured(table, None, "exact count"), dims, first, name)
+        return Measured(table, None, "exact count")
     try:
         rounded = table.astype(float)
     except OverflowError:
         raise InputError(f"Some values of {name} are too large for floats. Leave out exact=False.") from None
     # Rounding to nearest moves a value by at most half the gap between the floats around it.
     error = np.spacing(np.abs(rounded).max()) / 2
-    return labelled(Measured(rounded, error, "exact count, rounded"), dims, first, name)
+    return Measured(rounded, error, "exact count, rounded")
+
+
+def structure_result(values: Any, dims: Sequence[str], first: int, name: str, exact: bool | None) -> xr.DataArray:
+    """The finished result of `counted` values."""
+    return labelled(counted(values, name, exact), dims, first, name)
 
 
 def by_level(system: object, compute: Callable[[System], xr.DataArray]) -> xr.DataArray:

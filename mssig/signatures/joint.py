@@ -17,13 +17,13 @@ from mssig.diagrams.products import Watch, counterexample, nested_product
 from mssig.executors import check_executor
 from mssig.lifetimes.laws.given import Lifetimes
 from mssig.rationals import from_flint, to_flint
-from mssig.signatures.arrays import failure_dims, structure_result
+from mssig.signatures.arrays import failure_dims, labelled, structure_result
 from mssig.signatures.conversion import differences
 from mssig.signatures.single import binomials
 from mssig.systems.multistate import MultistateSystem, binary_systems, check_nested
 from mssig.systems.system import System, common_diagrams, source_of
 
-__all__ = ["joint_signature", "joint_tail_signature"]
+__all__ = ["joint_signature", "joint_signature_of", "joint_tail_signature"]
 
 #: The pairs (i, j) for which system j works whenever system i does.
 _Implications: TypeAlias = set[tuple[int, int]]
@@ -89,9 +89,9 @@ def joint_tail_signature(
     """
     check_executor(executor)
     if lifetimes is not None:
-        return _under_law(systems, lifetimes, exact, partial(joint_tail_signature, executor=executor), tail=True)
-    tail = _joint_tail(systems, executor)
-    return structure_result(_fractions(tail), failure_dims(tail.ndim), 0, "joint_tail_signature", exact)
+        return _under_law(systems, lifetimes, exact, partial(_tail_of, executor=executor), tail=True)
+    tail = _tail_of(*systems, executor=executor)
+    return structure_result(tail, failure_dims(tail.ndim), 0, "joint_tail_signature", exact)
 
 
 def joint_signature(
@@ -151,16 +151,25 @@ def joint_signature(
     """
     check_executor(executor)
     if lifetimes is not None:
-        return _under_law(systems, lifetimes, exact, partial(joint_signature, executor=executor), tail=False)
-    masses = differences(_joint_tail(systems, executor))
-    return structure_result(_fractions(masses), failure_dims(masses.ndim), 1, "joint_signature", exact)
+        return _under_law(systems, lifetimes, exact, partial(joint_signature_of, executor=executor), tail=False)
+    masses = joint_signature_of(*systems, executor=executor)
+    return structure_result(masses, failure_dims(masses.ndim), 1, "joint_signature", exact)
+
+
+def joint_signature_of(*systems: System | MultistateSystem, executor: Executor | None = None) -> Array:
+    """The joint structure signature as plain fractions."""
+    return _fractions(differences(_joint_tail(systems, executor)))
+
+
+def _tail_of(*systems: System | MultistateSystem, executor: Executor | None) -> Array:
+    return _fractions(_joint_tail(systems, executor))
 
 
 def _under_law(
     systems: Sequence[System | MultistateSystem],
     lifetimes: Lifetimes,
     exact: bool | None,
-    structural: Callable[..., xr.DataArray],
+    structural: Callable[..., Array],
     *,
     tail: bool,
 ) -> xr.DataArray:
@@ -168,8 +177,9 @@ def _under_law(
     from mssig.signatures.under_law import probability_signature  # loaded only when a law is given
 
     levels = binary_systems(systems)
-    dims = failure_dims(len(levels))
-    return probability_signature(levels, lifetimes, tail=tail, exact=bool(exact), dims=dims, structural=structural)
+    measured = probability_signature(levels, lifetimes, structural, tail=tail, exact=bool(exact))
+    first_k, name = (0, "joint_tail_signature") if tail else (1, "joint_signature")
+    return labelled(measured, failure_dims(len(levels)), first_k, name)
 
 
 def _joint_tail(systems: Sequence[System | MultistateSystem], executor: Executor | None) -> Array:

@@ -13,7 +13,7 @@ from mssig.diagrams.counting import count_by_size
 from mssig.diagrams.diagram import Diagram
 from mssig.executors import check_executor
 from mssig.lifetimes.laws.given import Lifetimes
-from mssig.signatures.arrays import by_level, structure_result
+from mssig.signatures.arrays import by_level, labelled, structure_result
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.system import System, diagram_of
 
@@ -123,7 +123,7 @@ def tail_signature(
     """
     check_executor(executor)
     if lifetimes is not None:
-        return _under_law(system, lifetimes, exact, partial(tail_signature, executor=executor), tail=True)
+        return _under_law(system, lifetimes, exact, partial(tail_of, executor=executor), tail=True)
     return by_level(system, lambda level: structure_result(tail_of(level, executor), ["k"], 0, "tail_signature", exact))
 
 
@@ -183,7 +183,7 @@ def signature(
     """
     check_executor(executor)
     if lifetimes is not None:
-        return _under_law(system, lifetimes, exact, partial(signature, executor=executor), tail=False)
+        return _under_law(system, lifetimes, exact, partial(signature_of, executor=executor), tail=False)
     return by_level(system, lambda level: structure_result(signature_of(level, executor), ["k"], 1, "signature", exact))
 
 
@@ -219,16 +219,17 @@ def _under_law(
     system: System | MultistateSystem,
     lifetimes: Lifetimes,
     exact: bool | None,
-    structural: Callable[..., xr.DataArray],
+    structural: Callable[[System], list[Fraction]],
     *,
     tail: bool,
 ) -> xr.DataArray:
     """The probability signature or its tail. An exchangeable law leads back to the function `structural`."""
     from mssig.signatures.under_law import probability_signature  # loaded only when a law is given
 
+    first_k, name = (0, "tail_signature") if tail else (1, "signature")
+
     def of_level(level: System) -> xr.DataArray:
-        return probability_signature(
-            [level], lifetimes, tail=tail, exact=bool(exact), dims=["k"], structural=structural
-        )
+        measured = probability_signature([level], lifetimes, structural, tail=tail, exact=bool(exact))
+        return labelled(measured, ["k"], first_k, name)
 
     return by_level(system, of_level)

@@ -1,14 +1,14 @@
 """The expected cost rate of a system."""
 
 from math import inf
-from typing import Any, cast, overload
+from typing import Any, overload
 
 import numpy as np
 import xarray as xr
 
 from mssig.accuracy import EPSILON, Measured, stacked
 from mssig.analysis.lifetime.designs import in_time
-from mssig.analysis.orders.precedence import precedence
+from mssig.analysis.orders.precedence import precedence_under_law
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError
 from mssig.lifetimes.law import Law
@@ -16,10 +16,12 @@ from mssig.lifetimes.laws.empirical import Empirical
 from mssig.lifetimes.laws.given import Lifetimes, as_law, named_law
 from mssig.lifetimes.laws.independent import Independent
 from mssig.lifetimes.margins import is_distribution
+from mssig.signatures.arrays import counted
 from mssig.signatures.printed import AnyDesign, Printed, is_printed, signature_masses
-from mssig.signatures.single import signature
+from mssig.signatures.single import signature_of
+from mssig.signatures.under_law import probability_signature
 from mssig.systems.families.classical import series
-from mssig.systems.multistate import MultistateSystem
+from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System
 
 __all__ = ["cost_rate", "cost_rate_alone", "failures_over_life", "has_ties"]
@@ -73,8 +75,9 @@ def cost_rate(system: System | MultistateSystem | Printed, lifetimes: Lifetimes)
                 "have failed with the system. Ask for ms.mean_lifetime."
             )
         return _rate(system, lifetimes, _mean_failures(signature_masses(system))).as_float()
-    masses = Measured.stated_by(signature(cast(System, system), lifetimes=lifetimes))
-    rate = _rate(system, lifetimes, _mean_failures(masses))
+    levels = binary_systems([system])
+    masses = [probability_signature([level], lifetimes, signature_of, tail=False, exact=False) for level in levels]
+    rate = _rate(system, lifetimes, _mean_failures(stacked(masses)))
     if isinstance(system, MultistateSystem):
         return xr.DataArray(rate.values, {"level": np.arange(1, system.m + 1)}, ["level"], "cost_rate", rate.attrs)
     return rate.as_float()
@@ -92,7 +95,7 @@ def cost_rate_alone(system: System, lifetimes: Lifetimes) -> float:
     if (margins := process.independent_margins) is not None:
         return cost_rate(system, Independent({law.components[i]: margins[i].dist for i in places}))
     if law.exchangeable:
-        return _rate(system, law, _mean_failures(Measured.stated_by(signature(system)))).as_float()
+        return _rate(system, law, _mean_failures(counted(signature_of(system), "the signature", exact=True))).as_float()
     return _rate(system, law, _mean_failures_by_component(system, law)).as_float()
 
 
@@ -119,8 +122,9 @@ def _mean_failures(masses: Measured) -> Measured:
 
 def _mean_failures_by_component(system: System, law: Law) -> Measured:
     """``E(K) = sum_i Pr(X_i <= T)``, over the system's components. It serves laws whose margins have no closed form."""
-    chances = (precedence(system, series([label]), lifetimes=law) for label in system.components)
-    outlive = stacked([Measured.stated_by(chance.sel(outcome="T1 < T2")) for chance in chances])
+    alone = [series([label]).with_components(system.components) for label in system.components]
+    chances = [precedence_under_law(system, component, law, exact=False) for component in alone]
+    outlive = stacked([chance.with_values(chance.values[0]) for chance in chances])  # Pr(T < X_i)
     return outlive.with_values(np.array([float(system.n - outlive.values.sum())]), terms=system.n)
 
 

@@ -11,7 +11,6 @@ import numpy as np
 import xarray as xr
 
 from mssig import limits
-from mssig.accuracy import Measured
 from mssig.analysis.design.catalogue_table import catalogue_signatures
 from mssig.analysis.design.trade_off import TradeOff
 from mssig.analysis.orders.arguments import SystemOrSignature, Vector
@@ -258,14 +257,14 @@ def expected_order_statistics(n: int, lifetimes: "Lifetimes | None" = None) -> x
         limits.check_memory(n * n // 2, "The exact means", "give a distribution")
         means = list(accumulate(Fraction(1, working) for working in range(n, 0, -1)))
         return indexed(np.array(means, dtype=object), ["k"], 1, name, method="exponential spacings", exact=True)
-    from mssig.analysis.lifetime.means import mean_lifetime
+    from mssig.analysis.lifetime.means import mean_by_level
 
     components = getattr(lifetimes, "components", numbered)
     if len(components) != n:
         raise InputError(f"The lifetimes are those of {len(components)} components, but n is {n}.")
     # Level j of this system holds while j components work, so it ends at failure n - j + 1.
     counter = MultistateSystem.from_capacities(dict.fromkeys(components, 1), range(1, n + 1))
-    by_level = Measured.stated_by(mean_lifetime(counter, lifetimes))
+    by_level = mean_by_level(counter, lifetimes).stating_relative_error()
     return indexed(by_level.values[::-1], ["k"], 1, name, **by_level.attrs)
 
 

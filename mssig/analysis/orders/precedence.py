@@ -8,11 +8,12 @@ from mssig.analysis.orders.arguments import check_same_levels
 from mssig.lifetimes.failure_orders.route import by_outcome
 from mssig.lifetimes.law import diagrams_on, route_of
 from mssig.lifetimes.laws.given import Lifetimes, as_law
-from mssig.signatures.joint import joint_signature
+from mssig.signatures.arrays import counted
+from mssig.signatures.joint import joint_signature_of
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.system import System
 
-__all__ = ["precedence", "precedence_of"]
+__all__ = ["precedence", "precedence_of", "precedence_under_law"]
 
 _OUTCOMES = ["T1 < T2", "T1 = T2", "T1 > T2"]
 
@@ -67,7 +68,7 @@ def precedence(
     if lifetimes is None:
         by_level = [_of_structures(*pair, exact) for pair in pairs]
     else:
-        by_level = [_under_law(*pair, lifetimes, bool(exact)) for pair in pairs]
+        by_level = [precedence_under_law(*pair, lifetimes, bool(exact)) for pair in pairs]
     multistate = b if isinstance(b, MultistateSystem) else a
     return over_levels(multistate, stacked(by_level), ["outcome"], {"outcome": _OUTCOMES}, "precedence")
 
@@ -79,10 +80,11 @@ def precedence_of(joint: xr.DataArray) -> xr.DataArray:
 
 
 def _of_structures(a: System, b: System, exact: bool | None) -> Measured:
-    return by_outcome(Measured.stated_by(joint_signature(a, b, exact=exact)))
+    return by_outcome(counted(joint_signature_of(a, b), "the joint signature", exact))
 
 
-def _under_law(a: System, b: System, lifetimes: Lifetimes, exact: bool) -> Measured:
+def precedence_under_law(a: System, b: System, lifetimes: Lifetimes, exact: bool) -> Measured:
+    """``Pr(T1 < T2)``, ``Pr(T1 = T2)`` and ``Pr(T1 > T2)``, for two binary systems on the same components."""
     law = as_law(lifetimes, a.components)
     route = route_of(law, exact=exact)
     if law.exchangeable:
