@@ -17,7 +17,7 @@ from mssig.accuracy import Measured
 from mssig.errors import InputError
 from mssig.rationals import show_number
 
-__all__ = ["Table", "is_number", "method_note", "one_line", "statement_of", "table_of"]
+__all__ = ["Table", "gap_to_one", "is_number", "method_note", "one_line", "statement_of", "table_of"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Table:
     """Cells are numbers, or anything else, which counts as text. None is an empty cell.
 
     A long fraction is shown as a decimal, and if the table is `uniform`, so is the rest of its column.
+    If it is `told_from_one`, a decimal that would round up to 1 is shown as ``1 - 3e-09``.
     """
 
     title: str
@@ -32,6 +33,7 @@ class Table:
     rows: Sequence[Sequence[Any]]
     note: str = ""
     uniform: bool = True
+    told_from_one: bool = False
 
     def text(self, most: int | None = None) -> str:
         """Aligned columns. Past `most` rows, those in the middle are left out."""
@@ -76,7 +78,9 @@ class Table:
     def _column_texts(self, cells: Sequence[Any]) -> list[str]:
         shown = [(cell, _shown(cell)) for cell in cells]
         if self.uniform and any(type(cell) is Fraction and "." in text for cell, text in shown):
-            return [show_number(cell, 0) if "/" in text and is_number(cell) else text for cell, text in shown]
+            shown = [(cell, show_number(cell, 0) if "/" in text and is_number(cell) else text) for cell, text in shown]
+        if self.told_from_one:
+            return [f"1 - {gap}" if (gap := gap_to_one(cell, text)) else text for cell, text in shown]
         return [text for _, text in shown]
 
 
@@ -135,6 +139,12 @@ def method_note(result: object) -> str:
     if error is None:
         return ""
     return f"Numerical ({stated.method or 'floats'}); error up to {float(error):.1g}."
+
+
+def gap_to_one(cell: Any, text: str) -> str:
+    """By how much the cell is below 1, if its `text` reads as 1. Otherwise empty."""
+    is_rounded_up = is_number(cell) and cell < 1 and text.rstrip("0") in ("1", "1.")
+    return show_number(1 - cell, 0, 3) if is_rounded_up else ""
 
 
 def is_number(cell: object) -> bool:

@@ -135,7 +135,9 @@ def survival_answer(study: Study, sampling: Sampling, *, nontrivial: bool = Fals
     if len(tables) > 1:
         tables = [_with_system_column(name, table) for name, table in zip(study.systems, tables, strict=True)]
         if all(table.header == tables[0].header for table in tables):
-            tables = [replace(tables[0], rows=[row for table in tables for row in table.rows])]
+            # The note of a system without rows does not hold for the others.
+            first = next((table for table in tables if table.rows), tables[0])
+            tables = [replace(first, rows=[row for table in tables for row in table.rows])]
     return Answer({"systems": list(study.systems)} | data, tables, shown)
 
 

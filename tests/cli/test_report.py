@@ -2,7 +2,7 @@ import csv
 import re
 from fractions import Fraction
 from html import unescape
-from math import exp
+from math import comb, exp
 
 import numpy as np
 import pytest
@@ -221,6 +221,22 @@ def test_nontrivial_rows_are_those_that_are_neither_zero_nor_one(capsys):
     assert latex.count("frac") == count == latex.count("\\\\") - 1
     assert main(["survival", "data/two-networks.toml", "--system", "fan", "--nontrivial", "--format", "latex"]) == 0
     assert capsys.readouterr().out == latex
+
+
+def test_no_nontrivial_entry_is_printed_as_one(tmp_path, capsys):
+    one_cut = ms.System.from_cuts([range(1, 51)], components=range(1, 101))
+    last = ms.to_latex(ms.survival_signature(one_cut), nontrivial=True).splitlines()[-3]
+    assert last == rf"$50$ & $1 - {1e30 / comb(100, 50):.3g} \times 10^{{-30}}$ \\"
+    (tmp_path / "m.toml").write_text('[systems.a]\nfamily = "parallel"\nn = 8\nlinks = 0.9')
+    assert main(["survival", str(tmp_path / "m.toml"), "--nontrivial"]) == 0
+    assert re.search(r"5 +0.99999\n +6 +0.999999\n +7 +1 - 1e-07\n +8 +1 - 1e-08\n", capsys.readouterr().out)
+
+
+def test_a_table_without_nontrivial_rows_says_so(tmp_path, capsys):
+    assert "Every entry is 0 or 1." in ms.to_latex(ms.survival_signature(ms.series(3)), nontrivial=True)
+    ms.write_model({"chain": ms.series(5), "bridge": ms.bridge()}, tmp_path / "m.toml")
+    assert main(["survival", str(tmp_path / "m.toml"), "--nontrivial", "--format", "latex"]) == 0
+    assert "Every entry" not in capsys.readouterr().out
 
 
 def test_a_dependent_law_shows_both_signatures_and_where_the_decomposition_fails(tmp_path):

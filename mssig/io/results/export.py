@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from mssig.io.files import FilePath, atomic_path
 from mssig.latex import latex_number, latex_text
 from mssig.rationals import exact_text, show_number
-from mssig.tabular import Table, is_number, statement_of, table_of
+from mssig.tabular import Table, gap_to_one, is_number, statement_of, table_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -84,6 +84,7 @@ def to_latex(result: "xr.DataArray | xr.Dataset", path: FilePath | None = None, 
         A file to write, in UTF-8. An earlier one is replaced only once this one is complete.
     nontrivial : bool, optional
         Print a row for each entry that is neither 0 nor 1, and no others, as papers print a survival signature.
+        An entry that would round to 1 is set as 1 less a small number.
 
     Returns
     -------
@@ -128,7 +129,9 @@ def nontrivial_table(result: "xr.DataArray | xr.Dataset", title: str = "") -> Ta
     """A row for each entry that is neither 0 nor 1. Of a Dataset, the first variable decides."""
     table = table_of(result, title, long=True)
     column = -len(getattr(result, "data_vars", [result]))
-    return replace(table, rows=[row for row in table.rows if is_nontrivial(row[column])])
+    rows = [row for row in table.rows if is_nontrivial(row[column])]
+    note = table.note if rows else f"Every entry is 0 or 1. {table.note}".strip()
+    return replace(table, rows=rows, note=note, told_from_one=True)
 
 
 def is_nontrivial(value: Any) -> bool:
@@ -158,7 +161,8 @@ def latex_table(table: Table) -> str:
     aligned = ["r" if numeric else "l" for numeric in table.numeric()]
     columns = [wrapped if long else alignment for long, alignment in zip(prose, aligned, strict=True)]
     lines = [rf"\begin{{tabular}}{{{''.join(columns)}}}", r"\toprule", _latex_row(table.header), r"\midrule"]
-    lines += [*map(_latex_row, table.rows), r"\bottomrule"]
+    lines += [_latex_row(row, told_from_one=table.told_from_one) for row in table.rows]
+    lines.append(r"\bottomrule")
     if table.note:
         lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {latex_text(table.note)}}}")
     return "\n".join([*lines, r"\end{tabular}", ""])
@@ -178,15 +182,15 @@ def _csv_cell(cell: Any) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def _latex_row(row: Sequence[Any]) -> str:
-    line = " & ".join(map(_latex_cell, row))
+def _latex_row(row: Sequence[Any], *, told_from_one: bool = False) -> str:
+    line = " & ".join(_latex_cell(cell, told_from_one) for cell in row)
     if line.startswith("("):  # The bracket would be read as an option of the rule above it.
         line = "{}" + line
     end = r"\\[2pt]" if r"\frac" in line else r"\\"
     return f"{line} {end}"
 
 
-def _latex_cell(cell: Any) -> str:
+def _latex_cell(cell: Any, told_from_one: bool) -> str:
     if cell is None:
         return ""
     if isinstance(cell, bool):
@@ -200,5 +204,7 @@ def _latex_cell(cell: Any) -> str:
     text = show_number(cell, _LONGEST_FRACTION)
     if "/" in text:
         return f"${latex_number(cell)}$"
+    if told_from_one and (gap := gap_to_one(cell, text)):
+        text = f"1 - {gap}"
     digits, _, exponent = text.partition("e")
     return rf"${digits} \times 10^{{{int(exponent)}}}$" if exponent else f"${digits}$"
