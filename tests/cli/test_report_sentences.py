@@ -3,13 +3,17 @@
 import re
 from fractions import Fraction
 from html import unescape
+from io import BytesIO
 from math import exp
 
 import pytest
+from matplotlib.image import imread
 
 from mssig.cli import main
 from mssig.cli.report.page import Page
 from mssig.cli.report.wording import leaders, number, percent
+from mssig.plot.canvas.framing import fixed_frames, new_axes
+from mssig.plot.canvas.saving import rendered
 
 
 @pytest.fixture
@@ -104,6 +108,22 @@ def test_each_finding_that_ignores_the_links_says_so(opening):
     found = opening("links = 0.5\n[lifetimes]\nsamples = [[1, 2], [3, 2], [2, 5]]", a="1 & 2")
     assert found["Lifetime"] == f"{perfect} The mean lifetime is 1.67."
     assert "Ageing" not in found
+
+
+@pytest.mark.parametrize(("repeats", "is_in_doubt"), [(1, True), (100, False)])
+def test_a_lead_within_the_sampling_error_is_called_unsettled(opening, repeats, is_in_doubt):
+    found = opening(f"[lifetimes]\nsamples = {[[1, 2], [3, 2], [2, 5]] * repeats}", a="1 & 2")
+    assert "The component 1 matters most" in found["Weak points"]
+    assert ("too few to settle a lead" in found["Weak points"]) == is_in_doubt
+
+
+@pytest.mark.parametrize("end", [1.5e-9, 1.5e6, 1.5e9, 2.5e15])
+def test_the_last_tick_label_of_a_report_figure_is_whole(end):
+    with fixed_frames(1):
+        ax = new_axes(1, None)
+    ax.set(xlim=(0, end), xticks=[0, end])
+    picture = imread(BytesIO(rendered(ax.figure, ".png", 100)))
+    assert (picture[:, -1] == 1).all()
 
 
 def test_two_networks_of_one_size_are_not_described_as_one(opening):

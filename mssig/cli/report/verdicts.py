@@ -172,7 +172,7 @@ def _state_ageing(page: Page, subject: Subject, classes: _Classes) -> None:
         elif average:
             text, grounds = "wears out on average (IFRA), though the hazard rate falls at times", [average]
         else:
-            text, grounds = "does not wear out steadily, as the hazard rate falls at times", [verdicts["IFR"]]
+            text, grounds = "shows no steady wear, as the hazard rate falls at times", [verdicts["IFR"]]
         if not all(verdict.exact for verdict in grounds):
             text += ", by a numerical check"
         groups.setdefault(text, []).append(name)

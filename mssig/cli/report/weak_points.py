@@ -1,12 +1,14 @@
 """The section on the probability of failure, and on the components and cuts that bring it about."""
 
 from dataclasses import replace
+from math import sqrt
 from numbers import Rational
 from typing import Any
 
 import numpy as np
 
 import mssig as ms
+from mssig.accuracy import Measured
 from mssig.cli.loading import Study
 from mssig.cli.reliability import reliability_answer, smallest_cuts
 from mssig.cli.report.cells import Bar
@@ -15,7 +17,7 @@ from mssig.cli.report.mission import TYPICAL, report_time, shown_time, state_mis
 from mssig.cli.report.page import Page
 from mssig.cli.report.structures import fewest
 from mssig.cli.report.subject import DRAWN, PERFECT_LINKS, Subject
-from mssig.cli.report.wording import leaders, listed, named, number, percent, ranked, tiers
+from mssig.cli.report.wording import counted, leaders, listed, named, number, percent, ranked, tiers
 from mssig.errors import InputError
 from mssig.io.model.contents import probabilities_from_law
 from mssig.labels import Label, show_set
@@ -57,6 +59,7 @@ def weak_points_section(page: Page, subject: Subject, asked: float | None) -> No
     rated = {name: answer for name, answer in answers.items() if answer["importance"]}
     critical = {name: _by_label(answer, answer["importance"]["criticality"]) for name, answer in rated.items()}
     fatal: _Scores = {}
+    samples = None
     with page.side_by_side():
         if critical:
             at = "" if time is None else f" at time {shown_time(time)}"
@@ -64,7 +67,7 @@ def weak_points_section(page: Page, subject: Subject, asked: float | None) -> No
             ranking_table(page, f"Criticality{at}", critical, note, page.file("importance", _all_measures(rated)))
         if not subject.has_probabilities_alone or not critical:
             with page.attempt("the Barlow–Proschan importance"):
-                fatal = _fatal(page, subject)
+                fatal, samples = _fatal(page, subject)
         if len(subject.levels) == 1:
             _cuts(page, subject, answers)
     if len(subject.levels) > 1:
@@ -78,6 +81,8 @@ def weak_points_section(page: Page, subject: Subject, asked: float | None) -> No
     # No component is critical for a system that surely works, or has surely failed.
     is_criticality = any(map(leaders, critical.values()))
     _state_leaders(page, subject, critical if is_criticality else fatal, is_criticality=is_criticality)
+    if samples and not is_criticality and any(_is_in_doubt(column, samples) for column in fatal.values()):
+        page.proviso("Weak points", f"These are estimates from {counted(samples, 'sample')}, too few to settle a lead.")
     if subject.linked and not is_criticality:
         page.proviso("Weak points", PERFECT_LINKS)
 
@@ -146,7 +151,8 @@ def _all_measures(answers: dict[str, dict[str, Any]]) -> Table:
     return Table("", ["system", "component", "probability", *_MEASURES], rows)
 
 
-def _fatal(page: Page, subject: Subject) -> _Scores:
+def _fatal(page: Page, subject: Subject) -> tuple[_Scores, int | None]:
+    """The Barlow–Proschan importance, and the number of samples if it rests on any."""
     law = subject.study.law if subject.has_own_signatures else None
     indices = {}
 
@@ -161,10 +167,17 @@ def _fatal(page: Page, subject: Subject) -> _Scores:
     file = page.file("barlow-proschan", Table("", ["system", "component", "barlow_proschan"], rows))
     note = "The probability that this component's failure is the one that fails the system"
     note += ", if the components were i.i.d." if subject.has_ties else "."
-    if "samples" in (first := next(iter(indices.values()))).attrs:
+    first = next(iter(indices.values()))
+    if samples := Measured.stated_by(first).samples:
         note += f" {method_note(first)}"
     ranking_table(page, "The last straw (Barlow–Proschan)", scores, note, file)
-    return scores
+    return scores, samples
+
+
+def _is_in_doubt(shares: dict[Label, Any], samples: int) -> bool:
+    """Whether the two largest shares p and q of a sample are within three standard errors, each √((p + q) / N)."""
+    p, q, *_ = sorted([*map(float, shares.values()), 0.0], reverse=True)
+    return len(shares) > 1 and p - q <= 3 * sqrt((p + q) / samples)
 
 
 def _cuts(page: Page, subject: Subject, answers: dict[str, dict[str, Any]]) -> None:
@@ -196,10 +209,11 @@ def _state_leaders(page: Page, subject: Subject, scores: _Scores, *, is_critical
     first = {name: labels for name, labels in first.items() if labels}
     if not first:
         return
-    subject.key_figures["Weakest point"] = {
+    in_short = {
         name: "all equally" if len(labels) == len(scores[name]) > 1 else listed(labels, 3)
         for name, labels in first.items()
     }
+    subject.key_figures["Weakest point"] = in_short
     name, *others = first
     column, top = scores[name], first[name]
     share = percent(column[top[0]])
@@ -220,7 +234,7 @@ def _state_leaders(page: Page, subject: Subject, scores: _Scores, *, is_critical
     sentence = f"{opening}: {reason}.{_runners_up(column)}"
     page.finding("Weak points", sentence)
     if 0 < len(others) < DRAWN:
-        page.finding("Weak points", f"For {'; for '.join(f'{named(x)}: {listed(first[x], 3)}' for x in others)}.")
+        page.finding("Weak points", f"For {'; for '.join(f'{named(x)}: {in_short[x]}' for x in others)}.")
 
 
 def _runners_up(column: dict[Label, Any]) -> str:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
 from mssig.plot.canvas.style import JournalFigure, figure, size_of, style
+from mssig.plot.canvas.text import decimal
 
 __all__ = ["fixed_frames", "new_axes"]
 
@@ -48,8 +49,13 @@ def new_axes(columns: int, height: float | None) -> Axes:
     with style():
         ax = whole.add_axes((0, 0, 1, 1))
     ax.set_axes_locator(_within_margins)
-    ax.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))  # A common factor has no room.
+    ax.xaxis.set_major_formatter(_tick_label)
     return ax
+
+
+def _tick_label(value: float, _: Any) -> str:
+    """A common factor has no room, and the right margin holds half of a label as long as 1,500,000."""
+    return f"{value:,.10g}".replace("-", "−") if 1e-4 <= abs(value) < 1e7 else decimal(value, 6)
 
 
 def _within_margins(ax: Any, renderer: Any) -> Bbox:
