@@ -98,8 +98,8 @@ def comparison_answer(source: Inputs, laws: Laws) -> Answer:
     typed = [study.types for study in studies]
     types = typed[0] if len(systems) == 2 and typed[0] == typed[-1] else None
     result = ms.compare(*designs.values(), names=list(designs), lifetimes=law, types=types)
-    tables = list(tables_of(result))
-    return Answer(_described(result), tables, [result.summary, *tables, _reasons(result), list(result.notes)])
+    display: list[Table | str | list[str]] = [result.summary, *tables_of(result), _reasons(result), list(result.notes)]
+    return Answer(_described(result), list(tables_of(result, for_export=True)), display)
 
 
 def _reasons(result: ms.Comparison) -> list[str]:

@@ -119,6 +119,15 @@ def test_compare_takes_two_systems_two_files_or_signatures(answer, file):
     assert answer("compare", path, "--terminals", "all", "--terminals", "s,t")["precedence"][2] == "0"
 
 
+def test_a_numerical_verdict_is_exported_under_the_same_key_as_an_exact_one(run, tmp_path):
+    path = tmp_path / "m.toml"
+    law = '[lifetimes]\ndistribution = "weibull_min"\nc = 2'
+    path.write_text(f'[systems.a]\nexpression = "1 & 2"\n[systems.b]\nexpression = "1 | 2"\n{law}')
+    assert "\nst,the given law,True,False\n" in run("compare", str(path), "--format", "csv")
+    assert "Numerical for the given law: st, hr, rh, lr." in run("compare", str(path), "--format", "latex")
+    assert "the given law (numerical)" in run("compare", str(path))
+
+
 def test_ageing_gives_a_witness(answer):
     assert answer("ageing", "data/bridge.toml")["IFR"]["witness"] == ["1/11", "1/10"]
     assert answer("ageing", "0,1,0")["IFR"]["holds"] is True

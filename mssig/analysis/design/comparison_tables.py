@@ -30,10 +30,13 @@ _LONGEST_FORMULA = 100  # characters
 _LONGEST_PATHS = 200  # characters
 
 
-def tables_of(comparison: Any) -> Iterator[Table]:
-    """The tables of a `Comparison`, followed by those of its levels."""
+def tables_of(comparison: Any, *, for_export: bool = False) -> Iterator[Table]:
+    """The tables of a `Comparison`, followed by those of its levels.
+
+    Programs find an exported verdict by its first two cells, so `for_export` only the note says that it is numerical.
+    """
     first, second = comparison.names
-    yield _orders(comparison)
+    yield _orders(comparison, for_export)
     yield _numbers(comparison)
     if formulas := list(_formulas(comparison)):
         yield Table("Structures", ["design", "form", "written out"], formulas)
@@ -50,23 +53,29 @@ def tables_of(comparison: Any) -> Iterator[Table]:
         if columns:
             yield _side_by_side(title, columns)
     for j, level in enumerate(comparison.levels, 1):
-        yield from (replace(table, title=f"Level {j}: {table.title.lower()}") for table in tables_of(level))
+        for table in tables_of(level, for_export=for_export):
+            yield replace(table, title=f"Level {j}: {table.title.lower()}")
 
 
 def _pair(comparison: Any, measure: str) -> tuple[Any, Any]:
     return comparison.measures.get(measure, (None, None))
 
 
-def _orders(comparison: Any) -> Table:
+def _orders(comparison: Any, for_export: bool) -> Table:
     first, second = comparison.names
     header = ["order", "for", f"{first} <= {second}", f"{second} <= {first}"]
     rows = []
+    noted: dict[str, list[str]] = {}  # the numerical orders, by sense
     for key, verdicts in comparison.orders.items():
         order, sense = _order_and_sense(key)
-        if not all(verdict.exact for verdict in verdicts):
+        is_numerical = not all(verdict.exact for verdict in verdicts)
+        if is_numerical and for_export:
+            noted.setdefault(sense, []).append(order)
+        elif is_numerical:
             sense += " (numerical)"
         rows.append([order, sense, *map(bool, verdicts)])
-    return Table("Orders", header, rows)
+    note = " ".join(f"Numerical for {sense}: {', '.join(orders)}." for sense, orders in noted.items())
+    return Table("Orders", header, rows, note)
 
 
 def _order_and_sense(key: str) -> tuple[str, str]:
