@@ -135,6 +135,17 @@ def test_with_repair_states_are_availabilities_and_first_passages_are_refused():
         ms.joint_reliability(CASE.system, times=(1, 1, 1), lifetimes=law)
 
 
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+def test_residual_lives_at_many_times_in_any_order_have_their_closed_form(unit):
+    # Two stages of one rate: S(t) = (1 + t) e^-t, so the residual life is (2 + t) / (1 + t).
+    t = np.array([700, 0, 1e-200, 3, 3, 1e5, *np.linspace(0.01, 9, 40)])
+    level = Multistate.from_capacities([[0, 1, 2]], [1])
+    found = ms.mean_residual_life(level, t * unit, ms.Degradation([[1 / unit] * 2]))
+    errors = abs(found.values[0] / (unit * (2 + t) / (1 + t)) - 1)
+    assert errors.max() <= found.attrs["relative_error"] < 1e-8
+    assert errors[t < 10].max() < 1e-13
+
+
 def test_a_state_that_is_never_left_gives_an_infinite_mean():
     law = ms.Degradation([[[0, 0, 0], [0, 0, 0], [1, 3, -4]]])
     system = Multistate.from_capacities([[0, 1, 2]])

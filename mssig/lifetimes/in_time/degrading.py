@@ -133,15 +133,23 @@ class Degrading(Process):
         if self._log_probability(diagram, np.array([np.inf]), TRUE)[0] > -np.inf:
             return Measured(np.full(len(t), np.inf), np.zeros(len(t)), _METHOD)
         fastest, spread, edges = self._time_scales(diagram.variables)
+        times, place = np.unique(t, return_inverse=True)
 
         def integrand(case: Array, x: Array) -> Array:
-            return self._log_probability(diagram, t[case] + np.expm1(x) / fastest, TRUE) + x - log(fastest)
+            return self._log_probability(diagram, times[case] + np.expm1(x) / fastest, TRUE) + x - log(fastest)
 
-        integrals, errors = integrate_logs(integrand, np.tile(edges, (len(t), 1)))
-        survival = self._log_probability(diagram, t, TRUE)
-        lives = np.exp(integrals - survival)
+        # Each time is integrated only as far as the next one, and the pieces are summed from the last.
+        with np.errstate(over="ignore"):
+            reach = np.log1p(fastest * np.append(np.diff(times), np.inf))
+        pieces, of_pieces = integrate_logs(integrand, np.minimum(edges, reach[:, None]))
+        integrals = _log_sums_from_the_last(pieces)
+        survival = self._log_probability(diagram, times, TRUE)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            of_sums = np.where(integrals > -np.inf, integrals + np.log(EPSILON * (1 + abs(integrals))), -np.inf)
+            errors = np.exp(_log_sums_from_the_last(np.logaddexp(pieces + np.log(of_pieces), of_sums)) - integrals)
+            lives = np.exp(integrals - survival)
         inherited = 2 * _log_rounding(diagram, survival) + _log_rounding(diagram, np.array(spread))
-        return Measured(lives, lives * np.expm1(errors + inherited), "adaptive quadrature")
+        return Measured(lives[place], (lives * np.expm1(errors + inherited))[place], "adaptive quadrature")
 
     def mean(self, diagram: Diagram, links: Array) -> Measured:
         life = self.residual_life(diagram, np.zeros(1), links)
@@ -247,6 +255,11 @@ def _at_terminals(target: int, cases: int) -> Array:
 def _log_mixed(below: Array, layer: Array, logs: Array) -> Array:
     """W(node) = sum over the states i of p_i W(child i), in logarithms. Axes: state, node, case."""
     return np.logaddexp.reduce(below[layer] + logs[:, None], axis=0)
+
+
+def _log_sums_from_the_last(logs: Array) -> Array:
+    """For each term, the log of its sum with all later ones."""
+    return np.logaddexp.accumulate(logs[::-1])[::-1]
 
 
 def _log_rounding(diagram: Diagram, logs: Array) -> Array:
