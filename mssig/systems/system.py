@@ -418,6 +418,7 @@ class System(Immutable):
         collection of frozenset
             Each minimal path set once, in no promised order, and all of them on every pass. It has ``len()``,
             ``in``, ``next()`` and ``.count_by_size()``, a dict that also holds counts too large for ``len()``.
+            To take them in several pieces, as with ``itertools.islice``, call ``iter()`` on it first.
 
         Notes
         -----
@@ -450,6 +451,7 @@ class System(Immutable):
         collection of frozenset
             Each minimal cut set once, in no promised order, and all of them on every pass. It has ``len()``,
             ``in``, ``next()`` and ``.count_by_size()``, a dict that also holds counts too large for ``len()``.
+            To take them in several pieces, as with ``itertools.islice``, call ``iter()`` on it first.
 
         Notes
         -----
