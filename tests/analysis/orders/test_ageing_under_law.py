@@ -8,7 +8,7 @@ from scipy import stats
 
 import mssig as ms
 from mssig import testing
-from tests.analysis import mp_curves
+from tests.analysis.orders import mp_curves
 
 ONE, TWO = ms.series([1]), ms.series([2])
 CLASSES = ["IFR", "DFR", "IFRA", "NBU", "DMRL", "ILR", "DRHR"]

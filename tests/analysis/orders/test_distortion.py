@@ -10,7 +10,7 @@ from scipy import stats
 
 import mssig as ms
 from mssig import testing
-from tests.analysis import mp_curves
+from tests.analysis.orders import mp_curves
 
 COPULAS = {
     "clayton": lambda theta, u: max(sum(x**-theta for x in u) - len(u) + 1, 0) ** (-1 / theta),
