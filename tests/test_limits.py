@@ -1,12 +1,15 @@
 import io
 import subprocess
 import sys
+from pathlib import Path
 
 import networkx as nx
 import pytest
 
 import mssig as ms
 from mssig import limits, progress
+
+BRIDGE = Path(__file__).parents[1] / "data/bridge.toml"
 
 
 def grid():
@@ -80,8 +83,9 @@ def test_slow_work_shows_a_bar_only_on_a_terminal(monkeypatch, terminal):
         ("import mssig", "numpy xarray scipy numba matplotlib networkx flint oxidd typer"),
         ("from mssig.cli import main; main(['--help'])", "numpy xarray scipy numba matplotlib networkx flint oxidd"),
         ("import mssig as ms; ms.signature(ms.bridge())", "scipy.stats numba matplotlib networkx"),
+        (f"from mssig.cli import main; main(['signature', {str(BRIDGE)!r}])", "scipy.stats numba matplotlib networkx"),
     ],
-    ids=["import", "help", "small problem"],
+    ids=["import", "help", "small problem", "small command"],
 )
 def test_heavy_libraries_load_only_when_needed(code, absent):
     check = f"{code}; import sys; print([name for name in {absent.split()} if name in sys.modules])"

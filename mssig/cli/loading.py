@@ -22,8 +22,7 @@ from mssig.labels import Label, natural_key, show_set, union_of
 from mssig.spelling import typed_in
 from mssig.systems.multistate import MultistateSystem, binary_systems
 from mssig.systems.networks.graph import links_of, node_label
-from mssig.systems.networks.notation import graph_of_line, is_line
-from mssig.systems.networks.roles import line_defaults
+from mssig.systems.networks.notation import graph_of_line, is_line, line_defaults
 from mssig.systems.probabilistic import AnySystem, ProbabilisticSystem
 from mssig.systems.system import Failing, System
 

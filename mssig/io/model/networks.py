@@ -15,8 +15,7 @@ from mssig.labels import Label
 from mssig.spelling import typed_in
 from mssig.systems.multistate import MultistateSystem
 from mssig.systems.networks.graph import find_node
-from mssig.systems.networks.notation import graph_of_line, is_line
-from mssig.systems.networks.roles import line_defaults
+from mssig.systems.networks.notation import graph_of_line, is_line, line_defaults
 from mssig.systems.system import Failing, System
 
 __all__ = ["network_keys", "network_system"]

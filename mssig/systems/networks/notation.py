@@ -1,15 +1,18 @@
 """Networks in one line, such as ``s -- 1:2 -- 3 -- t``: the notation of igraph's ``graph_from_literal`` in R."""
 
 import re
+from collections.abc import Hashable
 from itertools import product
-
-import networkx as nx
+from typing import TYPE_CHECKING
 
 from mssig.errors import InputError
 from mssig.labels import Label
 from mssig.systems.networks.written_order import keep_written_order
 
-__all__ = ["graph_of_line", "is_line"]
+if TYPE_CHECKING:
+    import networkx as nx
+
+__all__ = ["graph_of_line", "is_line", "line_defaults"]
 
 _LINK = r"[-+–—−]+"  # typeset papers turn two hyphens into a dash
 _TOKEN = re.compile(rf"""\s*(?:(?P<name>[\w.]+|"[^"]+"|'[^']+')|(?P<link>{_LINK})|(?P<mark>[:,]))""")
@@ -22,11 +25,21 @@ def is_line(text: str) -> bool:
     return not is_file_name and bool(re.search(rf"\S\s+{_LINK}\s+\S|\w(--|-\+|\+-)|^s-\w.*-t\b", text))
 
 
-def graph_of_line(text: str) -> nx.Graph:
+def line_defaults(graph: "nx.Graph") -> tuple[list[Hashable] | None, str]:
+    """The terminals and the failing parts of a network in one line. With s and t, it is a block diagram."""
+    for source, sink in ("s", "t"), ("S", "T"):
+        if source in graph and sink in graph:
+            return [source, sink], "nodes"
+    return None, "edges"
+
+
+def graph_of_line(text: str) -> "nx.Graph":
     """Commas separate chains, and ``:`` makes a group. A link joins each node on its left to each on its right.
 
     A ``+`` is an arrowhead. Beside arrows, a link with two heads or none is two-way. A link counts once.
     """
+    import networkx as nx  # which a model without networks does not wait for
+
     nodes: dict[Label, None] = {}
     arcs: dict[tuple[Label, Label], None] = {}
     directed = False

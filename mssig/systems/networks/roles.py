@@ -13,19 +13,11 @@ from mssig.labels import Label, as_label, show_set
 from mssig.spelling import spelled
 from mssig.systems.networks.connectivity import Connectivity
 from mssig.systems.networks.graph import Network, as_graph, links_of, node_label
-from mssig.systems.networks.notation import graph_of_line, is_line
+from mssig.systems.networks.notation import graph_of_line, is_line, line_defaults
 
-__all__ = ["connectivity_of", "line_defaults"]
+__all__ = ["connectivity_of"]
 
 _Nodes = Iterable[Hashable] | None
-
-
-def line_defaults(graph: nx.Graph) -> tuple[list[Hashable] | None, str]:
-    """The terminals and the failing parts of a network in one line. With s and t, it is a block diagram."""
-    for source, sink in ("s", "t"), ("S", "T"):
-        if source in graph and sink in graph:
-            return [source, sink], "nodes"
-    return None, "edges"
 
 
 def connectivity_of(
