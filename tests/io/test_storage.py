@@ -24,9 +24,11 @@ def assert_same(a, b):
     """Equal, and of the same types all the way down."""
     assert type(a) is type(b)
     if isinstance(a, xr.DataArray | xr.Dataset):
-        assert a.identical(b)
+        # Older releases of xarray find a tuple with NaN in the attributes unequal to itself.
+        assert a.copy().drop_attrs().identical(b.copy().drop_attrs())
         assert_same(a.attrs, b.attrs)
         for name in [*a.coords, *getattr(a, "data_vars", ())]:
+            assert_same(a[name].attrs, b[name].attrs)
             assert_same(a[name].values, b[name].values)
         if isinstance(a, xr.DataArray):
             assert_same(a.values, b.values)
