@@ -15,7 +15,7 @@ from mssig.rationals import exact_text
 from mssig.tabular import Table, one_line
 from mssig.verdict import Verdict
 
-__all__ = ["Answer"]
+__all__ = ["Answer", "by_key"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,14 @@ class Answer:
             sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
         sys.stdout.write(text)
         sys.stdout.flush()
+
+
+def by_key(items: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """The data of one system as they are. Of several, each key has a list, with None for a system that lacks it."""
+    if len(items) == 1:
+        return items[0]
+    keys = dict.fromkeys(key for item in items for key in item)
+    return {key: [item.get(key) for item in items] for key in keys}
 
 
 def _block(part: Table | str | list[str], decimals: bool) -> str:

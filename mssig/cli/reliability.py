@@ -12,12 +12,12 @@ import mssig as ms
 from mssig.accuracy import Measured
 from mssig.analysis.reliability.given import through_links
 from mssig.analysis.reliability.risk_importance import MEASURES, importance_of
-from mssig.cli.answer import Answer
+from mssig.cli.answer import Answer, by_key
 from mssig.cli.loading import Study
 from mssig.cli.states import fixed_time, goes_by_state, states_answer
 from mssig.diagrams.diagram import Array
 from mssig.errors import InputError, TooLargeError, warn
-from mssig.io.model.contents import MISSION_TIME, probabilities_from_law
+from mssig.io.model.contents import mission_time_of, probabilities_from_law
 from mssig.labels import Label, show_set
 from mssig.lifetimes.law import diagrams_on
 from mssig.rationals import show_number
@@ -81,8 +81,7 @@ def reliability_answer(study: Study, time: float | None, probability: str | None
         shown.append([heading, f"Probability of failure{at}: {show_number(unreliability)}", *result.notes])
         shown += map(_shortened, result.tables)
     names = [level.name for level in levels]
-    keys = dict.fromkeys(key for item in items for key in item)
-    data = items[0] if len(items) == 1 else {key: [item.get(key) for item in items] for key in keys}
+    data = by_key(items)
     summary = Table("", ["system", "time", "unreliability"], rows)
     merged = [_merged(names, list(alike)) for alike in zip(*(result.tables for result in results), strict=True)]
     return Answer({"systems": names, "time": time} | data, [summary, *merged], shown)
@@ -91,7 +90,7 @@ def reliability_answer(study: Study, time: float | None, probability: str | None
 def _time_used(study: Study, asked: float | None) -> float | None:
     """The mission time, or None if nothing depends on it."""
     if study.law is not None:
-        return next(time for time in (asked, study.mission_time, MISSION_TIME) if time is not None)
+        return mission_time_of(asked, study.mission_time)
     return fixed_time(study, asked)
 
 

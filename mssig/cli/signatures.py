@@ -10,7 +10,7 @@ import xarray as xr
 
 import mssig as ms
 from mssig.accuracy import Measured, standard_errors
-from mssig.cli.answer import Answer
+from mssig.cli.answer import Answer, by_key
 from mssig.cli.loading import Study
 from mssig.cli.options import Sampling
 from mssig.errors import InputError
@@ -130,8 +130,7 @@ def survival_answer(study: Study, sampling: Sampling, *, nontrivial: bool = Fals
         shown.append(tables[-1] if is_listed else table_of(result, title))
         about = {"components": real_components(system), "types": types, "dimensions": dims}
         items.append(about | values | result.attrs)
-    keys = dict.fromkeys(key for item in items for key in item)
-    data = items[0] if len(items) == 1 else {key: [item.get(key) for item in items] for key in keys}
+    data = by_key(items)
     if len(tables) > 1:
         tables = [_with_system_column(name, table) for name, table in zip(study.systems, tables, strict=True)]
         if all(table.header == tables[0].header for table in tables):

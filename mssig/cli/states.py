@@ -7,10 +7,10 @@ import xarray as xr
 
 import mssig as ms
 from mssig.analysis.reliability.of_states import mean_gains
-from mssig.cli.answer import Answer
+from mssig.cli.answer import Answer, by_key
 from mssig.cli.loading import Study
 from mssig.errors import InputError, TooLargeError, warn
-from mssig.io.model.contents import MISSION_TIME
+from mssig.io.model.contents import mission_time_of
 from mssig.rationals import show_number
 from mssig.systems.multistate import has_multistate_components, structure_of
 from mssig.systems.probabilistic import without_links
@@ -56,7 +56,7 @@ def states_answer(study: Study, time: float | None, probability: str | None) -> 
         raise InputError(f"--probability is for components without data, and the {data} in {study.title} covers all.")
     if chains is None:
         return _at_fixed_probabilities(study, fixed_time(study, time))
-    time = next(time for time in (time, study.mission_time, MISSION_TIME) if time is not None)
+    time = mission_time_of(time, study.mission_time)
     items = []
     tables = []
     for name, system in study.systems.items():
@@ -113,9 +113,7 @@ def _states(
 
 
 def _data(study: Study, time: float | None, items: list[dict[str, Any]]) -> dict[str, Any]:
-    keys = dict.fromkeys(key for item in items for key in item)
-    data = items[0] if len(items) == 1 else {key: [item.get(key) for item in items] for key in keys}
-    return {"systems": list(study.systems), "time": time} | data
+    return {"systems": list(study.systems), "time": time} | by_key(items)
 
 
 def _all_states(study: Study, time: float | None, tables: list[Table]) -> Table:

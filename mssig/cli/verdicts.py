@@ -9,7 +9,7 @@ import mssig as ms
 from mssig.analysis.design.comparison_tables import tables_of
 from mssig.analysis.orders.ageing import ageing_under_law, preservation
 from mssig.analysis.orders.ageing_classes import preservable_classes
-from mssig.cli.answer import Answer
+from mssig.cli.answer import Answer, by_key
 from mssig.cli.event_data import common_law
 from mssig.cli.loading import KINDS, Study, kind_of, load_study, with_law
 from mssig.cli.options import Format, Inputs, Laws
@@ -56,7 +56,7 @@ def ageing_answer(source: Inputs, laws: Laws, output: Format) -> Answer:
             lines += ["Under the given law:", *(f"  {line}" for line in [*_lines(under_law), *notes])]
         items.append(item)
         paragraphs.append([name, *(f"  {line}" for line in lines)])
-    data = items[0] if len(items) == 1 else {key: [item[key] for item in items] for key in items[0]}
+    data = by_key(items)
     tables = [Table("", ["system", "class", "preserved", "reason"], rows)]
     if rows_under_law:
         tables.append(Table("Under the given law", ["system", "class", "holds", "reason"], rows_under_law))

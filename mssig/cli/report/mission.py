@@ -15,7 +15,7 @@ from mssig.cli.report.lives import CURVE_POINTS
 from mssig.cli.report.page import Page
 from mssig.cli.report.subject import DRAWN, PERFECT_LINKS, Subject
 from mssig.cli.report.wording import chance, listed, named, number
-from mssig.io.model.contents import MISSION_TIME
+from mssig.io.model.contents import MISSION_TIME, mission_time_of
 from mssig.tabular import Table, method_note
 
 __all__ = ["TYPICAL", "report_time", "shown_time", "state_mission", "time_section"]
@@ -32,7 +32,7 @@ def report_time(
     page: Page, study: Study, asked: float | None, survival: Callable[[float], float], horizon: Callable[[], float]
 ) -> float:
     """The mission time, unless that is only the default and not even the best system outlives it."""
-    time = next(time for time in (asked, study.mission_time, MISSION_TIME) if time is not None)
+    time = mission_time_of(asked, study.mission_time)
     if asked is not None or time != MISSION_TIME:
         return time
     if (left := survival(time)) > _SURELY_FAILED:

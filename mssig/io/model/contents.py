@@ -17,7 +17,14 @@ if TYPE_CHECKING:
     from mssig.lifetimes.laws.given import Lifetimes
     from mssig.systems.probabilistic import AnySystem
 
-__all__ = ["MISSION_TIME", "Model", "as_mission_time", "probabilities_from_law", "stated_probabilities"]
+__all__ = [
+    "MISSION_TIME",
+    "Model",
+    "as_mission_time",
+    "mission_time_of",
+    "probabilities_from_law",
+    "stated_probabilities",
+]
 
 #: The default: a year in hours, as in other tools for fault trees.
 MISSION_TIME = 8760.0
@@ -100,6 +107,11 @@ def as_mission_time(value: object) -> float:
     if not 0 <= time < 10**308:
         raise InputError(f"The mission time must lie between 0 and 1e308, not {value!r}.")
     return float(time)
+
+
+def mission_time_of(asked: float | None, written: float | None) -> float:
+    """The time that was asked for, or else that of the input, or else the default."""
+    return next(time for time in (asked, written, MISSION_TIME) if time is not None)
 
 
 def probabilities_from_law(law: object, time: float) -> dict[Label, Any]:

@@ -11,7 +11,7 @@ from mssig.io.dependencies import in_dependency_order, show_cycle
 from mssig.io.fault_trees.formats import FAULT_TREE_FORMATS
 from mssig.io.files import FilePath, as_path, first_bytes, read_text
 from mssig.io.formats import Format, by_suffix
-from mssig.io.model.contents import MISSION_TIME, Model, as_mission_time
+from mssig.io.model.contents import MISSION_TIME, Model, as_mission_time, mission_time_of
 from mssig.io.model.entries import Entry, Fault, Names
 from mssig.io.model.failure_data import (
     Reading,
@@ -167,7 +167,7 @@ def _reading(document: Entry, file: Path, asked: float | None, gathered: Gathere
         raise version.fault(f"the file is in format {version.value}, and this mssig reads up to {FORMAT}. {advice}.")
     given = document.table(_KEYS)
     written_time = _written_time(given, asked)
-    time = next(time for time in (asked, written_time, MISSION_TIME) if time is not None)
+    time = mission_time_of(asked, written_time)
     replaces_event_data = "lifetimes" in given or "state_probabilities" in given
     if event_data and not replaces_event_data:
         gathered.mission_time = time
