@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "EPSILON",
+    "LEAST_FLOAT",
     "SAMPLE_INSTEAD",
     "Estimate",
     "Measured",
@@ -24,6 +25,7 @@ __all__ = [
 ]
 
 EPSILON = float(np.finfo(float).eps)
+LEAST_FLOAT = 5e-324
 SAMPLE_INSTEAD = "estimate the result from a sample, with lifetimes=ms.Empirical(law.sample(100_000, seed=1))"
 
 _STATEMENT = ("method", "exact", "error", "relative_error", "samples", "standard_error")

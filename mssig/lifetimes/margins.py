@@ -24,7 +24,6 @@ __all__ = [
     "MarginValues",
     "is_distribution",
     "log_complement",
-    "log_densities",
     "log_survivals",
     "margin_values",
 ]
@@ -167,12 +166,6 @@ def is_distribution(value: object) -> TypeGuard[Distribution]:
 def log_survivals(margins: Sequence[Margin], t: Array) -> Array:
     """`Margin.logsf` of every margin, along a new first axis."""
     distinct = {margin: margin.logsf(t) for margin in set(margins)}
-    return np.stack([distinct[margin] for margin in margins])
-
-
-def log_densities(margins: Sequence[Margin], t: Array) -> Array:
-    """`Margin.logpdf` of every margin, along a new first axis."""
-    distinct = {margin: margin.logpdf(t) for margin in set(margins)}
     return np.stack([distinct[margin] for margin in margins])
 
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import mssig as ms
-from mssig.lifetimes.margins import Margin, is_distribution, log_complement, log_densities, log_survivals
+from mssig.lifetimes.margins import Margin, is_distribution, log_complement, log_survivals
 
 new_style = pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs scipy's new-style distributions")
 
@@ -73,7 +73,7 @@ def test_stacks_follow_the_order_of_the_components():
     rates = np.array([[1], [2], [1]])
     t = np.array([1.0, 3])
     assert log_survivals(margins, t) == pytest.approx(-rates * t)
-    assert log_densities(margins, t) == pytest.approx(np.log(rates) - rates * t)
+    assert np.stack([margin.logpdf(t) for margin in margins]) == pytest.approx(np.log(rates) - rates * t)
 
 
 @pytest.mark.parametrize(

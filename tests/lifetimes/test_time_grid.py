@@ -6,13 +6,15 @@ import mssig as ms
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.families import FAMILIES
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
-from mssig.lifetimes.failure_orders.time_grid import time_grid_of
+from mssig.lifetimes.failure_orders.time_grid import PanelGrid, factor_rule
 from mssig.lifetimes.margins import Margin
 
 
 def grid_of(dists, coupling=None):
     margins = tuple(map(Margin, dists))
-    return time_grid_of(JoinedMargins(tuple(range(len(margins))), margins, coupling or Coupling()))
+    law = JoinedMargins(tuple(range(len(margins))), margins, coupling or Coupling())
+    mixture = factor_rule(law)
+    return None if mixture is None else PanelGrid(law, mixture, pointwise=False)
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from mssig.lifetimes.quadrature import chebyshev_rule
 from mssig.lifetimes.working_sets import blocks
 from mssig.progress import Progress
 
-__all__ = ["GridValues", "PanelGrid", "factor_rule", "time_grid_of"]
+__all__ = ["GridValues", "PanelGrid", "factor_rule"]
 
 # The result has the higher degree. Its distance from the lower is mostly the lower's error, so it overstates its own.
 _DEGREE = 18
@@ -226,9 +226,3 @@ def factor_rule(law: JoinedMargins) -> Mixture | None:
         return None
     mixture = law.coupling.mixture(np.tile(_LOGSF_RANGE, (law.n, 1)))
     return None if mixture is None or mixture.sampled else mixture
-
-
-def time_grid_of(law: JoinedMargins, *, pointwise: bool = False) -> PanelGrid | None:
-    """The law's grid, if it has a `factor_rule`."""
-    mixture = factor_rule(law)
-    return None if mixture is None else PanelGrid(law, mixture, pointwise=pointwise)

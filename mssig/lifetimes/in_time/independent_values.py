@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mssig.accuracy import Measured
+from mssig.accuracy import LEAST_FLOAT, Measured
 from mssig.diagrams.diagram import Array
 from mssig.diagrams.valued import ValuedDiagram
 from mssig.diagrams.valued_weights import rounding_of, terminal_weights
 from mssig.lifetimes.margins import Margin, margin_values
 
 __all__ = ["value_probabilities"]
-
-_LEAST_FLOAT = 5e-324
 
 
 def value_probabilities(diagram: ValuedDiagram, margins: Sequence[Margin], t: Array) -> Measured:
@@ -25,6 +23,6 @@ def value_probabilities(diagram: ValuedDiagram, margins: Sequence[Margin], t: Ar
     values = terminal_weights(diagram, list(weights))
     # A sum of products of weights moves most when they all rise by their errors.
     highest = terminal_weights(diagram, list(weights + spread[:, None]))
-    underflow = 4 * diagram.size * _LEAST_FLOAT  # in a weight and in its product, on each of two branches of a node
+    underflow = 4 * diagram.size * LEAST_FLOAT  # in a weight and in its product, on each of two branches of a node
     error = abs(highest - values) + 2 * rounding_of(diagram) * highest + underflow
     return Measured(np.minimum(values, 1), np.minimum(error, 1), "diagram sweep in floats")

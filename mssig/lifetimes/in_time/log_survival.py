@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from mssig.accuracy import EPSILON, Measured
+from mssig.accuracy import EPSILON, LEAST_FLOAT, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
@@ -13,7 +13,6 @@ from mssig.lifetimes.margins import Margin, MarginValues, log_complement, margin
 
 __all__ = ["SystemLifetime"]
 
-_LEAST_FLOAT = 5e-324
 _BELOW_ROUNDING = -40.0  # the logarithm of a probability that 1 does not notice
 _DEEP = 1e3  # -log S past which a hazard rate feels only the relative error of a margin's log survival
 
@@ -118,7 +117,7 @@ def _probability(found: LogProbability) -> Measured:
     values = np.exp(found.logs)
     with np.errstate(over="ignore"):
         spread = found.error if found.samples else np.expm1(found.error)
-    errors = np.where(values > 0, values * np.minimum(spread, 1 / _LEAST_FLOAT**0.9) + _LEAST_FLOAT, 0)
+    errors = np.where(values > 0, values * np.minimum(spread, 1 / LEAST_FLOAT**0.9) + LEAST_FLOAT, 0)
     return Measured(values, np.minimum(errors + found.unresolved, 1), found.method, found.samples)
 
 

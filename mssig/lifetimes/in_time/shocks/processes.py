@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mssig.accuracy import EPSILON, Measured
+from mssig.accuracy import EPSILON, LEAST_FLOAT, Measured
 from mssig.diagrams.diagram import Array, Diagram
 from mssig.lifetimes.copulas.coupling import Coupling
 from mssig.lifetimes.copulas.joined_margins import JoinedMargins
@@ -36,7 +36,6 @@ _REMEMBERED = 8  # structures on shocks: a verdict or a report asks about the sa
 _MARGINS = 4096  # each takes a millisecond to make
 _NEVER = 1e300  # the start of a shock that only carries a link
 _STEP_ROUNDING = 8 * EPSILON  # relative, for each shock or instant
-_LEAST_FLOAT = 5e-324
 _CLOSED_FORM = "closed form in ball arithmetic"
 
 
@@ -130,7 +129,7 @@ class _BySize(_OnShocks):
         shares = shares_by_counts(diagrams)
         values = np.tensordot(exchangeable_counts(self.law, times), shares, axes=len(times))
         rounding = _STEP_ROUNDING * len(times) * self.law.n
-        return Measured(np.minimum(values, 1), rounding * values + _LEAST_FLOAT * shares.size, _CLOSED_FORM)
+        return Measured(np.minimum(values, 1), rounding * values + LEAST_FLOAT * shares.size, _CLOSED_FORM)
 
     def survival(self, diagram: Diagram, t: Array, links: Array) -> Measured:
         terms = survival_terms(self.law, diagram, links)
@@ -199,12 +198,12 @@ def _margin(rate: Fraction) -> Margin:
 
 def _of_exponents(chances: Array) -> Array:
     """The error that rounding in the products of rates and times leaves in probabilities: ``p |log p|`` roundings."""
-    return _STEP_ROUNDING * chances * abs(np.log(np.maximum(chances, _LEAST_FLOAT)))
+    return _STEP_ROUNDING * chances * abs(np.log(np.maximum(chances, LEAST_FLOAT)))
 
 
 def _rounded(ball_at: Callable[[float], Any], t: Array) -> Measured:
     values = np.array([float(ball_at(time)) for time in t.tolist()])
-    return Measured(values, np.where(values > 0, _STEP_ROUNDING * values + _LEAST_FLOAT, 0), _CLOSED_FORM)
+    return Measured(values, np.where(values > 0, _STEP_ROUNDING * values + LEAST_FLOAT, 0), _CLOSED_FORM)
 
 
 def _given_survival(terms: Terms, survival: Terms, t: Array) -> Measured:
